@@ -1,0 +1,1 @@
+//! The PISA and BobISA instruction sets.

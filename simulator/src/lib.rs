@@ -1,0 +1,1 @@
+//! Runs PISA and BobISA in both directions.
