@@ -1,1 +1,4 @@
 //! A compiler for invertible functions.
+
+mod program;
+mod source;

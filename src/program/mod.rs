@@ -1,0 +1,23 @@
+//! The source program once it is understood: resolved, well typed and first order.
+//!
+//! Local functions are lifted out, function arguments are specialised away, and every call has all
+//! its arguments. Nothing here knows about invertibility yet.
+
+mod data;
+mod function;
+mod operator;
+
+use cranelift_entity::PrimaryMap;
+
+pub(crate) use data::{Constructor, ConstructorId, DataId, DataType, DataTypes, Type};
+pub(crate) use function::{
+    Binding, Body, Clause, Expression, ExpressionKind, Function, FunctionId, Guarded, Literal,
+    Pattern, PatternKind, Role, Variable, VariableInfo,
+};
+pub(crate) use operator::Operator;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Program {
+    pub types: DataTypes,
+    pub functions: PrimaryMap<FunctionId, Function>,
+}
