@@ -6,6 +6,7 @@
 mod data;
 mod function;
 mod operator;
+mod show;
 
 use cranelift_entity::PrimaryMap;
 
@@ -15,6 +16,7 @@ pub(crate) use function::{
     Pattern, PatternKind, Role, Variable, VariableInfo,
 };
 pub(crate) use operator::Operator;
+pub(crate) use show::{TypePosition, parameter_name};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Program {

@@ -1,7 +1,12 @@
 //! Source text, places in it, and what we have to say about them.
 
+mod decode;
 mod diagnostic;
+mod file;
+mod render;
 mod span;
 
+pub(crate) use decode::Syntax;
 pub(crate) use diagnostic::{Diagnostic, Severity};
+pub(crate) use file::SourceFile;
 pub(crate) use span::Span;
