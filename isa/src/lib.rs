@@ -1,1 +1,37 @@
-//! The PISA and BobISA instruction sets.
+//! The two reversible instruction sets, PISA and BobISA, and the forms that a program takes.
+//!
+//! A [`Listing`] is symbolic assembly: built in memory or parsed from text, and printed as text.
+//! It links to an [`Image`], in which every label is an address.
+//!
+//! ```
+//! use revtail_isa::{Line, Listing, Op, Register, Target};
+//!
+//! let mut listing = Listing::new(Target::Pisa);
+//! let input = listing.fresh_label("input");
+//! listing.push(Line::plain(Op::Start, &[]));
+//! listing.push(Line::with_operand(Op::Addi, &[Register::new(1)], input).comment("the argument"));
+//! listing.push(Line::plain(Op::Finish, &[]));
+//! listing.push(Line::words(vec![7, 8]).label(input));
+//!
+//! let image = listing.link().unwrap();
+//! assert_eq!(image.code()[1].instruction.to_string(), "ADDI $1 3");
+//! assert!(listing.to_string().starts_with(";; pendulum pal file\n"));
+//! ```
+
+mod error;
+mod image;
+mod instruction;
+mod link;
+mod listing;
+mod op;
+mod parse;
+mod print;
+mod target;
+
+pub use error::{AssemblyError, Problem};
+pub use image::{Image, Placed, Segment, Space, Symbol};
+pub use instruction::Instruction;
+pub use listing::{Item, Label, Line, Listing, Operand};
+pub use op::{Form, Immediate, Op};
+pub use parse::{Assembled, Parsed, assemble, parse};
+pub use target::{Address, Register, Target, Word};
