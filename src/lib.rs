@@ -1,5 +1,9 @@
 //! A compiler for invertible functions.
 
+mod cli;
 mod program;
 mod source;
 mod value;
+
+#[doc(hidden)]
+pub use cli::run_command_line;

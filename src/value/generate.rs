@@ -46,7 +46,7 @@ impl<'a> Generator<'a> {
     }
 
     /// Mixes `hints` into random and enumerated values, as far as they fit the word.
-    pub fn with_hints(mut self, mut hints: Hints) -> Self {
+    pub fn with_hints(self, mut hints: Hints) -> Self {
         hints.integers.retain(|number| self.word.contains(number));
         hints.characters.retain(|&code| code <= self.last_character());
         Self { hints, ..self }

@@ -1,0 +1,4 @@
+//! Tests of the `revtail` binary. They are modules of one program, which is linked once.
+
+mod binary;
+mod shell;
