@@ -1,1 +1,35 @@
-//! Runs PISA and BobISA in both directions.
+//! Runs PISA and BobISA in both directions, with no history.
+//!
+//! A [`Program`] is an image that is ready to run, and is cheap to share. A [`Machine`] is one
+//! run of it. [`Machine::step`] defines what each instruction does, and [`Machine::run`] reaches
+//! the same states faster.
+//!
+//! ```
+//! use revtail_isa::{Register, Target, assemble};
+//! use revtail_simulator::{Machine, Program, Stop};
+//!
+//! let text = "START \n ADDI $1 21 \n RL $1 1 \n FINISH";
+//! let program = Program::new(assemble(Target::Pisa, text).unwrap().image);
+//! let mut machine = Machine::new(&program);
+//!
+//! assert_eq!(machine.run(1000), Stop::Halted { pc: 3 });
+//! assert_eq!(machine.register(Register::new(1)), 42);
+//!
+//! machine.reverse();
+//! assert_eq!(machine.run(1000), Stop::Halted { pc: 0 });
+//! assert_eq!(machine.register(Register::new(1)), 0);
+//! ```
+
+mod arithmetic;
+mod console;
+mod control;
+mod machine;
+mod memory;
+mod program;
+mod stepper;
+mod stop;
+
+pub use control::Direction;
+pub use machine::Machine;
+pub use program::Program;
+pub use stop::{Fault, Hazards, Stop, StrayBranch, WriteError};

@@ -1,0 +1,72 @@
+//! The control logic that both machines share: PC, BR and the direction.
+
+use revtail_isa::{Address, Instruction, Target, Word};
+
+/// Which way a machine runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Direction {
+    /// DIR = +1.
+    Forward,
+    /// DIR = −1: each instruction does its inverse.
+    Backward,
+}
+
+impl Direction {
+    /// DIR as a number.
+    pub const fn sign(self) -> Word {
+        match self {
+            Direction::Forward => 1,
+            Direction::Backward => -1,
+        }
+    }
+
+    /// The other direction.
+    #[must_use]
+    pub const fn reversed(self) -> Direction {
+        match self {
+            Direction::Forward => Direction::Backward,
+            Direction::Backward => Direction::Forward,
+        }
+    }
+
+    /// What an instruction does in this direction.
+    pub(crate) fn orient(self, instruction: Instruction) -> Instruction {
+        match self {
+            Direction::Forward => instruction,
+            Direction::Backward => instruction.inverse(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Control {
+    pub pc: Address,
+    pub br: Word,
+    pub direction: Direction,
+}
+
+impl Control {
+    pub fn at(pc: Address, direction: Direction) -> Control {
+        Control { pc, br: 0, direction }
+    }
+
+    /// Moves PC on, as after every instruction.
+    #[must_use]
+    pub fn advanced(self) -> Control {
+        let distance = if self.br == 0 { 1 } else { self.br };
+        let pc = self.pc.wrapping_add_signed(distance.wrapping_mul(self.direction.sign()));
+        Control { pc, ..self }
+    }
+
+    /// Takes a branch whose offset is already oriented. PC stays.
+    #[must_use]
+    pub fn branched(self, target: Target, offset: Word) -> Control {
+        Control { br: target.wrap(self.br.wrapping_add(offset).into()), ..self }
+    }
+
+    /// Faces the instruction that came last.
+    #[must_use]
+    pub fn turned(self) -> Control {
+        Control { direction: self.direction.reversed(), ..self }.advanced()
+    }
+}

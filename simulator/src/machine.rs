@@ -1,0 +1,208 @@
+//! The state of one run, and the ways to set it up, drive it and inspect it.
+
+use std::fmt;
+use std::ops::{Bound, RangeBounds, RangeInclusive};
+
+use revtail_isa::{Address, Register, Target, Word};
+
+use crate::console::Console;
+use crate::control::Control;
+use crate::memory::{Memory, Usage};
+use crate::{Direction, Hazards, Program, Stop, WriteError};
+
+/// One slot for every `u8`, so that indexing needs no check.
+pub(crate) type RegisterFile = [Word; 256];
+
+/// A PISA or Bob machine with a program loaded.
+#[derive(Clone)]
+pub struct Machine {
+    pub(crate) program: Program,
+    pub(crate) registers: RegisterFile,
+    pub(crate) memory: Memory,
+    pub(crate) control: Control,
+    pub(crate) steps: u64,
+    pub(crate) console: Console,
+    pub(crate) hazards: Hazards,
+}
+
+impl Machine {
+    /// A machine at the program's entry, facing forward, with zero registers and the image's
+    /// data. The cost is that of copying the data.
+    pub fn new(program: &Program) -> Machine {
+        let mut machine = Machine::without_data(program);
+        machine.memory.load(program.image().data());
+        machine
+    }
+
+    /// As [`new`](Machine::new), but all data memory is zero and unused.
+    pub fn without_data(program: &Program) -> Machine {
+        Machine {
+            program: program.clone(),
+            registers: [0; 256],
+            memory: Memory::empty(),
+            control: Control::at(program.image().entry(), Direction::Forward),
+            steps: 0,
+            console: Console::default(),
+            hazards: Hazards::default(),
+        }
+    }
+
+    /// The program that it runs.
+    pub fn program(&self) -> &Program {
+        &self.program
+    }
+
+    /// Which machine it is.
+    pub fn target(&self) -> Target {
+        self.program.target()
+    }
+
+    /// Runs until the machine stops, or has taken `limit` more steps. A machine that is at its
+    /// halt after exactly `limit` steps has halted. Calling again goes on from the same state.
+    pub fn run(&mut self, limit: u64) -> Stop {
+        for _ in 0..limit {
+            if let Some(stop) = self.step() {
+                return stop;
+            }
+        }
+        self.halt().unwrap_or(Stop::StepLimit)
+    }
+
+    /// Turns round, so that the next step undoes the last one. This works at any time, also
+    /// after a halt or a fault, and turning twice changes nothing.
+    pub fn reverse(&mut self) {
+        self.control = self.control.turned();
+    }
+
+    /// Makes the instruction at `pc` the next to be executed, in `direction`, with BR zero.
+    /// To run a program backward, start at the instruction before its halt.
+    pub fn start_at(&mut self, pc: Address, direction: Direction) {
+        self.control = Control::at(pc, direction);
+    }
+
+    /// The address of the next instruction.
+    pub fn pc(&self) -> Address {
+        self.control.pc
+    }
+
+    /// The branch register.
+    pub fn br(&self) -> Word {
+        self.control.br
+    }
+
+    /// Which way the next instruction is executed.
+    pub fn direction(&self) -> Direction {
+        self.control.direction
+    }
+
+    /// How many instructions have been executed, in either direction. A halt is not one.
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    /// The first instruction that lost information, and the first unpaired branch.
+    pub fn hazards(&self) -> Hazards {
+        self.hazards
+    }
+
+    /// The bytes printed since the start or the last [`take_output`](Machine::take_output).
+    pub fn output(&self) -> &[u8] {
+        &self.console.printed
+    }
+
+    /// Hands over the bytes printed so far.
+    pub fn take_output(&mut self) -> Vec<u8> {
+        std::mem::take(&mut self.console.printed)
+    }
+
+    /// All the machine's registers.
+    pub fn registers(&self) -> &[Word] {
+        &self.registers[..self.target().register_count()]
+    }
+
+    /// One register.
+    pub fn register(&self, register: Register) -> Word {
+        self.registers[register.index()]
+    }
+
+    /// Sets a register, wrapping the word to the machine's width.
+    pub fn set_register(&mut self, register: Register, word: Word) {
+        self.registers[register.index()] = self.target().wrap(word.into());
+    }
+
+    /// The data word at an address; zero if it was never written, or holds code.
+    pub fn word(&self, address: Address) -> Word {
+        let target = self.target();
+        target.wrap(self.memory.read(target.address(address as Word)).word.into())
+    }
+
+    /// Sets a data word, which from then on counts as used. Address and word both wrap.
+    pub fn set_word(&mut self, address: Address, word: Word) -> Result<(), WriteError> {
+        let address = self.target().address(address as Word);
+        self.memory.claim(&self.program, address, Usage::Loaded)?.word = word;
+        Ok(())
+    }
+
+    /// Sets consecutive data words, up to the first that is refused.
+    pub fn set_words(&mut self, start: Address, words: &[Word]) -> Result<(), WriteError> {
+        let mut offsets = (0..).zip(words);
+        offsets.try_for_each(|(offset, &word)| self.set_word(start.wrapping_add(offset), word))
+    }
+
+    /// The data words that are not zero, by rising address.
+    pub fn nonzero_words(&self) -> impl Iterator<Item = (Address, Word)> {
+        let target = self.target();
+        (self.memory.words(0..=Address::MAX, Usage::Loaded))
+            .map(move |(address, word)| (address, target.wrap(word.into())))
+            .filter(|&(_, word)| word != 0)
+    }
+
+    /// Limits [`used_words`](Machine::used_words), exactly. At first there is no limit.
+    /// Words that are already in use stay usable, even if they are more than the limit.
+    pub fn set_memory_limit(&mut self, words: usize) {
+        self.memory.limit = words;
+    }
+
+    /// How many data words have ever been loaded, set or reached by an `EXCH`.
+    pub fn used_words(&self) -> usize {
+        self.memory.used
+    }
+
+    /// How many of the [used words](Machine::used_words) lie in a range.
+    pub fn used_words_in(&self, addresses: impl RangeBounds<Address>) -> usize {
+        self.count(addresses, Usage::Loaded)
+    }
+
+    /// How many words in a range have ever been reached by an `EXCH`.
+    pub fn exchanged_words_in(&self, addresses: impl RangeBounds<Address>) -> usize {
+        self.count(addresses, Usage::Exchanged)
+    }
+
+    fn count(&self, addresses: impl RangeBounds<Address>, least: Usage) -> usize {
+        inclusive(addresses).map_or(0, |range| self.memory.words(range, least).count())
+    }
+}
+
+fn inclusive(range: impl RangeBounds<Address>) -> Option<RangeInclusive<Address>> {
+    let first = match range.start_bound() {
+        Bound::Included(&first) => first,
+        Bound::Excluded(before) => before.checked_add(1)?,
+        Bound::Unbounded => 0,
+    };
+    let last = match range.end_bound() {
+        Bound::Included(&last) => last,
+        Bound::Excluded(end) => end.checked_sub(1)?,
+        Bound::Unbounded => Address::MAX,
+    };
+    Some(first..=last)
+}
+
+impl fmt::Debug for Machine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Machine")
+            .field("control", &self.control)
+            .field("steps", &self.steps)
+            .field("registers", &self.registers())
+            .finish_non_exhaustive()
+    }
+}

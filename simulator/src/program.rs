@@ -1,0 +1,78 @@
+//! An image with the tables that all its runs share.
+
+use std::fmt;
+use std::sync::Arc;
+
+use revtail_isa::{Address, Image, Instruction, Target};
+
+/// An image that is ready to run. Clones share everything, also between threads.
+#[derive(Clone)]
+pub struct Program(Arc<Shared>);
+
+struct Shared {
+    image: Arc<Image>,
+    runs: Vec<CodeRun>,
+}
+
+/// Instructions at consecutive addresses. Most programs are a single run.
+struct CodeRun {
+    address: Address,
+    length: u32,
+    /// Of the first instruction, in the image's code.
+    index: usize,
+}
+
+impl Program {
+    /// Takes an `Image` or an `Arc<Image>`.
+    pub fn new(image: impl Into<Arc<Image>>) -> Program {
+        let image = image.into();
+        let mut runs: Vec<CodeRun> = Vec::new();
+        for (index, placed) in image.code().iter().enumerate() {
+            match runs.last_mut() {
+                Some(run) if run.address + run.length == placed.address => run.length += 1,
+                _ => runs.push(CodeRun { address: placed.address, length: 1, index }),
+            }
+        }
+        Program(Arc::new(Shared { image, runs }))
+    }
+
+    /// The image that it runs.
+    pub fn image(&self) -> &Image {
+        &self.0.image
+    }
+
+    pub(crate) fn target(&self) -> Target {
+        self.image().target()
+    }
+
+    /// The position in the image's code of the instruction at an address.
+    #[inline]
+    pub(crate) fn index_of(&self, address: Address) -> Option<usize> {
+        let runs = &self.0.runs;
+        let run = match runs.last()? {
+            last if last.address <= address => last,
+            _ => &runs[runs.partition_point(|run| run.address <= address).checked_sub(1)?],
+        };
+        let offset = address - run.address;
+        (offset < run.length).then(|| run.index + offset as usize)
+    }
+
+    #[inline]
+    pub(crate) fn instruction_at(&self, address: Address) -> Option<Instruction> {
+        Some(self.image().code()[self.index_of(address)?].instruction)
+    }
+
+    #[inline]
+    pub(crate) fn forbids_data_at(&self, address: Address) -> bool {
+        self.target() == Target::Pisa && self.index_of(address).is_some()
+    }
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Program")
+            .field("target", &self.target())
+            .field("instructions", &self.image().code().len())
+            .finish_non_exhaustive()
+    }
+}
