@@ -1,6 +1,7 @@
 //! A compiler for invertible functions.
 
 mod cli;
+mod evaluate;
 mod program;
 mod source;
 mod value;
