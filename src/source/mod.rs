@@ -2,11 +2,13 @@
 
 mod decode;
 mod diagnostic;
+mod escape;
 mod file;
 mod render;
 mod span;
 
 pub(crate) use decode::Syntax;
 pub(crate) use diagnostic::{Diagnostic, Severity};
+pub(crate) use escape::{read_escape, write_quoted};
 pub(crate) use file::SourceFile;
 pub(crate) use span::Span;

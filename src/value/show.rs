@@ -3,9 +3,9 @@
 use std::fmt::Write;
 
 use super::table::{Term, TypeId, TypeTable};
-use super::token::{CONTROL_LETTERS, CONTROL_NAMES};
 use super::{Node, Value};
 use crate::program::{ConstructorId, DataId, DataTypes, Type};
+use crate::source::write_quoted;
 
 const CONS: Node = Node::Constructor(ConstructorId::CONS);
 
@@ -62,11 +62,7 @@ impl Printer<'_> {
                 self.parenthesise(is_argument && number < 0);
                 write!(self.text, "{number}").expect("a string takes any text");
             }
-            Node::Char(code) => {
-                self.text.push('\'');
-                self.character(code, '\'');
-                self.text.push('\'');
-            }
+            Node::Char(code) => write_quoted(&mut self.text, '\'', [code]),
             Node::Constructor(constructor) => self.constructor(constructor, of, is_argument),
         }
     }
@@ -83,7 +79,7 @@ impl Printer<'_> {
         if declared.data == DataId::LIST {
             let element = self.table.fields(of, ConstructorId::CONS)[0];
             match (&self.table.terms[element], constructor) {
-                (Term::Char, _) => self.string(Node::Constructor(constructor)),
+                (Term::Char, _) => self.string(constructor),
                 (_, ConstructorId::CONS) => self.element('[', element),
                 _ => self.text.push_str("[]"),
             }
@@ -107,38 +103,17 @@ impl Printer<'_> {
         self.tasks.extend([Task::Tail(element), Task::Alone(element)]);
     }
 
-    fn string(&mut self, mut cell: Node) {
-        self.text.push('"');
-        let mut previous = 0;
-        while cell == CONS {
-            let (Some(&Node::Char(code)), Some(&tail)) = (self.nodes.next(), self.nodes.next())
-            else {
-                unreachable!("a string holds characters")
-            };
-            // Without `\&`, these would read as part of the escape before them.
-            if let (128.., Ok(b'0'..=b'9')) | (14, Ok(b'H')) = (previous, u8::try_from(code)) {
-                self.text.push_str("\\&");
-            }
-            self.character(code, '"');
-            (previous, cell) = (code, tail);
-        }
-        self.text.push('"');
-    }
-
-    fn character(&mut self, code: u32, quote: char) {
-        let index = code as usize;
-        match char::from_u32(code) {
-            Some(plain @ ' '..='~') if plain != quote && plain != '\\' => {
-                write!(self.text, "{plain}")
-            }
-            Some(plain @ ' '..='~') => write!(self.text, "\\{plain}"),
-            Some('\x07'..='\r') => {
-                write!(self.text, "\\{}", &CONTROL_LETTERS[index - 7..index - 6])
-            }
-            Some(..' ') => write!(self.text, "\\{}", CONTROL_NAMES[index]),
-            Some('\x7F') => write!(self.text, "\\DEL"),
-            _ => write!(self.text, "\\{code}"),
-        }
-        .expect("a string takes any text");
+    fn string(&mut self, first: ConstructorId) {
+        let mut cell = Node::Constructor(first);
+        let codes = std::iter::from_fn(|| {
+            (cell == CONS).then(|| match (self.nodes.next(), self.nodes.next()) {
+                (Some(&Node::Char(code)), Some(&tail)) => {
+                    cell = tail;
+                    code
+                }
+                _ => unreachable!("a string holds characters"),
+            })
+        });
+        write_quoted(&mut self.text, '"', codes);
     }
 }

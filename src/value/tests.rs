@@ -133,7 +133,7 @@ fn refusals_name_the_place_and_the_cause() {
         ("[−1]", 2, "typographic minus"),
         ("'ab'", 1, "exactly one character"),
         ("\"a\\qb\"", 3, "no such escape"),
-        ("\"\\1114112\"", 2, "no character has this code"),
+        ("\"\\1114112\"", 2, "codes go up to"),
         ("\"abc", 1, "not closed"),
         (&wide, 125, "at most 62"),
         (&deep, 1001, "limit of 1000 parts"),

@@ -1,6 +1,6 @@
 //! The tokens of a written value. Errors are boxed to keep the common path small.
 
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Span, read_escape};
 
 pub(super) type Reading<T> = Result<T, Box<Diagnostic>>;
 
@@ -16,15 +16,6 @@ pub(super) enum Token<'a> {
     Dots,
     End,
 }
-
-/// Haskell's names for the codes 0 to 32.
-pub(super) const CONTROL_NAMES: [&str; 33] = [
-    "NUL", "SOH", "STX", "ETX", "EOT", "ENQ", "ACK", "BEL", "BS", "HT", "LF", "VT", "FF", "CR",
-    "SO", "SI", "DLE", "DC1", "DC2", "DC3", "DC4", "NAK", "SYN", "ETB", "CAN", "EM", "SUB", "ESC",
-    "FS", "GS", "RS", "US", "SP",
-];
-/// The letters that stand for the codes 7 to 13.
-pub(super) const CONTROL_LETTERS: &str = "abtnvfr";
 
 pub(super) struct Tokens<'a> {
     text: &'a str,
@@ -99,11 +90,6 @@ impl<'a> Tokens<'a> {
         Diagnostic::error(message).at(self.span(), "").help(help).into()
     }
 
-    fn digits(&mut self, radix: u32) -> Option<i64> {
-        let digits = self.eat_while(|digit| digit.is_digit(radix));
-        (!digits.is_empty()).then(|| i64::from_str_radix(digits, radix).unwrap_or(i64::MAX))
-    }
-
     fn number(&mut self) -> Reading<Token<'a>> {
         let radix = match self.rest().as_bytes() {
             [b'0', b'x' | b'X', ..] => 16,
@@ -112,7 +98,9 @@ impl<'a> Tokens<'a> {
             _ => 10,
         };
         self.at += if radix == 10 { 0 } else { 2 };
-        let number = self.digits(radix);
+        let digits = self.eat_while(|digit| digit.is_digit(radix));
+        let number =
+            (!digits.is_empty()).then(|| i64::from_str_radix(digits, radix).unwrap_or(i64::MAX));
         let goes_on =
             |character: char| character.is_alphanumeric() || character == '_' || character == '.';
         match number {
@@ -147,47 +135,15 @@ impl<'a> Tokens<'a> {
         }
     }
 
-    /// What follows a backslash. `\&` and a gap stand for nothing.
     fn escape(&mut self) -> Reading<Option<u32>> {
-        let backslash = self.at - 1;
-        if self.eat("&") {
-            return Ok(None);
-        }
-        let is_gap = !self.eat_while(char::is_whitespace).is_empty();
-        if is_gap && self.eat("\\") {
-            return Ok(None);
-        }
-        let (message, help) = match if is_gap { None } else { self.escaped_code() } {
-            Some(code) if code <= i64::from(u32::from(char::MAX)) => return Ok(Some(code as u32)),
-            Some(_) => ("no character has this code", "the last is `\\1114111`"),
-            None => ("Haskell has no such escape", "write `\\\\` for a backslash"),
+        let Some((code, length)) = read_escape(self.rest()) else {
+            self.start = self.at - 1;
+            self.eat_while(char::is_alphanumeric);
+            let help = "codes go up to `\\1114111`, and a backslash itself is `\\\\`";
+            return Err(self.error("Haskell has no such escape", help));
         };
-        self.start = backslash;
-        Err(self.error(message, help))
-    }
-
-    fn escaped_code(&mut self) -> Option<i64> {
-        let rest = self.rest();
-        // `SOH` comes before `SO`, so the longer name wins.
-        let mut names = CONTROL_NAMES.into_iter().zip(0..).chain([("DEL", 127)]);
-        if let Some((_, code)) = names.find(|(name, _)| self.eat(name)) {
-            return Some(code);
-        }
-        let first = rest.chars().next()?;
-        if first.is_ascii_digit() {
-            return self.digits(10);
-        }
-        self.at += first.len_utf8();
-        match (first, rest.as_bytes().get(1)) {
-            ('\\' | '"' | '\'', _) => Some(first as i64),
-            ('x' | 'X', _) => self.digits(16),
-            ('o' | 'O', _) => self.digits(8),
-            ('^', Some(&letter @ b'@'..=b'_')) => {
-                self.at += 1;
-                Some((letter - b'@').into())
-            }
-            _ => CONTROL_LETTERS.find(first).map(|index| 7 + index as i64),
-        }
+        self.at += length;
+        Ok(code)
     }
 
     fn stray(&self, character: char) -> Box<Diagnostic> {
