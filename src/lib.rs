@@ -1,9 +1,12 @@
 //! A compiler for invertible functions.
 
 mod cli;
+mod core;
 mod evaluate;
+mod flowchart;
 mod program;
 mod source;
+mod stack;
 mod value;
 
 #[doc(hidden)]

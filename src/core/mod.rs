@@ -1,0 +1,29 @@
+//! The core program: a symmetric form in which inverting is reading from the other end.
+//!
+//! A function is a set of rules between states. A rule takes values apart at one state, runs
+//! reversible steps, and builds values at another. An ordinary function has only the states
+//! `ENTRY` and `EXIT`; a loop, or a `case` that follows a call, has more.
+
+mod failure;
+mod function;
+mod pattern;
+mod step;
+mod term;
+
+use cranelift_entity::PrimaryMap;
+
+pub(crate) use failure::{Cause, Failure};
+pub(crate) use function::{
+    Choice, End, Function, FunctionId, Origin, Rule, RuleId, Side, State, StateId,
+};
+pub(crate) use pattern::Pattern;
+pub(crate) use step::{Certainty, Change, Step, StepKind};
+pub(crate) use term::{Helper, HelperId, Term, TermKind, Terms, Variable, VariableInfo};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Core {
+    pub terms: Terms,
+    pub functions: PrimaryMap<FunctionId, Function>,
+    /// The entry points. Every function is reached from one of them.
+    pub roots: Vec<FunctionId>,
+}
