@@ -4,6 +4,7 @@ mod cli;
 mod core;
 mod evaluate;
 mod flowchart;
+mod legalise;
 mod program;
 mod source;
 mod stack;
