@@ -8,6 +8,8 @@ mod legalise;
 mod program;
 mod source;
 mod stack;
+mod transform;
+mod typing;
 mod value;
 
 #[doc(hidden)]
