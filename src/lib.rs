@@ -2,12 +2,14 @@
 
 mod cli;
 mod core;
+mod elaborate;
 mod evaluate;
 mod flowchart;
 mod legalise;
 mod program;
 mod source;
 mod stack;
+mod syntax;
 mod transform;
 mod typing;
 mod value;

@@ -171,6 +171,7 @@ mod tests {
 
     fn read(words: &[&str], backward: bool) -> Outcome<Inputs> {
         let function = Function {
+            ordered: vec![],
             name: "wrap".into(),
             role: Role::TopLevel,
             span: Default::default(),

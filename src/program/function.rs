@@ -30,6 +30,8 @@ pub(crate) struct Function {
     /// One for each pattern of a clause. A constant has none.
     pub parameters: Vec<Type>,
     pub result: Type,
+    /// The type parameters that it compares with `<` and the like. Only `Int` and `Char` fit them.
+    pub ordered: Vec<u32>,
     pub clauses: Vec<Clause>,
     pub variables: PrimaryMap<Variable, VariableInfo>,
 }
@@ -127,4 +129,39 @@ pub(crate) enum ExpressionKind {
     Case(Box<Expression>, Vec<Clause>),
     /// The condition, then the two results.
     If(Box<[Expression; 3]>),
+}
+
+impl Function {
+    /// Visits every expression, each before its parts.
+    pub fn each_expression<'a>(&'a self, visit: &mut impl FnMut(&'a Expression)) {
+        let mut pending: Vec<_> = self.clauses.iter().flat_map(Clause::expressions).rev().collect();
+        while let Some(expression) = pending.pop() {
+            visit(expression);
+            let earlier = pending.len();
+            match &expression.kind {
+                ExpressionKind::Variable(_) | ExpressionKind::Literal(_) => {}
+                ExpressionKind::Construct(_, parts)
+                | ExpressionKind::Operate(_, parts)
+                | ExpressionKind::Call { arguments: parts, .. } => pending.extend(parts),
+                ExpressionKind::Let(bindings, body) => {
+                    pending.extend(bindings.iter().map(|binding| &binding.value).chain([&**body]));
+                }
+                ExpressionKind::Case(subject, clauses) => {
+                    pending.push(subject);
+                    pending.extend(clauses.iter().flat_map(Clause::expressions));
+                }
+                ExpressionKind::If(parts) => pending.extend(&**parts),
+            }
+            pending[earlier..].reverse();
+        }
+    }
+}
+
+impl Clause {
+    /// The values of its bindings, then its guards and results.
+    fn expressions(&self) -> impl DoubleEndedIterator<Item = &Expression> {
+        let Body { bindings, alternatives } = &self.body;
+        let guarded = alternatives.iter().flat_map(|it| it.guard.iter().chain([&it.result]));
+        bindings.iter().map(|binding| &binding.value).chain(guarded)
+    }
 }

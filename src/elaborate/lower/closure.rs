@@ -1,0 +1,196 @@
+//! Functions as values at compile time: applying them, composing them and inverting them.
+
+use super::{Lowering, Made};
+use crate::elaborate::built_in::operands;
+use crate::elaborate::tree::{Head, Resolved};
+use crate::program::{Expression, ExpressionKind};
+use crate::source::{Diagnostic, Span};
+
+#[derive(Clone)]
+pub(super) enum Value {
+    Data(Expression),
+    Function(Closure),
+}
+
+/// A function that has fewer arguments than it takes.
+#[derive(Clone)]
+pub(super) struct Closure {
+    pub head: Head,
+    pub arguments: Vec<Value>,
+    /// The place of the call that it will become.
+    pub span: Span,
+}
+
+/// What is known of a value at compile time.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum Shape {
+    Data,
+    Function(Head, Vec<Shape>),
+}
+
+impl Shape {
+    pub fn functions(&self) -> usize {
+        match self {
+            Shape::Data => 0,
+            Shape::Function(_, held) => 1 + held.iter().map(Shape::functions).sum::<usize>(),
+        }
+    }
+
+    /// Adds the names of its functions, as they are written from left to right.
+    pub fn names(&self, resolved: &Resolved<'_>, names: &mut Vec<String>) {
+        if let Shape::Function(head, held) = self {
+            if !matches!(head, Head::Compose | Head::Apply) || held.is_empty() {
+                names.push(head.text(resolved).into());
+            }
+            held.iter().for_each(|shape| shape.names(resolved, names));
+        }
+    }
+
+    /// The value of this shape that holds the next of `data`. It undoes [`Value::unpack`].
+    pub fn pack(&self, data: &mut impl Iterator<Item = Expression>, span: Span) -> Value {
+        match self {
+            Shape::Data => Value::Data(data.next().expect("the call unpacked this shape")),
+            Shape::Function(head, held) => {
+                let arguments = held.iter().map(|shape| shape.pack(data, span)).collect();
+                Value::Function(Closure { head: *head, arguments, span })
+            }
+        }
+    }
+}
+
+impl Value {
+    pub fn shape(&self) -> Shape {
+        match self {
+            Value::Data(_) => Shape::Data,
+            Value::Function(it) => {
+                Shape::Function(it.head, it.arguments.iter().map(Value::shape).collect())
+            }
+        }
+    }
+
+    pub fn unpack(self, data: &mut Vec<Expression>) {
+        match self {
+            Value::Data(expression) => data.push(expression),
+            Value::Function(it) => it.arguments.into_iter().for_each(|held| held.unpack(data)),
+        }
+    }
+
+    /// Moves all its parts to `span`, and counts them.
+    pub fn place(&mut self, span: Span) -> usize {
+        match self {
+            Value::Data(expression) => {
+                expression.span = span;
+                1
+            }
+            Value::Function(closure) => {
+                closure.span = span;
+                1 + closure.arguments.iter_mut().map(|held| held.place(span)).sum::<usize>()
+            }
+        }
+    }
+
+    pub fn data(self) -> Expression {
+        match self {
+            Value::Data(expression) => expression,
+            Value::Function(_) => unreachable!("inference lets no function stand for data"),
+        }
+    }
+
+    pub fn closure(self) -> Closure {
+        match self {
+            Value::Function(closure) => closure,
+            Value::Data(_) => unreachable!("inference lets only functions be applied"),
+        }
+    }
+}
+
+impl Closure {
+    fn pop(&mut self) -> Value {
+        self.arguments.pop().expect("its arguments were counted")
+    }
+}
+
+impl Lowering<'_, '_> {
+    /// How many arguments make a closure of `head` do something.
+    pub(super) fn arity(&self, head: Head) -> usize {
+        match head {
+            Head::Definition(id) => {
+                self.captured(head).len() + self.typing.arities[id].unwrap_or(0)
+            }
+            Head::Constructor(id) => self.resolved.types.arity(id),
+            Head::Operator(operator) => operands(operator),
+            Head::Apply => 1,
+            Head::Invert => 2,
+            Head::Compose => 3,
+        }
+    }
+
+    pub(super) fn apply(&mut self, function: Value, argument: Value) -> Made<Value> {
+        let mut closure = function.closure();
+        closure.arguments.push(argument);
+        self.reduce(closure)
+    }
+
+    /// The closure's result if it has all its arguments, or else itself.
+    pub(super) fn reduce(&mut self, mut closure: Closure) -> Made<Value> {
+        if closure.arguments.len() < self.arity(closure.head) {
+            return Ok(Value::Function(closure));
+        }
+        let span = closure.span;
+        let data = |closure: Closure| closure.arguments.into_iter().map(Value::data).collect();
+        let kind = match closure.head {
+            Head::Definition(_) => return self.call(closure, false).map(Value::Data),
+            Head::Constructor(id) => ExpressionKind::Construct(id, data(closure)),
+            Head::Operator(operator) => ExpressionKind::Operate(operator, data(closure)),
+            Head::Apply => return Ok(closure.pop()),
+            Head::Compose => {
+                let (argument, inner, outer) = (closure.pop(), closure.pop(), closure.pop());
+                let middle = self.apply(inner, argument)?;
+                return self.apply(outer, middle);
+            }
+            Head::Invert => {
+                let (argument, function) = (closure.pop(), closure.pop());
+                if self.lacks_one(&function) {
+                    return self.apply_inverse(function.closure(), argument, span);
+                }
+                closure.arguments.push(self.apply(function, argument)?);
+                return Ok(Value::Function(closure));
+            }
+        };
+        Ok(Value::Data(Expression { kind, span }))
+    }
+
+    /// Whether one more argument makes `function` data.
+    fn lacks_one(&self, function: &Value) -> bool {
+        let Value::Function(closure) = function else { return false };
+        closure.arguments.len() + 1 == self.arity(closure.head)
+            && match closure.head {
+                Head::Apply => false,
+                Head::Compose | Head::Invert => self.lacks_one(&closure.arguments[0]),
+                _ => true,
+            }
+    }
+
+    /// The last argument that makes `closure` give `result`.
+    fn apply_inverse(&mut self, mut closure: Closure, result: Value, span: Span) -> Made<Value> {
+        match closure.head {
+            Head::Invert => self.apply(closure.pop(), result),
+            Head::Compose => {
+                let (inner, outer) = (closure.pop(), closure.pop());
+                if !self.lacks_one(&inner) {
+                    return Err(Diagnostic::error(
+                        "this composition cannot be inverted step by step",
+                    )
+                    .at(span, "one step hands the next a function, not data")
+                    .help("give the composition a name, and invert that"));
+                }
+                let middle = self.apply_inverse(outer.closure(), result, span)?;
+                self.apply_inverse(inner.closure(), middle, span)
+            }
+            _ => {
+                closure.arguments.push(result);
+                self.call(Closure { span, ..closure }, true).map(Value::Data)
+            }
+        }
+    }
+}
