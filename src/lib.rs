@@ -1,5 +1,6 @@
 //! A compiler for invertible functions.
 
+mod backend;
 mod cli;
 mod core;
 mod elaborate;
