@@ -6,6 +6,8 @@ mod core;
 mod elaborate;
 mod evaluate;
 mod flowchart;
+mod groups;
+mod layout;
 mod legalise;
 mod program;
 mod source;
