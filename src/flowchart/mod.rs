@@ -7,12 +7,18 @@
 //! A join's assertion is never evaluated for its own sake: on the machines, arriving by the wrong
 //! arm is a wild jump. So in each direction it must be sure to hold, by proof or by a check.
 
+mod access;
 mod block;
+mod edit;
 mod operation;
+mod order;
+mod text;
+mod verify;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use revtail_isa::Target;
 
+pub(crate) use access::{Role, Values};
 pub(crate) use block::{Arm, Block, BlockId, Gate, Link, Relation, Test};
 pub(crate) use operation::{
     Change, Direction, Operand, Operation, OperationKind, Source, Value, Watched,

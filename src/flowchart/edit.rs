@@ -1,0 +1,175 @@
+//! Small edits that keep a procedure well formed.
+
+use std::sync::Arc;
+
+use cranelift_entity::PrimaryMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Block, BlockId, Gate, Link, Operand, Operation, Procedure, Role, Value};
+use crate::source::Span;
+
+impl Link {
+    /// The blocks at the other ends of its edges: for a fork, the arm that holds comes first.
+    pub fn blocks(&self) -> std::iter::Flatten<std::array::IntoIter<Option<BlockId>, 2>> {
+        let blocks = match self {
+            Link::Boundary => [None, None],
+            Link::Plain(block) => [Some(*block), None],
+            Link::Fork { holds, fails, .. } => [Some(holds.block), Some(fails.block)],
+        };
+        blocks.into_iter().flatten()
+    }
+
+    pub fn rename_blocks(&mut self, mut rename: impl FnMut(BlockId) -> BlockId) {
+        match self {
+            Link::Boundary => {}
+            Link::Plain(block) => *block = rename(*block),
+            Link::Fork { holds, fails, .. } => {
+                (holds.block, fails.block) = (rename(holds.block), rename(fails.block));
+            }
+        }
+    }
+
+    /// Makes the edge that led to `old` lead to `new`.
+    pub fn redirect(&mut self, old: BlockId, new: BlockId) {
+        self.rename_blocks(|block| if block == old { new } else { block });
+    }
+}
+
+impl Gate {
+    pub fn position(&self, value: Value) -> Option<usize> {
+        self.values.iter().position(|&other| other == value)
+    }
+
+    /// The name of each of its values in `facing`, the gate at the other end of an edge.
+    pub fn names_in(&self, facing: &Gate) -> FxHashMap<Value, Value> {
+        self.values.iter().copied().zip(facing.values.iter().copied()).collect()
+    }
+}
+
+impl From<Value> for Operand {
+    fn from(value: Value) -> Operand {
+        Operand::Value(value)
+    }
+}
+
+impl Block {
+    /// A block that does nothing with `values`.
+    pub fn empty(values: Vec<Value>, head: Link, tail: Link) -> Block {
+        let head = Gate { values: values.clone(), link: head };
+        Block { name: None, head, body: vec![], tail: Gate { values, link: tail } }
+    }
+
+    /// What is live before the operation at `index`, oldest first.
+    pub fn live_before(&self, index: usize) -> Vec<Value> {
+        let mut live = self.head.values.clone();
+        let mut consumed = FxHashSet::default();
+        for operation in &self.body[..index] {
+            operation.visit(|role, &value| match role {
+                Role::Read => {}
+                Role::Consumed => _ = consumed.insert(value),
+                Role::Made => live.push(value),
+            });
+        }
+        live.retain(|value| !consumed.contains(value));
+        live
+    }
+}
+
+impl Procedure {
+    /// A procedure of one block, which takes and gives nothing.
+    pub fn new(name: String, span: Span) -> Procedure {
+        let mut blocks = PrimaryMap::new();
+        let entry = blocks.push(Block::empty(vec![], Link::Boundary, Link::Boundary));
+        Procedure { name, span, borrowed: 0, entry, exit: entry, blocks, values: PrimaryMap::new() }
+    }
+
+    /// Its inputs, the borrowed ones first.
+    pub fn inputs(&self) -> &[Value] {
+        &self.blocks[self.entry].head.values
+    }
+
+    /// Its outputs, the borrowed ones first.
+    pub fn outputs(&self) -> &[Value] {
+        &self.blocks[self.exit].tail.values
+    }
+
+    pub fn new_value(&mut self, name: Option<Arc<str>>) -> Value {
+        self.values.push(name)
+    }
+
+    /// A new value with the same name as `value`.
+    pub fn value_like(&mut self, value: Value) -> Value {
+        self.values.push(self.values[value].clone())
+    }
+
+    /// Moves the operations from `index` on, and the tail, to a new block that follows `block`.
+    pub fn split_block(&mut self, block: BlockId, index: usize) -> BlockId {
+        let new = self.blocks.next_key();
+        let old = &mut self.blocks[block];
+        let values = old.live_before(index);
+        let body: Vec<Operation> = old.body.split_off(index);
+        let head = Gate { values: values.clone(), link: Link::Plain(block) };
+        let tail = std::mem::replace(&mut old.tail, Gate { values, link: Link::Plain(new) });
+        self.blocks.push(Block { name: None, head, body, tail });
+        self.adopt_tail(new, block);
+        new
+    }
+
+    /// Tells the successors of `block` that it now has the tail that `previous` had.
+    pub fn adopt_tail(&mut self, block: BlockId, previous: BlockId) {
+        for next in self.blocks[block].tail.link.blocks() {
+            self.blocks[next].head.link.redirect(previous, block);
+        }
+        if self.exit == previous {
+            self.exit = block;
+        }
+    }
+
+    /// Tells the predecessors of `block` that it now has the head that `previous` had.
+    pub fn adopt_head(&mut self, block: BlockId, previous: BlockId) {
+        for source in self.blocks[block].head.link.blocks() {
+            self.blocks[source].tail.link.redirect(previous, block);
+        }
+        if self.entry == previous {
+            self.entry = block;
+        }
+    }
+
+    /// Puts a new empty block on the edge between two blocks. Its values have the names of `to`'s.
+    pub fn split_edge(&mut self, from: BlockId, to: BlockId) -> BlockId {
+        let values = self.blocks[to].head.values.clone();
+        let new = self.blocks.push(Block::empty(values, Link::Plain(from), Link::Plain(to)));
+        self.blocks[from].tail.link.redirect(to, new);
+        self.blocks[to].head.link.redirect(from, new);
+        new
+    }
+
+    /// How many operations and blocks it has.
+    pub fn size(&self) -> usize {
+        self.order().into_iter().map(|block| 1 + self.blocks[block].body.len()).sum()
+    }
+
+    /// Drops unreached blocks, numbers the rest in order, and gives each block values of its own.
+    pub fn compact(&mut self) {
+        let order = self.order();
+        let mut ids = cranelift_entity::SecondaryMap::with_default(self.entry);
+        let mut blocks = PrimaryMap::with_capacity(order.len());
+        let mut values = PrimaryMap::new();
+        let mut names = cranelift_entity::SecondaryMap::<Value, Option<(BlockId, Value)>>::new();
+        for old in order {
+            let vacant = Block::empty(vec![], Link::Boundary, Link::Boundary);
+            let mut block = std::mem::replace(&mut self.blocks[old], vacant);
+            block.rename(|value| match names[value] {
+                Some((owner, name)) if owner == old => name,
+                _ => names[value].insert((old, values.push(self.values[value].clone()))).1,
+            });
+            ids[old] = blocks.push(block);
+        }
+        for block in blocks.values_mut() {
+            block.head.link.rename_blocks(|old| ids[old]);
+            block.tail.link.rename_blocks(|old| ids[old]);
+        }
+        (self.entry, self.exit) = (ids[self.entry], ids[self.exit]);
+        (self.blocks, self.values) = (blocks, values);
+    }
+}
