@@ -23,11 +23,14 @@
 mod arithmetic;
 mod console;
 mod control;
+mod engine;
 mod machine;
 mod memory;
 mod program;
 mod stepper;
 mod stop;
+#[cfg(test)]
+mod tests;
 
 pub use control::Direction;
 pub use machine::Machine;

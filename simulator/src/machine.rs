@@ -8,7 +8,7 @@ use revtail_isa::{Address, Register, Target, Word};
 use crate::console::Console;
 use crate::control::Control;
 use crate::memory::{Memory, Usage};
-use crate::{Direction, Hazards, Program, Stop, WriteError};
+use crate::{Direction, Hazards, Program, WriteError};
 
 /// One slot for every `u8`, so that indexing needs no check.
 pub(crate) type RegisterFile = [Word; 256];
@@ -55,17 +55,6 @@ impl Machine {
     /// Which machine it is.
     pub fn target(&self) -> Target {
         self.program.target()
-    }
-
-    /// Runs until the machine stops, or has taken `limit` more steps. A machine that is at its
-    /// halt after exactly `limit` steps has halted. Calling again goes on from the same state.
-    pub fn run(&mut self, limit: u64) -> Stop {
-        for _ in 0..limit {
-            if let Some(stop) = self.step() {
-                return stop;
-            }
-        }
-        self.halt().unwrap_or(Stop::StepLimit)
     }
 
     /// Turns round, so that the next step undoes the last one. This works at any time, also
@@ -139,7 +128,7 @@ impl Machine {
     /// Sets a data word, which from then on counts as used. Address and word both wrap.
     pub fn set_word(&mut self, address: Address, word: Word) -> Result<(), WriteError> {
         let address = self.target().address(address as Word);
-        self.memory.claim(&self.program, address, Usage::Loaded)?.word = word;
+        self.memory.claim(&self.program, address)?.word = word;
         Ok(())
     }
 

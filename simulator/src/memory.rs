@@ -91,6 +91,31 @@ impl Memory {
         }
     }
 
+    /// Puts a word at an address and gives the one that was there.
+    #[inline(always)]
+    pub fn exchange(
+        &mut self,
+        program: &Program,
+        address: Address,
+        word: Word,
+    ) -> Result<Word, WriteError> {
+        let cell = match self.nearby(address) {
+            Some(cell) if cell.usage != Usage::Unused => cell,
+            _ => self.claim_for_exchange(program, address)?,
+        };
+        Ok(std::mem::replace(cell, Cell { word, usage: Usage::Exchanged }).word)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn claim_for_exchange(
+        &mut self,
+        program: &Program,
+        address: Address,
+    ) -> Result<&mut Cell, WriteError> {
+        self.claim(program, address)
+    }
+
     #[inline(always)]
     fn nearby(&mut self, address: Address) -> Option<&mut Cell> {
         let offset = address.wrapping_sub(self.window_start) as usize;
@@ -106,12 +131,7 @@ impl Memory {
 
     /// The cell at any address, now counted as in use. Nothing changes if it is refused.
     #[inline]
-    pub fn claim(
-        &mut self,
-        program: &Program,
-        address: Address,
-        usage: Usage,
-    ) -> Result<&mut Cell, WriteError> {
+    pub fn claim(&mut self, program: &Program, address: Address) -> Result<&mut Cell, WriteError> {
         let known = match self.nearby(address) {
             Some(cell) => *cell,
             None => self.read(address),
@@ -122,7 +142,7 @@ impl Memory {
             Usage::Unused => self.allocate(address),
             Usage::Loaded | Usage::Exchanged => self.locate(address),
         };
-        cell.usage = usage.max(known.usage);
+        cell.usage = known.usage.max(Usage::Loaded);
         Ok(cell)
     }
 

@@ -1,9 +1,16 @@
 //! An image with the tables that all its runs share.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use revtail_isa::{Address, Image, Instruction, Target};
+
+use crate::Direction;
+use crate::engine::Code;
+
+/// Decoding an instruction costs about as much as stepping this many.
+const STEPS_WORTH_DECODING: u64 = 16;
 
 /// An image that is ready to run. Clones share everything, also between threads.
 #[derive(Clone)]
@@ -12,6 +19,10 @@ pub struct Program(Arc<Shared>);
 struct Shared {
     image: Arc<Image>,
     runs: Vec<CodeRun>,
+    /// The fast engine's code for each direction, made when first needed.
+    decoded: [OnceLock<Code>; 2],
+    /// How many more steps, over all runs, are left to the stepper.
+    cold_steps: AtomicU64,
 }
 
 /// Instructions at consecutive addresses. Most programs are a single run.
@@ -33,7 +44,23 @@ impl Program {
                 _ => runs.push(CodeRun { address: placed.address, length: 1, index }),
             }
         }
-        Program(Arc::new(Shared { image, runs }))
+        let cold_steps = AtomicU64::new(STEPS_WORTH_DECODING * image.code().len() as u64);
+        Program(Arc::new(Shared { image, runs, decoded: Default::default(), cold_steps }))
+    }
+
+    pub(crate) fn decoded(&self, direction: Direction) -> &Code {
+        self.0.decoded[direction as usize].get_or_init(|| Code::decode(self, direction))
+    }
+
+    pub(crate) fn cold_steps(&self) -> u64 {
+        self.0.cold_steps.load(Ordering::Relaxed)
+    }
+
+    /// Two threads may overwrite each other's count, which only delays decoding.
+    pub(crate) fn spend_cold_steps(&self, steps: u64) {
+        if steps != 0 {
+            self.0.cold_steps.store(self.cold_steps().saturating_sub(steps), Ordering::Relaxed);
+        }
     }
 
     /// The image that it runs.

@@ -3,7 +3,6 @@
 use revtail_isa::{Instruction, Op, Target};
 
 use crate::arithmetic::{is_taken, updated};
-use crate::memory::Usage;
 use crate::{Fault, Machine, Stop, StrayBranch, WriteError};
 
 impl Machine {
@@ -68,9 +67,7 @@ impl Machine {
         match op {
             Op::Exch => {
                 let address = target.address(values[1]);
-                let cell = self.memory.claim(&self.program, address, Usage::Exchanged)?;
-                let word = cell.word;
-                cell.word = values[0];
+                let word = self.memory.exchange(&self.program, address, values[0])?;
                 self.set_register(written, word);
             }
             Op::Out => self.console.out(values[0]),
