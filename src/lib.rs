@@ -7,6 +7,7 @@ mod elaborate;
 mod evaluate;
 mod flowchart;
 mod groups;
+mod interpret;
 mod layout;
 mod legalise;
 mod program;
