@@ -3,6 +3,7 @@
 mod backend;
 mod cli;
 mod core;
+mod driver;
 mod elaborate;
 mod evaluate;
 mod flowchart;

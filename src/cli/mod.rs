@@ -9,6 +9,7 @@ mod input;
 mod options;
 mod output;
 mod progress;
+mod source;
 mod threads;
 
 use std::process::ExitCode;

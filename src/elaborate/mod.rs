@@ -16,6 +16,8 @@ mod tree;
 
 use rustc_hash::FxHashSet;
 
+pub(crate) use resolve::closest;
+
 use crate::program::{FunctionId, Program};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{self, MOST_ERRORS};

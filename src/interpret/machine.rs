@@ -87,11 +87,11 @@ impl<'a> Machine<'a> {
         }
     }
 
-    pub fn call(
+    pub fn call<'v>(
         mut self,
         function: FunctionId,
         inverted: bool,
-        arguments: &[Value],
+        arguments: impl IntoIterator<Item = &'v Value>,
     ) -> Result<Finished, Stop> {
         let mut known = self.core.functions[function].known.iter();
         for argument in arguments {

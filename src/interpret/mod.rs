@@ -92,11 +92,11 @@ impl<'a> Interpreter<'a> {
 
     /// `arguments` are well-typed values for the function's read-only parameters and then for its
     /// `ENTRY`, or if `inverted` for its `EXIT`. The outputs are the values at the other end.
-    pub fn call(
+    pub fn call<'v>(
         &self,
         function: FunctionId,
         inverted: bool,
-        arguments: &[Value],
+        arguments: impl IntoIterator<Item = &'v Value>,
     ) -> Result<Finished, Stop> {
         machine::Machine::new(self).call(function, inverted, arguments)
     }

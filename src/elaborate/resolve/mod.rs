@@ -13,6 +13,8 @@ mod unknown;
 use cranelift_entity::PrimaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub(crate) use unknown::closest;
+
 use super::tree::{Block, DefinitionId, Expression, ExpressionKind, Head, Resolved};
 use super::{Errors, built_in};
 use crate::program::{ConstructorId, DataTypes, Variable};

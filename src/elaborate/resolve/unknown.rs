@@ -7,7 +7,7 @@ use crate::syntax::outside_subset;
 use crate::syntax::tree::Name;
 
 /// The candidate that `wrong` is most likely a slip for.
-pub(super) fn closest<'a>(wrong: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+pub(crate) fn closest<'a>(wrong: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     // The distance is quadratic in the length.
     const LONGEST: usize = 100;
     let allowed = (wrong.chars().count() + 1) / 3;
