@@ -10,6 +10,9 @@
 mod access;
 mod block;
 mod edit;
+#[cfg(test)]
+pub(crate) mod interpret;
+mod meaning;
 mod operation;
 mod order;
 mod text;

@@ -1,0 +1,40 @@
+//! What tests and changes do to words.
+
+use revtail_isa::Target;
+
+use super::{Change, Relation};
+
+impl Relation {
+    pub fn holds(self, left: i32, right: i32) -> bool {
+        match self {
+            Relation::Equal => left == right,
+            Relation::NotEqual => left != right,
+            Relation::Less => left < right,
+            Relation::LessOrEqual => left <= right,
+            Relation::Greater => left > right,
+            Relation::GreaterOrEqual => left >= right,
+            Relation::Even => left & 1 == 0,
+            Relation::Odd => left & 1 == 1,
+        }
+    }
+}
+
+impl Change {
+    /// What becomes of `word`, given the word that the change's source has, if it has one.
+    pub fn apply(self, word: i32, source: i32, target: Target) -> i32 {
+        const QUARTER: i64 = 1 << 14;
+        let (wide, source) = (i64::from(word), i64::from(source));
+        target.wrap(match self {
+            Change::Add(_) => wide + source,
+            Change::Subtract(_) => wide - source,
+            Change::Xor(_) => wide ^ source,
+            Change::Negate => -wide,
+            Change::Rotate(bits) => word.rotate_left(bits.rem_euclid(32) as u32).into(),
+            Change::Double if wide >= QUARTER => 2 * (wide - QUARTER) + 1,
+            Change::Double if wide < -QUARTER => 2 * (wide + QUARTER) + 1,
+            Change::Double => 2 * wide,
+            Change::Halve if wide & 1 == 0 => wide / 2,
+            Change::Halve => (wide - 1) / 2 + QUARTER * wide.signum(),
+        })
+    }
+}
