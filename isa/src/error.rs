@@ -68,6 +68,8 @@ pub enum Problem {
     TooWide { op: Op, value: Word, range: RangeInclusive<Word> },
     #[error("the {part} passes the limit of {limit} words on {target}")]
     TooLarge { part: &'static str, limit: u32, target: Target },
+    #[error("code and data alternate too often for ELF, which holds at most {limit} runs of them")]
+    TooManyRuns { limit: usize },
     #[error("data address {address} is filled twice")]
     DataOverlap { address: Address },
     #[error("`.data` is for BobISA, which has a separate data memory")]

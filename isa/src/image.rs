@@ -62,7 +62,7 @@ pub struct Symbol {
 }
 
 /// Code or data. Bob keeps them in separate memories.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Space {
     /// An instruction, or the end of a Bob program.
     Code,
@@ -111,6 +111,15 @@ impl Image {
     pub(crate) fn has_entry(&self) -> bool {
         let is_identity = self.target == Target::Bob && self.code.is_empty() && self.entry == 0;
         is_identity || self.instruction_at(self.entry).is_some()
+    }
+
+    /// What a label after the last line stands for.
+    pub(crate) fn end(&self) -> (Space, Address) {
+        let code_end = self.code.last().map_or(0, |last| last.address + 1);
+        match self.target {
+            Target::Pisa => (Space::Data, code_end.max(self.data.last().map_or(0, Segment::end))),
+            Target::Bob => (Space::Code, code_end),
+        }
     }
 
     /// The symbol with this name. The search is linear.

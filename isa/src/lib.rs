@@ -1,7 +1,8 @@
 //! The two reversible instruction sets, PISA and BobISA, and the forms that a program takes.
 //!
 //! A [`Listing`] is symbolic assembly: built in memory or parsed from text, and printed as text.
-//! It links to an [`Image`], in which every label is an address.
+//! It links to an [`Image`], in which every label is an address. An image is what an ELF file
+//! holds, and disassembles to a listing again.
 //!
 //! ```
 //! use revtail_isa::{Line, Listing, Op, Register, Target};
@@ -18,6 +19,8 @@
 //! assert!(listing.to_string().starts_with(";; pendulum pal file\n"));
 //! ```
 
+mod disassemble;
+mod elf;
 mod error;
 mod image;
 mod instruction;
@@ -27,7 +30,10 @@ mod op;
 mod parse;
 mod print;
 mod target;
+#[cfg(test)]
+mod tests;
 
+pub use elf::ElfError;
 pub use error::{AssemblyError, Problem};
 pub use image::{Image, Placed, Segment, Space, Symbol};
 pub use instruction::Instruction;

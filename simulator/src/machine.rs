@@ -74,6 +74,11 @@ impl Machine {
         self.control.pc
     }
 
+    /// The address of the instruction that led here, which [`reverse`](Machine::reverse) faces.
+    pub fn previous_pc(&self) -> Address {
+        self.control.turned().pc
+    }
+
     /// The branch register.
     pub fn br(&self) -> Word {
         self.control.br

@@ -3,12 +3,16 @@
 //! A command is a `clap::Args` struct with `fn run(self) -> Outcome`. Its doc comment is its help,
 //! and its `after_help` gives an example. Only this module does I/O.
 
+mod asm;
 mod completions;
+mod disasm;
+mod executable;
 mod failure;
 mod input;
 mod options;
 mod output;
 mod progress;
+mod sim;
 mod source;
 mod threads;
 
@@ -37,6 +41,9 @@ macro_rules! commands {
 
 // In the order that `--help` lists them.
 commands! {
+    Sim(sim::Sim),
+    Asm(asm::Asm),
+    Disasm(disasm::Disasm),
     Completions(completions::Completions),
 }
 

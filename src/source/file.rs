@@ -63,6 +63,12 @@ impl SourceFile {
         &self.text[self.line_range(line)]
     }
 
+    /// The span of some bytes of [`Self::line_text`].
+    pub fn span_in_line(&self, line: usize, bytes: Range<usize>) -> Span {
+        let start = self.line_range(line).start;
+        Span::of(start + bytes.start..start + bytes.end)
+    }
+
     /// The text under `span`.
     pub fn slice(&self, span: Span) -> &str {
         &self.text[self.range(span)]
