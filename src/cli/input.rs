@@ -161,7 +161,16 @@ pub(super) fn read_values(
             Exit::Refused.in_file(&file, &[error.note(note)])
         })?);
     }
-    Ok(Inputs { values, type_arguments: reader.type_arguments() })
+    let type_arguments = reader.type_arguments();
+    let mut ordered = function.ordered.iter().map(|&index| &type_arguments[index as usize]);
+    if let Some(unordered) = ordered.find(|each| matches!(each, Type::Data(..))) {
+        let (name, shown) = (&function.name, types.show_type(unordered));
+        let error =
+            Diagnostic::error(format!("`{name}` would have to order values of type `{shown}`"));
+        let help = "give it numbers or characters: `<`, `<=`, `>` and `>=` work on those alone";
+        return Err(Exit::Refused.explained(error.note(typed()).help(help)));
+    }
+    Ok(Inputs { values, type_arguments })
 }
 
 #[cfg(test)]
@@ -170,13 +179,17 @@ mod tests {
     use crate::program::{DataId, Role};
 
     fn read(words: &[&str], backward: bool) -> Outcome<Inputs> {
+        read_ordering(words, backward, vec![])
+    }
+
+    fn read_ordering(words: &[&str], backward: bool, ordered: Vec<u32>) -> Outcome<Inputs> {
         let function = Function {
-            ordered: vec![],
             name: "wrap".into(),
             role: Role::TopLevel,
             span: Default::default(),
             parameters: vec![Type::Int, Type::Parameter(0)],
             result: Type::data(DataId::LIST, [Type::Parameter(0)]),
+            ordered,
             clauses: vec![],
             variables: Default::default(),
         };
@@ -207,6 +220,13 @@ mod tests {
             let failure = read(words, true).unwrap_err();
             assert!(failure.exit == exit && failure.text.contains(reason), "{failure:?}");
         }
+    }
+
+    #[test]
+    fn only_words_fit_an_ordered_parameter() {
+        assert!(read_ordering(&["1", "'a'"], false, vec![0]).is_ok());
+        let failure = read_ordering(&["1", "(1,2)"], false, vec![0]).unwrap_err();
+        assert!(failure.text.contains("order values of type `(Int, Int)`"), "{failure:?}");
     }
 
     #[test]
