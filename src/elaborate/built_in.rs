@@ -86,7 +86,7 @@ pub(super) fn way_round(name: &str) -> Option<&'static str> {
         ("fst snd head tail last init !!", "take the value apart with a pattern"),
         ("++ concat concatMap", "define a function that appends, with one list read-only"),
         ("/ quot rem divMod quotRem", "use `div` and `mod`"),
-        ("succ pred subtract", "use `+` and `-`"),
+        ("succ pred subtract", "use `+` and `-`; as a function, write `(+ 1)` or `(+ (-1))`"),
         ("fromIntegral fromInteger toInteger", "leave it out: every number is an `Int`"),
         ("seq $!", "leave it out: evaluation is strict"),
         (

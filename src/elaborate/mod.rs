@@ -12,6 +12,8 @@ mod resolve;
 mod retype;
 mod solver;
 mod term;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 use rustc_hash::FxHashSet;

@@ -53,6 +53,9 @@ pub(super) fn retype(
             errors.report(error);
             pass.group.iter().for_each(|&id| pass.schemes[id] = None);
         }
+        if pass.solver.is_spent() {
+            return;
+        }
     }
     let Pass { schemes, .. } = pass;
     for (id, function) in &mut program.functions {
@@ -177,7 +180,8 @@ impl Pass<'_> {
                 self.unify(pattern.span, &Solver::literal(*literal), term)
             }
             PatternKind::Construct(id, patterns) => {
-                let (fields, made) = self.solver.constructor(*id, &self.program.types);
+                let (fields, made) =
+                    self.solver.constructor(*id, &self.program.types, pattern.span)?;
                 self.unify(pattern.span, &made, term)?;
                 patterns.iter().zip(&fields).try_for_each(|(it, field)| self.pattern(it, field))
             }
@@ -192,7 +196,7 @@ impl Pass<'_> {
             }
             ExpressionKind::Literal(literal) => ((vec![], Solver::literal(*literal)), &[][..]),
             ExpressionKind::Construct(id, fields) => {
-                (self.solver.constructor(*id, &self.program.types), &fields[..])
+                (self.solver.constructor(*id, &self.program.types, span)?, &fields[..])
             }
             ExpressionKind::Operate(operator, operands) => {
                 (self.solver.operator(*operator, span), &operands[..])

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::built_in::operands;
 use super::term::{Budget, Class, Scheme, Term, TooLarge, Unknown};
 use crate::program::{ConstructorId, DataTypes, Literal, Operator, parameter_name};
-use crate::source::Span;
+use crate::source::{Diagnostic, Span};
 
 #[derive(Clone, Debug)]
 pub(super) enum Slot {
@@ -88,6 +88,11 @@ pub(super) struct Solver {
 impl Solver {
     pub fn fresh(&mut self, class: Class) -> Term {
         Term::Unknown(self.table.new_key(Slot::Open { level: self.level, class }))
+    }
+
+    /// Whether the file's types have passed their limit, so that all further work would fail.
+    pub fn is_spent(&self) -> bool {
+        self.budget.is_spent()
     }
 
     /// The outermost form of `term`, as far as it is known.
@@ -287,12 +292,21 @@ impl Solver {
     }
 
     /// The fields and the result of one use of a constructor.
-    pub fn constructor(&mut self, id: ConstructorId, types: &DataTypes) -> (Vec<Term>, Term) {
+    pub fn constructor(
+        &mut self,
+        id: ConstructorId,
+        types: &DataTypes,
+        span: Span,
+    ) -> Result<(Vec<Term>, Term), Diagnostic> {
         let constructor = &types.constructors[id];
         let parameters = &types.data[constructor.data].parameters;
         let arguments: Vec<_> = parameters.iter().map(|_| self.fresh(Class::Data)).collect();
-        let fields = constructor.fields.iter().map(|field| Term::of(field, &arguments)).collect();
-        (fields, Term::Data(constructor.data, arguments.into()))
+        // The whole is one type, as it is when the constructor is passed as a function.
+        let budget = self.budget.next_type();
+        parameters.iter().try_for_each(|_| budget.build()).map_err(|limit| limit.at(span))?;
+        let fields = constructor.fields.iter().map(|field| Term::of(field, &arguments, budget));
+        let fields = fields.collect::<Result<_, _>>().map_err(|limit| limit.at(span))?;
+        Ok((fields, Term::Data(constructor.data, arguments.into())))
     }
 
     /// The operands and the result of one use of an operator.

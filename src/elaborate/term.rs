@@ -6,10 +6,10 @@ use crate::program::{DataId, DataTypes, Type, TypePosition, parameter_name};
 use crate::source::{Diagnostic, Span};
 
 /// How many names, tuples, lists and arrows one type may have when written out.
-pub(crate) const LARGEST_TYPE: usize = 20_000;
+pub(crate) const LARGEST_TYPE: usize = 5_000;
 
-/// How many such parts one pass over a file may build. Reading one counts for a sixteenth.
-pub(crate) const MOST_TYPE_PARTS: usize = 20_000_000;
+/// How many such parts one pass over a file may build. Reading one counts for an eighth.
+pub(crate) const MOST_TYPE_PARTS: usize = 10_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Unknown(pub u32);
@@ -72,7 +72,7 @@ pub(super) struct Budget {
 }
 
 impl Budget {
-    const BUILD: usize = 16;
+    const BUILD: usize = 8;
 
     pub fn next_type(&mut self) -> &mut Self {
         self.in_type = 0;
@@ -82,11 +82,14 @@ impl Budget {
     pub fn read(&mut self) -> Result<(), TooLarge> {
         self.in_type += 1;
         self.in_file += 1;
-        match self {
-            _ if self.in_type > LARGEST_TYPE => Err(TooLarge::Type),
-            _ if self.in_file > MOST_TYPE_PARTS * Self::BUILD => Err(TooLarge::File),
-            _ => Ok(()),
+        if self.is_spent() {
+            return Err(TooLarge::File);
         }
+        if self.in_type > LARGEST_TYPE { Err(TooLarge::Type) } else { Ok(()) }
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.in_file > MOST_TYPE_PARTS * Self::BUILD
     }
 
     pub fn build(&mut self) -> Result<(), TooLarge> {
@@ -111,15 +114,21 @@ impl Term {
         parameters.into_iter().rfold(result, |to, from| Term::Function(Rc::new([from, to])))
     }
 
-    pub fn of(first_order: &Type, arguments: &[Term]) -> Term {
-        match first_order {
+    pub fn of(
+        first_order: &Type,
+        arguments: &[Term],
+        budget: &mut Budget,
+    ) -> Result<Term, TooLarge> {
+        budget.build()?;
+        Ok(match first_order {
             Type::Int => Term::Int,
             Type::Char => Term::Char,
             Type::Parameter(index) => arguments[*index as usize].clone(),
             Type::Data(data, inner) => {
-                Term::Data(*data, inner.iter().map(|it| Term::of(it, arguments)).collect())
+                let inner = inner.iter().map(|it| Term::of(it, arguments, budget));
+                Term::Data(*data, inner.collect::<Result<_, _>>()?)
             }
-        }
+        })
     }
 
     /// For a term whose only variables are generic, and that is no function.

@@ -120,6 +120,8 @@ pub(super) enum Head {
     Compose,
     /// `$`
     Apply,
+    /// Haskell's `flip`, which makes `(+ k)` of `+` and `k`. It has no name in the source.
+    Section,
     Invert,
 }
 
@@ -131,6 +133,7 @@ impl Head {
             Self::Operator(operator) => operator.text(),
             Self::Compose => ".",
             Self::Apply => "$",
+            Self::Section => "section",
             Self::Invert => "invert",
         }
     }

@@ -45,6 +45,8 @@ pub(crate) struct Constructor {
 pub(crate) struct DataTypes {
     pub data: PrimaryMap<DataId, DataType>,
     pub constructors: PrimaryMap<ConstructorId, Constructor>,
+    /// Whether one of them is called `String`, so that `[Char]` cannot be.
+    pub(super) hides_string: bool,
 }
 
 impl DataId {
@@ -109,7 +111,8 @@ impl DataTypes {
 
     /// A table of the built-in types alone.
     pub fn built_in() -> Self {
-        let mut types = Self { data: PrimaryMap::new(), constructors: PrimaryMap::new() };
+        let mut types =
+            Self { data: PrimaryMap::new(), constructors: PrimaryMap::new(), hides_string: false };
         let (a, b) = (Type::Parameter(0), Type::Parameter(1));
         let list = Type::data(DataId::LIST, [a.clone()]);
         types.provide("Bool", 0, [("False", vec![]), ("True", vec![])]);
@@ -134,6 +137,7 @@ impl DataTypes {
 
     /// Adds a data type that has no constructors yet.
     pub fn declare(&mut self, name: String, parameters: Vec<String>) -> DataId {
+        self.hides_string |= name == "String";
         self.data.push(DataType { name, parameters, constructors: vec![], built_in: false })
     }
 

@@ -46,6 +46,7 @@ pub(crate) enum Role {
     },
     /// A copy of a function that takes functions, for one choice of them. Its first `captured`
     /// parameters are the values that those hold. `arguments` are their names, as in `offset`.
+    /// A constructor, operator or section under `invert` is one too, named `Just` or `+`.
     Specialised {
         arguments: Vec<String>,
         captured: usize,

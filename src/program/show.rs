@@ -43,7 +43,7 @@ impl DataTypes {
         };
         let name = &self.data[data].name;
         match (data, arguments) {
-            (DataId::LIST, [Type::Char]) if !self.declares("String") => "String".into(),
+            (DataId::LIST, [Type::Char]) if !self.hides_string => "String".into(),
             (DataId::LIST, _) => format!("[{}]", inner(TypePosition::Alone, "")),
             _ if data.is_tuple() => format!("({})", inner(TypePosition::Alone, ", ")),
             (_, []) => name.clone(),
@@ -52,10 +52,6 @@ impl DataTypes {
                 if position == TypePosition::Alone { applied } else { format!("({applied})") }
             }
         }
-    }
-
-    fn declares(&self, name: &str) -> bool {
-        self.data.values().any(|data| data.name == name)
     }
 }
 

@@ -23,7 +23,7 @@ impl<'s> Parser<'s> {
                 let help = "remove it, and group with parentheses";
                 Err(outside_subset(start, "fixity declarations", help))
             }
-            (_, "(") if self.ahead(1).kind == Kind::Operator && third == ")" => {
+            (_, "(") if self.ahead(1).kind == Kind::Operator && second != ":" && third == ")" => {
                 Err(user_operator(self.ahead(1).span))
             }
             (Kind::Variable, _) if matches!(second, "," | "::") => {

@@ -2,16 +2,12 @@
 
 use super::layout::{Parsed, Parser};
 use super::lexer::Kind;
-use super::tree::{Expression, ExpressionKind, Name, Operand};
+use super::tree::{Chain, Expression, ExpressionKind, Name, Operand};
 use super::{check_tuple_width, literal, outside_subset};
 use crate::program::Literal;
 use crate::source::{Diagnostic, Span};
 
 const NAME_A_FUNCTION: &str = "define a named function, perhaps in a `where`, and use its name";
-
-fn section(span: Span) -> Diagnostic {
-    outside_subset(span, "operator sections", NAME_A_FUNCTION)
-}
 
 impl<'s> Parser<'s> {
     pub(super) fn expression(&mut self) -> Parsed<Expression<'s>> {
@@ -26,23 +22,30 @@ impl<'s> Parser<'s> {
 
     pub(super) fn chain(&mut self) -> Parsed<Expression<'s>> {
         let start = self.span();
+        let may_be_section = self.follows("(");
+        let leads = may_be_section && self.at_operator() && !self.at("-");
+        let leading = if leads { Some(self.operator()?) } else { None };
         let (mut operands, mut operators) = (Vec::new(), Vec::new());
         loop {
             let minus = self.at("-").then(|| self.take().span);
             let value = self.operand()?;
-            if !self.at_operator() && minus.is_none() && operands.is_empty() {
+            if !self.at_operator() && minus.is_none() && operands.is_empty() && !leads {
                 return Ok(value);
             }
             operands.push(Operand { minus, value });
             if !self.at_operator() {
-                let kind = ExpressionKind::Chain(operands, operators);
-                return Ok(Expression { kind, span: self.since(start) });
+                break;
             }
             operators.push(self.operator()?);
-            if self.at(")") {
-                return Err(section(self.since(start)));
+            if may_be_section && !leads && self.at(")") {
+                break;
             }
         }
+        if leads && !self.at(")") {
+            return Err(self.unexpected("`)`"));
+        }
+        let kind = ExpressionKind::Chain(Box::new(Chain { leading, operands, operators }));
+        Ok(Expression { kind, span: self.since(start) })
     }
 
     fn at_operator(&self) -> bool {
@@ -186,13 +189,10 @@ impl<'s> Parser<'s> {
             self.close(opener, ")")?;
             return Ok(ExpressionKind::Name(name));
         }
-        match (inner.kind, self.text_of(inner)) {
-            (_, "-") => {}
-            (Kind::Operator, _) | (_, "`") => return Err(section(start.to(inner.span))),
-            (_, ",") => return self.tuple_constructor(),
-            _ => {}
+        if self.text_of(inner) == "," {
+            return self.tuple_constructor().map(ExpressionKind::TupleConstructor);
         }
-        let mut components = self.bracketed(")", Self::expression)?;
+        let mut components = self.bracketed(")", Self::component)?;
         check_tuple_width(components.len(), self.since(start))?;
         Ok(match components.len() {
             1 => components.remove(0).kind,
@@ -200,7 +200,15 @@ impl<'s> Parser<'s> {
         })
     }
 
-    fn tuple_constructor(&mut self) -> Parsed<ExpressionKind<'s>> {
+    fn component(&mut self) -> Parsed<Expression<'s>> {
+        if self.at(",") || self.at(")") {
+            return Err(outside_subset(self.span(), "tuple sections", NAME_A_FUNCTION));
+        }
+        self.expression()
+    }
+
+    /// Takes `(,)` or one of its wider kin, and gives the width.
+    pub(super) fn tuple_constructor(&mut self) -> Parsed<usize> {
         let start = self.take().span;
         let mut width = 1;
         while self.eat(",") {
@@ -210,6 +218,6 @@ impl<'s> Parser<'s> {
             return Err(outside_subset(self.since(start), "tuple sections", NAME_A_FUNCTION));
         }
         check_tuple_width(width, self.since(start))?;
-        Ok(ExpressionKind::TupleConstructor(width))
+        Ok(width)
     }
 }

@@ -3,7 +3,7 @@
 //! Layout runs inside the parser because of the report's parse-error rule: a block also ends at
 //! any token that cannot continue it, as in `(case x of y -> y)` or `let x = 1 in x`.
 
-use super::lexer::{Kind, Token, tokens};
+use super::lexer::{Kind, Token};
 use super::stray::{open_comment, stray_character};
 use super::tree::Name;
 use super::{DEEPEST_NESTING, outside_subset, too_deep};
@@ -33,8 +33,7 @@ pub(super) struct Checkpoint {
 }
 
 impl<'s> Parser<'s> {
-    pub fn new(source: &'s str) -> Self {
-        let tokens = tokens(source);
+    pub fn new(source: &'s str, tokens: Vec<Token>) -> Self {
         Self { source, tokens, position: 0, blocks: vec![], placed: false, depth: 0 }
     }
 
@@ -80,6 +79,11 @@ impl<'s> Parser<'s> {
 
     fn previous(&self) -> Span {
         self.tokens[self.position.saturating_sub(1)].span
+    }
+
+    /// Whether the last token taken is `text`.
+    pub fn follows(&self, text: &str) -> bool {
+        self.position > 0 && self.text_of(self.tokens[self.position - 1]) == text
     }
 
     pub fn take(&mut self) -> Name<'s> {

@@ -1,6 +1,7 @@
-//! Cuts text into tokens. It never fails: what is wrong with a token is said only when the parser
-//! comes to it, so that `main` may hold anything.
+//! Cuts text into tokens. What is wrong with a token is said only when the parser comes to it, so
+//! that `main` may hold anything.
 
+use super::MOST_TOKENS;
 use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,9 +35,9 @@ pub(super) struct Token {
     pub starts_line: bool,
 }
 
-/// The last token is `End`.
-pub(super) fn tokens(text: &str) -> Vec<Token> {
-    let mut tokens = Vec::new();
+/// The last token is `End`. The error is the place of the first token past the limit.
+pub(super) fn tokens(text: &str) -> Result<Vec<Token>, Span> {
+    let (mut tokens, mut weight) = (Vec::new(), 0);
     let (mut start, mut column, mut starts_line) = (0, 1, true);
     if text.starts_with("#!") {
         start = length_while(text, |c| c != '\n');
@@ -46,6 +47,10 @@ pub(super) fn tokens(text: &str) -> Vec<Token> {
         let end = start + length;
         if let Some(kind) = kind {
             let span = Span { start: start as u32, end: end as u32 };
+            weight += if kind == Kind::String { length } else { 1 };
+            if weight > MOST_TOKENS {
+                return Err(span);
+            }
             tokens.push(Token { kind, span, column, starts_line });
         }
         for character in text[start..end].chars() {
@@ -61,7 +66,7 @@ pub(super) fn tokens(text: &str) -> Vec<Token> {
     }
     let end = tokens.last().map_or(0, |last| last.span.end);
     tokens.push(Token { kind: Kind::End, span: Span { start: end, end }, column: 0, starts_line });
-    tokens
+    Ok(tokens)
 }
 
 /// The kind and length of what `rest` starts with. Space and comments have no kind.

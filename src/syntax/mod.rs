@@ -19,12 +19,25 @@ use crate::source::{Diagnostic, Span};
 /// operator of a chain, is one level.
 pub(crate) const DEEPEST_NESTING: usize = 10_000;
 
+/// How many tokens a file may have, which bounds the memory that its trees take.
+pub(crate) const MOST_TOKENS: usize = 2_000_000;
+
 /// Reading stops after this many errors.
 pub(crate) const MOST_ERRORS: usize = 50;
 
 /// Gives every top-level declaration that could be read, and an error for each of the others.
 pub(crate) fn parse(text: &str) -> (tree::Module<'_>, Vec<Diagnostic>) {
-    layout::Parser::new(text).module()
+    match lexer::tokens(text) {
+        Ok(tokens) => layout::Parser::new(text, tokens).module(),
+        Err(span) => (tree::Module::default(), vec![too_long(span)]),
+    }
+}
+
+fn too_long(span: Span) -> Diagnostic {
+    Diagnostic::error(format!("the file is longer than the limit of {MOST_TOKENS} tokens"))
+        .at(span, "reached here")
+        .note("each byte of a string counts as a token")
+        .help("split the file, or pass large data as an argument")
 }
 
 /// The error for good Haskell that we do not take. `constructs` is a plural.

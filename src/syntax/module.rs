@@ -9,9 +9,9 @@ use crate::source::Diagnostic;
 
 impl<'s> Parser<'s> {
     pub(super) fn module(mut self) -> (Module<'s>, Vec<Diagnostic>) {
-        let mut module = Module { qualifiers: vec!["Prelude"], ..Module::default() };
+        let mut module = Module { name: "Main", qualifiers: vec!["Prelude"], ..Module::default() };
         let mut errors = Vec::new();
-        if let Err(error) = self.header() {
+        if let Err(error) = self.header(&mut module) {
             return (module, vec![error]);
         }
         // A line left of the first declaration ends the block. Report it, and read on from there.
@@ -28,22 +28,26 @@ impl<'s> Parser<'s> {
                 errors.push(error);
                 break;
             }
-            if self.kind() != Kind::End {
-                errors.push(match self.text_of(first) {
-                    "{" => self.unexpected("the end of the file"),
-                    _ => Diagnostic::error("the top-level declarations do not line up")
-                        .at(self.span(), format!("this is in column {}", self.ahead(0).column))
-                        .at(first.span, format!("this is in column {}", first.column))
-                        .help("start them all in column 1"),
-                });
+            if self.kind() == Kind::End {
+                break;
             }
+            if self.text_of(first) == "{" {
+                errors.push(self.unexpected("the end of the file"));
+                break;
+            }
+            errors.push(
+                Diagnostic::error("the top-level declarations do not line up")
+                    .at(self.span(), format!("this is in column {}", self.ahead(0).column))
+                    .at(first.span, format!("this is in column {}", first.column))
+                    .help("start them all in column 1"),
+            );
         }
         (module, errors)
     }
 
-    fn header(&mut self) -> Parsed<()> {
+    fn header(&mut self, module: &mut Module<'s>) -> Parsed<()> {
         if self.eat("module") {
-            self.module_name()?;
+            module.name = self.module_name()?;
             self.skip_parentheses()?;
             self.expect("where")?;
         }
@@ -59,8 +63,12 @@ impl<'s> Parser<'s> {
                 _ => Ok(()),
             };
         }
+        let (types, values) = (module.types.len(), module.values.len());
         let outcome = self.top_level(module).and_then(|()| self.end_of_declaration());
         if outcome.is_err() {
+            // What was read before the error may mean something that the user did not write.
+            module.types.truncate(types);
+            module.values.truncate(values);
             let mut skipped = self.skip_declaration(start);
             if let [first, second, ..] = skipped[..]
                 && first.kind == Kind::Variable

@@ -30,6 +30,13 @@ impl<'s> Parser<'s> {
             let name = self.take();
             self.refuse_record()?;
             PatternKind::Construct(name, self.atomic_patterns()?)
+        } else if self.at("(") && self.text_of(self.ahead(1)) == "," {
+            let width = self.tuple_constructor()?;
+            PatternKind::Tuple((0..width).map(|_| self.atomic_pattern()).collect::<Parsed<_>>()?)
+        } else if self.at("(") && self.text_of(self.ahead(1)) == ":" {
+            let (opener, name) = (self.take(), self.take());
+            self.close(opener, ")")?;
+            PatternKind::Construct(name, self.atomic_patterns()?)
         } else if self.eat("-") {
             if self.kind() != Kind::Integer {
                 return Err(self.unexpected("a number"));

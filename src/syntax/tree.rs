@@ -31,6 +31,7 @@ impl<'s> Name<'s> {
 
 #[derive(Debug, Default)]
 pub(crate) struct Module<'s> {
+    pub name: &'s str,
     /// The names of the imported modules, and those given with `as`.
     pub qualifiers: Vec<&'s str>,
     pub types: Vec<TypeDeclaration<'s>>,
@@ -135,12 +136,21 @@ pub(crate) enum ExpressionKind<'s> {
     Tuple(Vec<Expression<'s>>),
     List(Vec<Expression<'s>>),
     Apply(Box<Expression<'s>>, Vec<Expression<'s>>),
-    /// Operands, with one operator between each two.
-    Chain(Vec<Operand<'s>>, Vec<Name<'s>>),
+    Chain(Box<Chain<'s>>),
     Let(Vec<Declaration<'s>>, Box<Expression<'s>>),
     Case(Box<Expression<'s>>, Vec<Clause<'s>>),
     If(Box<[Expression<'s>; 3]>),
     Annotated(Box<(Expression<'s>, Signature<'s>)>),
+}
+
+/// Operands, with one operator between each two. In a section, one more stands at either end.
+#[derive(Debug)]
+pub(crate) struct Chain<'s> {
+    /// The `+` of `(+ k)`.
+    pub leading: Option<Name<'s>>,
+    pub operands: Vec<Operand<'s>>,
+    /// The one after each operand. Only in a section such as `(k +)` has the last operand one.
+    pub operators: Vec<Name<'s>>,
 }
 
 #[derive(Debug)]

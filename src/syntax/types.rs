@@ -103,6 +103,9 @@ impl<'s> Parser<'s> {
     }
 
     fn applied_type(&mut self) -> Parsed<Type<'s>> {
+        if let Some(applied) = self.prefix_type()? {
+            return Ok(applied);
+        }
         let mut head = self.atomic_type()?;
         while self.starts_type() {
             let argument = self.atomic_type()?;
@@ -121,6 +124,24 @@ impl<'s> Parser<'s> {
             }
         }
         Ok(head)
+    }
+
+    /// `[] a`, `(,) a b` and their wider kin.
+    fn prefix_type(&mut self) -> Parsed<Option<Type<'s>>> {
+        let start = self.span();
+        let kind = match (self.text(), self.text_of(self.ahead(1))) {
+            ("[", "]") => {
+                let opener = self.take();
+                self.close(opener, "]")?;
+                TypeKind::List(Box::new(self.atomic_type()?))
+            }
+            ("(", ",") => {
+                let width = self.tuple_constructor()?;
+                TypeKind::Tuple((0..width).map(|_| self.atomic_type()).collect::<Parsed<_>>()?)
+            }
+            _ => return Ok(None),
+        };
+        Ok(Some(Type { kind, span: self.since(start) }))
     }
 
     fn starts_type(&self) -> bool {

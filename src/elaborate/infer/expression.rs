@@ -33,7 +33,8 @@ impl Inference<'_, '_> {
                 self.expect(pattern.span, &Solver::literal(*literal), term, because)?;
             }
             PatternKind::Construct(id, patterns) => {
-                let (fields, made) = self.solver.constructor(*id, &self.resolved.types);
+                let (fields, made) =
+                    self.solver.constructor(*id, &self.resolved.types, pattern.span)?;
                 self.expect(pattern.span, &made, term, because)?;
                 for (pattern, field) in patterns.iter().zip(&fields) {
                     self.pattern(pattern, field, because)?;
@@ -73,7 +74,7 @@ impl Inference<'_, '_> {
                     && data == self.resolved.types.constructors[id].data
                 {
                     // Taking the type from outside puts an error on the field that is wrong.
-                    let (fields, made) = self.solver.constructor(id, &self.resolved.types);
+                    let (fields, made) = self.solver.constructor(id, &self.resolved.types, span)?;
                     self.expect(span, &made, term, because)?;
                     let because =
                         if made.parts().is_empty() { Because::Field(id) } else { because };
@@ -136,7 +137,7 @@ impl Inference<'_, '_> {
                     None => Ok(any()),
                 };
             }
-            Head::Constructor(id) => self.solver.constructor(id, &self.resolved.types),
+            Head::Constructor(id) => self.solver.constructor(id, &self.resolved.types, span)?,
             Head::Operator(operator) => self.solver.operator(operator, span),
             Head::Compose => {
                 let (a, b, c) = (any(), any(), any());
@@ -145,6 +146,10 @@ impl Inference<'_, '_> {
             Head::Apply => {
                 let function = arrow(&any(), &any());
                 (vec![function.clone()], function)
+            }
+            Head::Section => {
+                let (a, b, c) = (any(), any(), any());
+                (vec![arrow(&a, &arrow(&b, &c)), b, a], c)
             }
             Head::Invert => {
                 let function = any();

@@ -50,7 +50,7 @@ pub(super) fn infer(resolved: &Resolved<'_>, errors: &mut Errors) -> Typing {
             errors.report(error);
             inference.forget(group);
         }
-        if errors.is_full() {
+        if errors.is_full() || inference.solver.is_spent() {
             break;
         }
     }

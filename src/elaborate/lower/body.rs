@@ -145,34 +145,48 @@ impl Lowering<'_, '_> {
     /// Each result is applied to `extra`.
     fn body(&mut self, source: &tree::Clause, extra: &[Value]) -> Made<Body> {
         let bindings = self.bindings(&source.block)?;
-        let mut alternatives = Vec::with_capacity(source.alternatives.len());
-        for tree::Guarded { guard, result, span } in &source.alternatives {
-            let guard = guard.as_ref().map(|guard| self.data(guard)).transpose()?;
-            alternatives.push(Guarded {
-                guard,
-                result: self.applied(result, extra)?.data(),
-                span: *span,
-            });
-        }
+        let alternatives = self.siblings(&source.alternatives, |lowering, guarded| {
+            let guard = guarded.guard.as_ref().map(|guard| lowering.data(guard)).transpose()?;
+            let result = lowering.applied(&guarded.result, extra)?.data();
+            Ok(Guarded { guard, result, span: guarded.span })
+        })?;
         Ok(Body { bindings, alternatives })
     }
 
     /// The block's values. Its functions are made when they are called.
     fn bindings(&mut self, block: &Block) -> Made<Vec<Binding>> {
-        let mut bindings = Vec::new();
-        for &id in block.order.iter().filter(|&&id| self.typing.arities[id].is_none()) {
-            let definition = &self.resolved.definitions[id];
-            let value = self.right_side(&definition.clauses[0])?;
+        let (resolved, typing) = (self.resolved, self.typing);
+        let values = block.order.iter().filter(|&&id| typing.arities[id].is_none());
+        self.siblings(values, |lowering, &id| {
+            let definition = &resolved.definitions[id];
+            let value = lowering.right_side(&definition.clauses[0])?;
             let pattern = match &definition.target {
-                Target::Pattern(pattern, _) => self.pattern(pattern)?,
+                Target::Pattern(pattern, _) => lowering.pattern(pattern)?,
                 Target::Name(variable) => Pattern {
-                    kind: PatternKind::Variable(self.bind(*variable)),
+                    kind: PatternKind::Variable(lowering.bind(*variable)),
                     span: definition.name.span,
                 },
             };
-            bindings.push(Binding { pattern, value });
+            Ok(Binding { pattern, value })
+        })
+    }
+
+    /// Lowers parts that stand side by side, so that only the deepest adds to the depth.
+    fn siblings<S, T>(
+        &mut self,
+        sources: impl IntoIterator<Item = S>,
+        mut lower: impl FnMut(&mut Self, S) -> Made<T>,
+    ) -> Made<Vec<T>> {
+        let (before, mut deepest) = (self.frame.unfolded, self.frame.unfolded);
+        let sources = sources.into_iter();
+        let mut lowered = Vec::with_capacity(sources.size_hint().0);
+        for source in sources {
+            self.frame.unfolded = before;
+            lowered.push(lower(self, source)?);
+            deepest = deepest.max(self.frame.unfolded);
         }
-        Ok(bindings)
+        self.frame.unfolded = deepest;
+        Ok(lowered)
     }
 
     /// The value of a binding. One with guards becomes `case () of () | …`.
@@ -259,15 +273,10 @@ impl Lowering<'_, '_> {
             }
             Source::Case(subject, sources) => {
                 let subject = Box::new(self.data(subject)?);
-                let mut clauses = Vec::with_capacity(sources.len());
-                for source in sources {
-                    let patterns = self.patterns(&source.patterns)?;
-                    clauses.push(Clause {
-                        patterns,
-                        body: self.body(source, &[])?,
-                        span: source.span,
-                    });
-                }
+                let clauses = self.siblings(sources, |lowering, source| {
+                    let patterns = lowering.patterns(&source.patterns)?;
+                    Ok(Clause { patterns, body: lowering.body(source, &[])?, span: source.span })
+                })?;
                 ExpressionKind::Case(subject, clauses)
             }
             Source::If(parts) => {

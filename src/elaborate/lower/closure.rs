@@ -39,7 +39,7 @@ impl Shape {
     /// Adds the names of its functions, as they are written from left to right.
     pub fn names(&self, resolved: &Resolved<'_>, names: &mut Vec<String>) {
         if let Shape::Function(head, held) = self {
-            if !matches!(head, Head::Compose | Head::Apply) || held.is_empty() {
+            if !matches!(head, Head::Compose | Head::Apply | Head::Section) || held.is_empty() {
                 names.push(head.text(resolved).into());
             }
             held.iter().for_each(|shape| shape.names(resolved, names));
@@ -121,7 +121,7 @@ impl Lowering<'_, '_> {
             Head::Operator(operator) => operands(operator),
             Head::Apply => 1,
             Head::Invert => 2,
-            Head::Compose => 3,
+            Head::Compose | Head::Section => 3,
         }
     }
 
@@ -148,9 +148,14 @@ impl Lowering<'_, '_> {
                 let middle = self.apply(inner, argument)?;
                 return self.apply(outer, middle);
             }
+            Head::Section => {
+                let (left, right, operator) = (closure.pop(), closure.pop(), closure.pop());
+                let partial = self.apply(operator, left)?;
+                return self.apply(partial, right);
+            }
             Head::Invert => {
                 let (argument, function) = (closure.pop(), closure.pop());
-                if self.lacks_one(&function) {
+                if self.lacks(&function, 1) {
                     return self.apply_inverse(function.closure(), argument, span);
                 }
                 closure.arguments.push(self.apply(function, argument)?);
@@ -160,15 +165,16 @@ impl Lowering<'_, '_> {
         Ok(Value::Data(Expression { kind, span }))
     }
 
-    /// Whether one more argument makes `function` data.
-    fn lacks_one(&self, function: &Value) -> bool {
-        let Value::Function(closure) = function else { return false };
-        closure.arguments.len() + 1 == self.arity(closure.head)
-            && match closure.head {
-                Head::Apply => false,
-                Head::Compose | Head::Invert => self.lacks_one(&closure.arguments[0]),
-                _ => true,
-            }
+    /// Whether `count` more arguments, the last of which is data, make `function` data.
+    fn lacks(&self, function: &Value, count: usize) -> bool {
+        let Value::Function(Closure { head, arguments, .. }) = function else { return false };
+        match (head, &arguments[..]) {
+            (Head::Compose, [outer, _]) | (Head::Invert, [outer]) => self.lacks(outer, count),
+            (Head::Compose, [outer]) => count > 1 && self.lacks(outer, count - 1),
+            (Head::Section, [operator, _]) => self.lacks(operator, count + 1),
+            (Head::Compose | Head::Invert | Head::Section | Head::Apply, _) => false,
+            _ => arguments.len() + count == self.arity(*head),
+        }
     }
 
     /// The last argument that makes `closure` give `result`.
@@ -177,7 +183,7 @@ impl Lowering<'_, '_> {
             Head::Invert => self.apply(closure.pop(), result),
             Head::Compose => {
                 let (inner, outer) = (closure.pop(), closure.pop());
-                if !self.lacks_one(&inner) {
+                if !self.lacks(&inner, 1) {
                     return Err(Diagnostic::error(
                         "this composition cannot be inverted step by step",
                     )

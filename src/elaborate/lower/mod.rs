@@ -21,13 +21,16 @@ use crate::program::{
 use crate::source::{Diagnostic, Span};
 
 /// How many copies may be made of functions that take functions, in all.
-pub(crate) const MOST_SPECIALISATIONS: usize = 100_000;
+pub(crate) const MOST_SPECIALISATIONS: usize = 50_000;
 
 /// How many functions may be named in the function arguments of one call.
 pub(crate) const LARGEST_FUNCTION_ARGUMENTS: usize = 256;
 
 /// How many expressions and variables the first-order program may have.
 pub(crate) const LARGEST_PROGRAM: usize = 4_000_000;
+
+/// What a function counts for, apart from its clauses.
+const FUNCTION_SIZE: usize = 16;
 
 type Made<T> = Result<T, Diagnostic>;
 
@@ -66,7 +69,7 @@ fn too_large(span: Span) -> Diagnostic {
         .note(
             "this counts each copy of a function that takes functions, and each captured variable",
         )
-        .help("pass the captured values in one tuple, or split the file")
+        .help("split the file, use fewer function arguments, or capture one tuple for many values")
 }
 
 struct Lowering<'a, 's> {
@@ -99,7 +102,7 @@ struct Frame {
     values: FxHashMap<Variable, Value>,
     /// Bindings of the `let`s being lowered. They go round the first expression that is data.
     floating: Vec<Binding>,
-    /// How many functions the current clause's function arguments have brought into it.
+    /// A bound on the levels that function arguments have added to the current clause.
     unfolded: usize,
 }
 
@@ -149,8 +152,11 @@ impl Lowering<'_, '_> {
         if let Some(&id) = self.copies.get(&key) {
             return Ok(id);
         }
-        let name = head.text(self.resolved).to_owned();
-        self.check_specialisation(&name, &key.1, call)?;
+        let name = match (head, key.1.first()) {
+            (Head::Section, Some(Shape::Function(operator, _))) => operator.text(self.resolved),
+            _ => head.text(self.resolved),
+        };
+        self.check_specialisation(name, &key.1, call)?;
         let id = self.lowered.functions.next_key();
         let role = self.role(head, &key.1, leading.len());
         let mut span = call;
@@ -166,7 +172,7 @@ impl Lowering<'_, '_> {
         self.waiting.push(Instance { id, head, shapes: key.1.clone(), leading });
         self.copies.insert(key, id);
         Ok(self.lowered.functions.push(Function {
-            name,
+            name: name.into(),
             role,
             span,
             parameters: vec![],
@@ -188,7 +194,7 @@ impl Lowering<'_, '_> {
                 "`{name}` takes the program past the limit of {MOST_SPECIALISATIONS} specialisations"
             )
         } else {
-            return self.grow(functions, call);
+            return self.grow(functions + FUNCTION_SIZE, call);
         };
         Err(Diagnostic::error(message)
             .at(call, "this call needs one more copy")

@@ -5,14 +5,21 @@ use crate::elaborate::built_in::{Associativity, Fixity};
 use crate::elaborate::tree::{Expression, ExpressionKind, Head};
 use crate::program::{Literal, Operator};
 use crate::source::{Diagnostic, Span};
-use crate::syntax::tree::{Name, Operand};
+use crate::syntax::tree::{Chain, Name, Operand};
 
 /// An operator that waits for the end of its right operand.
 struct Waiting<'s> {
     name: Name<'s>,
     fixity: Fixity,
-    /// The operator and its left operand. Absent for a minus sign.
-    left: Option<(Expression, Grouped)>,
+    form: Form,
+}
+
+enum Form {
+    Negation,
+    /// The operator and its left operand.
+    Infix(Expression, Grouped),
+    /// The operator that starts a section, as in `(+ k)`.
+    Section(Expression),
 }
 
 /// An expression, and its span with any parentheses round it.
@@ -20,40 +27,78 @@ type Grouped = (Expression, Span);
 
 impl Waiting<'_> {
     fn finish(self, (right, end): Grouped) -> Grouped {
-        let span = self.left.as_ref().map_or(self.name.span, |(_, left)| left.1).to(end);
-        let expression = match (self.left, &right.kind) {
-            (None, &ExpressionKind::Literal(Literal::Int(number))) => {
+        let span = match &self.form {
+            Form::Infix(_, (_, start)) => start.to(end),
+            Form::Negation | Form::Section(_) => self.name.span.to(end),
+        };
+        let expression = match (self.form, &right.kind) {
+            (Form::Negation, &ExpressionKind::Literal(Literal::Int(number))) => {
                 Expression { kind: ExpressionKind::Literal(Literal::Int(-number)), span }
             }
-            (None, _) => {
+            (Form::Negation, _) => {
                 Head::Operator(Operator::Negate).at(self.name.span).applied(vec![right], span)
             }
-            (Some((operator, (left, _))), _) => match operator.kind {
+            (Form::Infix(operator, (left, _)), _) => match operator.kind {
                 ExpressionKind::Head(Head::Apply) => left.applied(vec![right], span),
                 _ => operator.applied(vec![left, right], span),
             },
+            (Form::Section(operator), _) => {
+                Head::Section.at(span).applied(vec![operator, right], span)
+            }
         };
         (expression, span)
     }
 }
 
 impl<'s> Resolver<'_, 's> {
-    pub(super) fn chain(&mut self, operands: &[Operand<'s>], operators: &[Name<'s>]) -> Expression {
+    pub(super) fn chain(&mut self, chain: &Chain<'s>, span: Span) -> Expression {
         let mut waiting = Vec::new();
-        let mut right = self.operand(&operands[0], &mut waiting);
-        for (&name, operand) in operators.iter().zip(&operands[1..]) {
-            let operator = self.name(name);
-            let fixity = Fixity::of(match operator.kind {
-                ExpressionKind::Head(head) => Some(head),
-                _ => None,
-            });
+        if let Some(name) = chain.leading {
+            let (operator, fixity) = self.operator(name);
+            waiting.push(Waiting { name, fixity, form: Form::Section(operator) });
+        }
+        let mut right = self.operand(&chain.operands[0], &mut waiting);
+        for (place, &name) in chain.operators.iter().enumerate() {
+            let (operator, fixity) = self.operator(name);
             while let Some(before) = waiting.pop_if(|it| self.groups_first(it, name, fixity)) {
+                if let Form::Section(_) = before.form {
+                    self.report_loose_section(before.name, name);
+                }
                 right = before.finish(right);
             }
-            waiting.push(Waiting { name, fixity, left: Some((operator, right)) });
+            let Some(operand) = chain.operands.get(place + 1) else {
+                if let Some(before) = waiting.last() {
+                    self.report_loose_section(name, before.name);
+                }
+                return operator.applied(vec![right.0], span);
+            };
+            waiting.push(Waiting { name, fixity, form: Form::Infix(operator, right) });
             right = self.operand(operand, &mut waiting);
         }
         waiting.into_iter().rfold(right, |right, before| before.finish(right)).0
+    }
+
+    fn operator(&mut self, name: Name<'s>) -> (Expression, Fixity) {
+        let operator = self.name(name);
+        let fixity = Fixity::of(match operator.kind {
+            ExpressionKind::Head(head) => Some(head),
+            _ => None,
+        });
+        (operator, fixity)
+    }
+
+    fn report_loose_section(&mut self, section: Name<'s>, inner: Name<'s>) {
+        if !self.failed {
+            self.report(
+                Diagnostic::error(format!(
+                    "the operand of this `{}` section needs parentheses",
+                    section.text
+                ))
+                .at(section.span, "")
+                .at(inner.span, "this would be applied last")
+                .help("put the operand in parentheses of its own, as in `(* (k + 1))`"),
+            );
+        }
     }
 
     fn operand(&mut self, operand: &Operand<'s>, waiting: &mut Vec<Waiting<'s>>) -> Grouped {
@@ -68,7 +113,7 @@ impl<'s> Resolver<'_, 's> {
                     Diagnostic::error(message).at(span.to(operand.value.span), "").help(help),
                 );
             }
-            waiting.push(Waiting { name: Name { text: "-", span }, fixity, left: None });
+            waiting.push(Waiting { name: Name { text: "-", span }, fixity, form: Form::Negation });
         }
         (self.expression(&operand.value), operand.value.span)
     }

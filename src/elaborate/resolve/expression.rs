@@ -55,7 +55,7 @@ impl<'s> Resolver<'_, 's> {
         let levels = match &expression.kind {
             Written::List(elements) => elements.len(),
             Written::String(codes) => codes.len(),
-            Written::Chain(operands, _) => operands.len(),
+            Written::Chain(chain) => chain.operands.len(),
             _ => 1,
         };
         let span = expression.span;
@@ -83,7 +83,7 @@ impl<'s> Resolver<'_, 's> {
             Written::Apply(function, arguments) => {
                 return self.expression(function).applied(self.expressions(arguments), span);
             }
-            Written::Chain(operands, operators) => return self.chain(operands, operators),
+            Written::Chain(chain) => return self.chain(chain, span),
             Written::Let(declarations, body) => {
                 let (block, body) = self.block(declarations, |it| it.expression(body));
                 ExpressionKind::Let(block, Box::new(body))

@@ -34,6 +34,8 @@ pub(super) fn resolve<'s>(module: &Module<'s>, errors: &mut Errors) -> Resolved<
         errors,
         failed: false,
         excused: module.unread.clone(),
+        left_out: FxHashSet::default(),
+        module: module.name,
         qualifiers: &module.qualifiers,
         provided: FxHashMap::default(),
         types: types::TypeNames::default(),
@@ -59,6 +61,9 @@ struct Resolver<'a, 's> {
     failed: bool,
     /// Names that are missing because of an error that is already reported.
     excused: FxHashSet<&'s str>,
+    /// The names from Haskell's libraries that are already reported as missing.
+    left_out: FxHashSet<&'s str>,
+    module: &'s str,
     qualifiers: &'a [&'s str],
     /// The built-in functions and constructors.
     provided: FxHashMap<String, Head>,
@@ -148,8 +153,23 @@ impl<'s> Resolver<'_, 's> {
         }
     }
 
+    /// `name`, less any qualifier that is the file's own module.
+    fn as_own(&self, name: Name<'s>) -> &'s str {
+        match name.split() {
+            (Some(module), text) if module == self.module => text,
+            _ => name.text,
+        }
+    }
+
+    fn lookup(&self, name: Name<'s>) -> Option<Bound> {
+        self.bound_since(name.text, 0).or_else(|| {
+            let outermost = *self.scopes.get(self.as_own(name))?.first()?;
+            matches!(outermost.member, Some((0, _))).then_some(outermost)
+        })
+    }
+
     fn head(&mut self, name: Name<'s>) -> Option<Head> {
-        let own = self.constructors.get(name.text).map(|&id| Head::Constructor(id));
+        let own = self.constructors.get(self.as_own(name)).map(|&id| Head::Constructor(id));
         let head = own.or_else(|| self.provided.get(self.as_built_in(name)?).copied());
         if head.is_none() {
             self.report_unknown_value(name);
@@ -158,7 +178,7 @@ impl<'s> Resolver<'_, 's> {
     }
 
     fn name(&mut self, name: Name<'s>) -> Expression {
-        let Some(bound) = self.bound_since(name.text, 0) else {
+        let Some(bound) = self.lookup(name) else {
             return self.head(name).map_or(placeholder(name.span), |head| head.at(name.span));
         };
         if let Some((block, member)) = bound.member {

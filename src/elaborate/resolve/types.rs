@@ -92,6 +92,16 @@ fn mentions<'s>(declaration: &TypeDeclaration<'s>) -> Vec<Name<'s>> {
     names
 }
 
+/// Whether it is `type Int = Int32` or the like, which gives GHC the width that the target gives us.
+fn sets_word_width(declaration: &TypeDeclaration<'_>) -> bool {
+    let TypeDefinition::Synonym(Type { kind: TypeKind::Named(word, _), .. }) =
+        &declaration.definition
+    else {
+        return false;
+    };
+    declaration.name.text == "Int" && matches!(word.split().1, "Int16" | "Int32")
+}
+
 /// Which of `declarations` each one mentions.
 fn dependencies(declarations: &[&TypeDeclaration<'_>]) -> Vec<Vec<usize>> {
     let places: FxHashMap<_, _> = declarations.iter().map(|it| it.name.text).zip(0..).collect();
@@ -130,7 +140,7 @@ impl<'s> Resolver<'_, 's> {
     pub(super) fn declare_types(&mut self, declarations: &[TypeDeclaration<'s>]) {
         let mut places = FxHashMap::default();
         let (mut all, mut synonyms, mut data_types) = (Vec::new(), Vec::new(), Vec::new());
-        for declaration in declarations {
+        for declaration in declarations.iter().filter(|it| !sets_word_width(it)) {
             let TypeDeclaration { name, parameters, definition } = declaration;
             if let Some(first) = places.insert(name.text, name.span) {
                 self.report_twice(*name, first, "rename one of the types");
@@ -268,6 +278,10 @@ impl<'s> Resolver<'_, 's> {
             budget.build()?;
             term.parts().iter().try_for_each(|part| measure(part, budget))
         }
+        if self.types.budget.is_spent() {
+            self.failed = true;
+            return None;
+        }
         let term = self.term(written, variables)?;
         match measure(&term, self.types.budget.next_type()) {
             Err(limit) => self.report(limit.at(written.span)),
@@ -303,7 +317,8 @@ impl<'s> Resolver<'_, 's> {
             }
             TypeKind::Named(name, arguments) => {
                 let provided = || self.types.provided.get(self.as_built_in(*name)?);
-                let Some(named) = self.types.own.get(name.text).or_else(provided).cloned() else {
+                let Some(named) = self.types.own.get(self.as_own(*name)).or_else(provided).cloned()
+                else {
                     self.report_unknown_type(*name);
                     return None;
                 };

@@ -21,11 +21,17 @@ pub(crate) fn closest<'a>(wrong: &str, known: impl Iterator<Item = &'a str>) -> 
         .map(|(_, it)| it)
 }
 
+fn misspelt_operator(name: Name<'_>, help: &str) -> Diagnostic {
+    Diagnostic::error(format!("`{}` is not defined", name.text)).at(name.span, "").help(help)
+}
+
 impl<'s> Resolver<'_, 's> {
     /// Fails the declaration, and says whether that needs a new error.
     fn is_news(&mut self, name: Name<'s>) -> bool {
         self.failed = true;
-        !(self.errors.is_full() || starts_word(name.text) && self.excused.contains(name.text))
+        let text = self.as_own(name);
+        let is_repeat = way_round(text).is_some() && !self.left_out.insert(text);
+        !(self.errors.is_full() || is_repeat || starts_word(text) && self.excused.contains(text))
     }
 
     pub(super) fn report_unknown_value(&mut self, name: Name<'s>) {
@@ -39,9 +45,14 @@ impl<'s> Resolver<'_, 's> {
             "main" => Diagnostic::error("`main` is skipped unread, so nothing can use it")
                 .at(name.span, "")
                 .help("give the function another name"),
-            "!=" => Diagnostic::error("`!=` is not defined")
-                .at(name.span, "")
-                .help("Haskell writes it `/=`"),
+            "!=" => misspelt_operator(name, "Haskell writes it `/=`"),
+            "%" => misspelt_operator(name, "Haskell writes it ``x `mod` y``"),
+            "&" => misspelt_operator(name, "write `.&.` for bits, or `&&` for truth values"),
+            "<<" => misspelt_operator(name, "Haskell writes it ``x `shiftL` n``"),
+            "+=" | "-=" | "^=" => misspelt_operator(
+                name,
+                "a value never changes; name a new one, as in `let x' = x + e`",
+            ),
             _ if name.is_constructor() && self.types.contains(name.text) => {
                 Diagnostic::error(format!("`{}` is a type, not a constructor", name.text))
                     .at(name.span, "")
@@ -67,7 +78,9 @@ impl<'s> Resolver<'_, 's> {
     fn unknown(&self, name: Name<'s>, noun: &str, suggestion: Option<&str>) -> Diagnostic {
         let error = Diagnostic::error(format!("{noun}`{}` is not defined", name.text));
         let (qualifier, text) = name.split();
-        if let Some(module) = qualifier.filter(|module| !self.qualifiers.contains(module)) {
+        if let Some(module) =
+            qualifier.filter(|it| *it != self.module && !self.qualifiers.contains(it))
+        {
             return error
                 .at(name.span, format!("no module `{module}` is imported"))
                 .help(format!("to compose, put spaces round the dot: `{module} . {text}`"));
