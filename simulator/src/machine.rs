@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::{Bound, RangeBounds, RangeInclusive};
 
-use revtail_isa::{Address, Register, Target, Word};
+use revtail_isa::{Address, Placed, Register, Segment, Target, Word};
 
 use crate::console::Console;
 use crate::control::Control;
@@ -32,6 +32,21 @@ impl Machine {
         let mut machine = Machine::without_data(program);
         machine.memory.load(program.image().data());
         machine
+    }
+
+    /// As [`new`](Machine::new), but with `data` in place of the image's. It is as quick to reach.
+    pub fn with_data(program: &Program, data: &Segment) -> Result<Machine, WriteError> {
+        let code = program.image().code();
+        let next = code.get(code.partition_point(|placed| placed.address < data.address));
+        if let Some(&Placed { address, .. }) = next
+            && address < data.end()
+            && program.forbids_data_at(address)
+        {
+            return Err(WriteError::Code(address));
+        }
+        let mut machine = Machine::without_data(program);
+        machine.memory.load(std::slice::from_ref(data));
+        Ok(machine)
     }
 
     /// As [`new`](Machine::new), but all data memory is zero and unused.
@@ -165,6 +180,16 @@ impl Machine {
     /// How many of the [used words](Machine::used_words) lie in a range.
     pub fn used_words_in(&self, addresses: impl RangeBounds<Address>) -> usize {
         self.count(addresses, Usage::Loaded)
+    }
+
+    /// From the lowest to the highest of the [used words](Machine::used_words) in a range.
+    pub fn used_span_in(
+        &self,
+        addresses: impl RangeBounds<Address>,
+    ) -> Option<RangeInclusive<Address>> {
+        let mut used = self.memory.words(inclusive(addresses)?, Usage::Loaded).map(|(at, _)| at);
+        let lowest = used.next()?;
+        Some(lowest..=used.last().unwrap_or(lowest))
     }
 
     /// How many words in a range have ever been reached by an `EXCH`.

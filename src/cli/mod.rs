@@ -4,6 +4,7 @@
 //! and its `after_help` gives an example. Only this module does I/O.
 
 mod asm;
+mod compile;
 mod completions;
 mod disasm;
 mod executable;
@@ -12,6 +13,7 @@ mod input;
 mod options;
 mod output;
 mod progress;
+mod run;
 mod sim;
 mod source;
 mod threads;
@@ -41,6 +43,8 @@ macro_rules! commands {
 
 // In the order that `--help` lists them.
 commands! {
+    Run(run::RunCommand),
+    Compile(compile::Compile),
     Sim(sim::Sim),
     Asm(asm::Asm),
     Disasm(disasm::Disasm),

@@ -7,9 +7,12 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use revtail_isa::Target;
+use revtail_simulator::Direction;
 
 use super::input::ValueArgument;
 use super::{Exit, Outcome, output};
+use crate::driver::Strategy;
+use crate::interpret::Limits;
 
 #[derive(Args, Clone, Copy)]
 pub(super) struct TargetOption {
@@ -51,6 +54,15 @@ pub(super) struct StrategyOption {
     pub strategy: StrategyName,
 }
 
+impl StrategyOption {
+    pub fn get(self) -> Strategy {
+        match self.strategy {
+            StrategyName::Loop => Strategy::Loop,
+            StrategyName::Recursion => Strategy::Recursion,
+        }
+    }
+}
+
 // The values of a call, and its direction.
 #[derive(Args, Clone)]
 pub(super) struct CallOptions {
@@ -62,6 +74,10 @@ pub(super) struct CallOptions {
     pub backward: bool,
 }
 
+pub(super) fn direction(backward: bool) -> Direction {
+    if backward { Direction::Backward } else { Direction::Forward }
+}
+
 #[derive(Args, Clone, Copy)]
 pub(super) struct LimitOptions {
     /// Stop a run after this many steps
@@ -70,6 +86,13 @@ pub(super) struct LimitOptions {
     /// Stop a run that needs more memory than this
     #[arg(long, value_name = "WORDS", value_parser = count)]
     pub max_memory: Option<u64>,
+}
+
+impl LimitOptions {
+    pub fn or(self, defaults: Limits) -> Limits {
+        let steps = self.max_steps.unwrap_or(defaults.steps);
+        Limits { steps, words: self.max_memory.unwrap_or(defaults.words) }
+    }
 }
 
 /// A whole number, also as `1_000_000` or `1e6`.

@@ -2,12 +2,18 @@
 
 use std::path::Path;
 
+use revtail_isa::Target;
+use revtail_simulator::Direction;
+
 use super::failure::Failure;
+use super::input::ValueArgument;
 use super::{Exit, Outcome, input};
-use crate::driver::{self, Halt};
+use crate::core::Core;
+use crate::driver::{self, Halt, Lowered, Options, Signature};
 use crate::elaborate::{Elaborated, elaborate};
 use crate::program::{FunctionId, Program};
 use crate::source::{Diagnostic, SourceFile, Syntax};
+use crate::value::Value;
 
 pub(super) struct Source {
     pub file: SourceFile,
@@ -31,6 +37,30 @@ impl Source {
     /// The function that the user named as the entry point.
     pub fn entry(&self, name: &str) -> Outcome<FunctionId> {
         driver::find_entry(&self.elaborated, name).map_err(|error| self.refuse(&[error]))
+    }
+
+    /// The entry point as a core program, if it is invertible.
+    pub fn check(&self, function: FunctionId, target: Target) -> Outcome<Core> {
+        let _ = (function, target);
+        Err(Exit::Refused.because("there is no checker yet"))
+    }
+
+    /// Reads the values of a call, which settle the entry point's types.
+    pub fn read_values(
+        &self,
+        function: FunctionId,
+        arguments: &[ValueArgument],
+        direction: Direction,
+        target: Target,
+    ) -> Outcome<(Vec<Value>, Signature)> {
+        let (types, function) = (&self.program().types, &self.program().functions[function]);
+        let backward = direction == Direction::Backward;
+        let inputs = input::read_values(types, function, arguments, backward, target)?;
+        Ok((inputs.values, Signature::new(function, &inputs.type_arguments)))
+    }
+
+    pub fn lower(&self, core: Core, signature: &Signature, options: Options) -> Outcome<Lowered> {
+        driver::lower(core, signature, options).map_err(|error| self.refuse(&[error]))
     }
 
     pub fn refuse(&self, errors: &[Diagnostic]) -> Failure {

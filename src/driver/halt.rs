@@ -94,7 +94,7 @@ impl Halt {
 }
 
 impl Excess {
-    fn diagnostic(self) -> Diagnostic {
+    pub fn diagnostic(self) -> Diagnostic {
         let (Excess::Heap { target, .. } | Excess::Counter { target, .. }) = self;
         let error = Diagnostic::error(format!("the values do not fit {target}"));
         let error = error.note(match self {

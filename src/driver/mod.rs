@@ -1,12 +1,20 @@
 //! Drives the stages: from a function's name to code, and from values to a confirmed run.
 //!
 //! [`find_entry`] and the checker give a core program. An [`Engine`] runs it: [`Interpreted`]
-//! directly, or an executable on the simulator.
+//! directly, or the [`Executable`] that [`lower`] and [`Lowered::link`] make, on the simulator.
 
+mod audit;
+mod codec;
 mod engine;
 mod entry;
+mod executable;
 mod halt;
+mod legend;
+mod memory;
+mod pipeline;
 
 pub(crate) use engine::{Call, Conditions, Engine, Interpreted, Run};
 pub(crate) use entry::{Signature, find_entry};
+pub(crate) use executable::Executable;
 pub(crate) use halt::{Fault, Halt, direction_name};
+pub(crate) use pipeline::{Compiled, Lowered, Options, Strategy, lower};

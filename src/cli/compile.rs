@@ -1,0 +1,91 @@
+//! `revtail compile`: a function as assembly, as ELF or as a flowchart.
+
+use std::io::IsTerminal;
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use revtail_isa::Listing;
+
+use super::input::ValueArgument;
+use super::options::{OutputOption, StrategyOption, TargetOption, direction};
+use super::source::Source;
+use super::{Exit, Outcome};
+use crate::driver::{Call, Lowered, Signature};
+
+/// Compile a function to reversible assembly
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  revtail compile examples/lists.hs reverse
+  revtail compile examples/lists.hs reverse --input '[1,2,3]' --emit elf -o reverse.elf")]
+pub(super) struct Compile {
+    /// A Haskell source file
+    file: PathBuf,
+    /// A top-level function in it
+    function: String,
+    /// What to write
+    #[arg(long, value_enum, default_value = "asm")]
+    emit: Emit,
+    #[command(flatten)]
+    output: OutputOption,
+    /// Build this argument into the program; once for each. Without it, open types become Int
+    #[arg(long = "input", value_name = "VALUE")]
+    inputs: Vec<ValueArgument>,
+    /// Emit the program that takes a result, the last value, and finds the input
+    #[arg(long)]
+    backward: bool,
+    #[command(flatten)]
+    target: TargetOption,
+    #[command(flatten)]
+    strategy: StrategyOption,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Emit {
+    /// Assembly text: PAL for PISA
+    Asm,
+    /// An ELF32 executable
+    Elf,
+    /// The optimised flowchart, as text
+    Flow,
+}
+
+impl Compile {
+    pub fn run(self) -> Outcome {
+        if self.emit == Emit::Elf && self.output.output.is_none() && std::io::stdout().is_terminal()
+        {
+            return Err(Exit::Usage.because("ELF is not text: name a file for it with `-o`"));
+        }
+        let (source, target) = (Source::load(&self.file)?, self.target.get());
+        let function = source.entry(&self.function)?;
+        let core = source.check(function, target)?;
+        let direction = direction(self.backward);
+        let (values, signature) = if self.inputs.is_empty() {
+            (vec![], Signature::new(&source.program().functions[function], &[]))
+        } else {
+            source.read_values(function, &self.inputs, direction, target)?
+        };
+        let mut lowered = source.lower(core, &signature, self.strategy.get().into())?;
+        let call = (!values.is_empty()).then(|| Call::new(&values, direction));
+        let listing = |lowered: Lowered| {
+            lowered.listing(direction, call, &source.file).map_err(|error| source.refuse(&[error]))
+        };
+        let bytes = match self.emit {
+            Emit::Asm => listing(lowered)?.to_string().into_bytes(),
+            Emit::Elf => elf(&listing(lowered)?)?,
+            Emit::Flow => {
+                if self.backward {
+                    lowered.flowchart.procedures[lowered.flowchart.main].invert();
+                }
+                lowered.flowchart.to_string().into_bytes()
+            }
+        };
+        self.output.write(bytes, &self.file)
+    }
+}
+
+fn elf(listing: &Listing) -> Outcome<Vec<u8>> {
+    listing.link().and_then(|image| image.to_elf()).map_err(|errors| {
+        Exit::Refused.because(format!("the program does not fit the ELF format: {}", errors[0]))
+    })
+}

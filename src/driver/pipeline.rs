@@ -1,0 +1,186 @@
+//! The stages after the checker, in order.
+
+use revtail_isa::{Listing, Segment};
+use revtail_simulator::{Direction, Program};
+
+use super::codec::{Codec, Encoded, Order};
+use super::halt::Excess;
+use super::memory::MemoryMap;
+use super::{Call, Executable, Signature, legend};
+use crate::backend::{self, Code, Preset};
+use crate::core::{Cause, Core, Failure};
+use crate::flowchart::Flowchart;
+use crate::layout::Layout;
+use crate::program::{DataTypes, Type};
+use crate::source::{Diagnostic, SourceFile};
+use crate::typing::Monomorphic;
+use crate::{transform, typing};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Strategy {
+    #[default]
+    Loop,
+    Recursion,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Options {
+    pub strategy: Strategy,
+    /// Marks where the source's variables are, for the debugger.
+    pub watch: bool,
+}
+
+/// An optimised flowchart of words, and what those words mean.
+#[derive(Clone, Debug)]
+pub(crate) struct Lowered {
+    pub flowchart: Flowchart,
+    pub layout: Layout,
+    pub program: Monomorphic,
+    /// The source's types, and the continuations' after them.
+    pub source_types: DataTypes,
+}
+
+/// Code with its registers allocated. Its flowchart is the legal one.
+#[derive(Clone, Debug)]
+pub(crate) struct Compiled {
+    pub lowered: Lowered,
+    pub code: Code,
+}
+
+/// Compiles the first root of a checked program as far as the flowchart.
+pub(crate) fn lower(
+    core: Core,
+    signature: &Signature,
+    options: Options,
+) -> Result<Lowered, Diagnostic> {
+    let core = match options.strategy {
+        Strategy::Loop => transform::to_loops(core),
+        Strategy::Recursion => core,
+    };
+    let core = transform::thread_all(core);
+    let program = typing::monomorphise(&core, &signature.parameters, &signature.result)?;
+    let mut layout = Layout::new(&program.core.terms.types, core.terms.target);
+    let mut flowchart = lower::lower(&program, &layout, lower::Options { watch: options.watch })?;
+    optimise::optimise(&mut flowchart, &mut layout);
+    Ok(Lowered { flowchart, layout, program, source_types: core.terms.types })
+}
+
+impl From<Strategy> for Options {
+    fn from(strategy: Strategy) -> Self {
+        Options { strategy, watch: false }
+    }
+}
+
+impl Strategy {
+    pub const ALL: [Strategy; 2] = [Strategy::Loop, Strategy::Recursion];
+}
+
+impl Lowered {
+    /// Code that runs on the simulator in either direction.
+    pub fn link(self, source: Option<&SourceFile>) -> Result<Executable, Diagnostic> {
+        let compiled = self.generate(backend::Options::default())?;
+        let assembly = compiled.code.assemble(None, source)?;
+        let image = assembly.listing.link().map_err(|errors| {
+            Diagnostic::error(format!("the program does not assemble: {}", errors[0]))
+        })?;
+        Ok(Executable { compiled, assembly, program: Program::new(image) })
+    }
+
+    /// A program whose forward run takes the function in `direction`. With a `call` in that
+    /// direction, the program has its arguments built in.
+    pub fn listing(
+        self,
+        direction: Direction,
+        call: Option<Call>,
+        source: &SourceFile,
+    ) -> Result<Listing, Diagnostic> {
+        let backward = direction == Direction::Backward;
+        let compiled = self.generate(backend::Options { backward, printer: None })?;
+        let preset =
+            call.map(|call| compiled.preset(call)).transpose().map_err(Excess::diagnostic)?;
+        let mut listing = compiled.code.assemble(preset.as_ref(), Some(source))?.listing;
+        legend::add(&mut listing, &compiled, direction);
+        Ok(listing)
+    }
+
+    fn generate(mut self, options: backend::Options) -> Result<Compiled, Diagnostic> {
+        legalise::legalise(&mut self.flowchart);
+        let code = backend::compile(&self.flowchart, options)?;
+        Ok(Compiled { lowered: self, code })
+    }
+
+    /// The types of the values that a run in this direction starts from.
+    pub fn types_at_start(&self, direction: Direction) -> &[Type] {
+        match direction {
+            Direction::Forward => self.program.input_types(),
+            Direction::Backward => self.program.output_types(),
+        }
+    }
+
+    pub(super) fn codec(&self) -> Codec<'_> {
+        Codec { program: &self.program, layout: &self.layout }
+    }
+}
+
+impl Compiled {
+    pub fn memory_map(&self, call: Call) -> Result<MemoryMap, Excess> {
+        let lowered = &self.lowered;
+        let words =
+            lowered.codec().cell_words(lowered.types_at_start(call.direction), call.values());
+        MemoryMap::new(
+            &lowered.layout,
+            self.code.data_start(),
+            words,
+            &lowered.flowchart.free_lists,
+        )
+    }
+
+    /// The call's values, with the heads of the free lists after their own words.
+    pub(super) fn encode(
+        &self,
+        call: Call,
+        map: &MemoryMap,
+        order: Order,
+    ) -> Result<Encoded, Excess> {
+        let (codec, types) = (self.lowered.codec(), self.lowered.types_at_start(call.direction));
+        let mut encoded = codec.encode(types, call.values(), map.arguments.clone(), order)?;
+        encoded.words.extend(map.heads());
+        Ok(encoded)
+    }
+
+    fn preset(&self, call: Call) -> Result<Preset, Excess> {
+        let map = self.memory_map(call)?;
+        let Encoded { words, cells } = self.encode(call, &map, Order::Rising)?;
+        let mut data = vec![Segment { address: map.arguments.start, words: cells }];
+        // A PISA file would have to spell out every word up to a link, and its regions are huge.
+        if self.code.target == revtail_isa::Target::Bob {
+            data.extend(
+                map.last_links().map(|(address, link)| Segment { address, words: vec![link] }),
+            );
+        }
+        data.retain(|segment| !segment.words.is_empty());
+        Ok(Preset { words, data })
+    }
+
+    pub(super) fn out_of_memory(&self) -> Failure {
+        let flowchart = &self.lowered.flowchart;
+        Failure { span: flowchart.procedures[flowchart.main].span, cause: Cause::OutOfMemory }
+    }
+}
+
+// Each of these gives way to its stage.
+mod lower {
+    use super::*;
+    pub struct Options {
+        pub watch: bool,
+    }
+    pub fn lower(_: &Monomorphic, _: &Layout, _: Options) -> Result<Flowchart, Diagnostic> {
+        Err(Diagnostic::error("there is no lowering yet"))
+    }
+}
+mod optimise {
+    pub fn optimise(_: &mut super::Flowchart, _: &mut super::Layout) {}
+}
+mod legalise {
+    pub fn legalise(_: &mut super::Flowchart) {}
+}
