@@ -26,6 +26,18 @@ impl<'s> Parser<'s> {
             (_, "(") if self.ahead(1).kind == Kind::Operator && second != ":" && third == ")" => {
                 Err(user_operator(self.ahead(1).span))
             }
+            (_, "(")
+                if self.ahead(1).kind == Kind::Variable
+                    && (self.ahead(2).kind == Kind::Variable || third == "(") =>
+            {
+                let help = "write the name and its patterns without them, as in `f x y = …`";
+                Err(outside_subset(start, "parentheses round the start of a clause", help))
+            }
+            (_, ">") => Err(outside_subset(
+                start,
+                "literate files",
+                "remove each leading `>`, and make the prose comments",
+            )),
             (Kind::Variable, _) if matches!(second, "," | "::") => {
                 let names = self.comma_separated(|it| it.binder(Kind::Variable, "a name"))?;
                 self.expect("::")?;

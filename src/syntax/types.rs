@@ -2,14 +2,15 @@
 
 use super::declaration::user_operator;
 use super::layout::{Parsed, Parser};
-use super::lexer::Kind;
+use super::lexer::{Kind, Token};
 use super::tree::{Name, Signature, Type, TypeDeclaration, TypeDefinition, TypeKind};
 use super::{check_tuple_width, outside_subset};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Span};
 
 impl<'s> Parser<'s> {
     pub(super) fn type_declaration(&mut self) -> Parsed<TypeDeclaration<'s>> {
         let keyword = self.take();
+        self.skip_context();
         let name = self.binder(Kind::Constructor, "a type's name, with a capital letter")?;
         let mut parameters = Vec::new();
         while self.kind() == Kind::Variable {
@@ -42,6 +43,23 @@ impl<'s> Parser<'s> {
             }
         }
         Ok(TypeDeclaration { name, parameters, definition: TypeDefinition::Data(constructors) })
+    }
+
+    /// Skips the `Eq a =>` of `data Eq a => Set a`.
+    fn skip_context(&mut self) {
+        let in_context = |token: Token| {
+            matches!(token.kind, Kind::Variable | Kind::Constructor)
+                || matches!(self.text_of(token), "(" | "," | ")")
+        };
+        let length = (0..)
+            .map(|distance| self.ahead(distance))
+            .take_while(|&it| in_context(it) && !it.starts_line)
+            .count();
+        if self.text_of(self.ahead(length)) == "=>" {
+            for _ in 0..=length {
+                self.take();
+            }
+        }
     }
 
     fn constructor(&mut self) -> Parsed<(Name<'s>, Vec<Type<'s>>)> {
@@ -94,6 +112,10 @@ impl<'s> Parser<'s> {
     fn function_type(&mut self) -> Parsed<Type<'s>> {
         self.refuse_forall()?;
         let argument = self.nested(Self::applied_type)?;
+        if self.kind() == Kind::Operator && self.text().contains('-') {
+            let help = "write `->`: a function that can be inverted has an ordinary type";
+            return Err(self.unexpected("`->`").help(help));
+        }
         if !self.eat("->") {
             return Ok(argument);
         }
@@ -133,15 +155,25 @@ impl<'s> Parser<'s> {
             ("[", "]") => {
                 let opener = self.take();
                 self.close(opener, "]")?;
-                TypeKind::List(Box::new(self.atomic_type()?))
+                TypeKind::List(Box::new(self.type_argument(start)?))
             }
             ("(", ",") => {
                 let width = self.tuple_constructor()?;
-                TypeKind::Tuple((0..width).map(|_| self.atomic_type()).collect::<Parsed<_>>()?)
+                TypeKind::Tuple(
+                    (0..width).map(|_| self.type_argument(start)).collect::<Parsed<_>>()?,
+                )
             }
             _ => return Ok(None),
         };
         Ok(Some(Type { kind, span: self.since(start) }))
+    }
+
+    fn type_argument(&mut self, start: Span) -> Parsed<Type<'s>> {
+        if !self.starts_type() {
+            let help = "give it all its arguments, as in `type Pair a b = (a, b)`";
+            return Err(outside_subset(self.since(start), "partly applied types", help));
+        }
+        self.atomic_type()
     }
 
     fn starts_type(&self) -> bool {

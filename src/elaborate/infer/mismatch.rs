@@ -108,6 +108,9 @@ impl Inference<'_, '_> {
                     "a pattern must have the type of the value that it matches"
                 }
                 Because::Condition => "compare it with something, as in `n /= 0`",
+                Because::Argument { name: Some("xor" | ".&." | ".|." | "complement"), .. } if found == "Bool" => {
+                    "here it works on `Int` alone; for `Bool`, use `/=`, `&&`, `||` and `not`"
+                }
                 _ => "check the order and the grouping of the arguments",
             }),
         };

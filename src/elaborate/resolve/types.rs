@@ -330,6 +330,7 @@ impl<'s> Resolver<'_, 's> {
                                 written.span,
                                 format!("it has {}", count(arguments.len(), "argument")),
                             )
+                            .note("a type always has all its arguments, in a synonym too")
                             .help("a type with arguments of its own goes in parentheses"),
                     );
                     return None;

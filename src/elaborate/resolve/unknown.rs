@@ -31,7 +31,10 @@ impl<'s> Resolver<'_, 's> {
         self.failed = true;
         let text = self.as_own(name);
         let is_repeat = way_round(text).is_some() && !self.left_out.insert(text);
-        !(self.errors.is_full() || is_repeat || starts_word(text) && self.excused.contains(text))
+        let refused_import = name.split().0.filter(|module| !self.qualifiers.contains(module));
+        let is_excused = starts_word(text)
+            && self.excused.contains(refused_import.filter(|_| text == name.text).unwrap_or(text));
+        !(self.errors.is_full() || is_repeat || is_excused)
     }
 
     pub(super) fn report_unknown_value(&mut self, name: Name<'s>) {
@@ -53,6 +56,9 @@ impl<'s> Resolver<'_, 's> {
                 name,
                 "a value never changes; name a new one, as in `let x' = x + e`",
             ),
+            dashes if dashes.starts_with("--") => {
+                misspelt_operator(name, "to start a comment, put a space after the `--`")
+            }
             _ if name.is_constructor() && self.types.contains(name.text) => {
                 Diagnostic::error(format!("`{}` is a type, not a constructor", name.text))
                     .at(name.span, "")
