@@ -5,7 +5,7 @@ use super::lexer::Kind;
 use super::tree::{Chain, Expression, ExpressionKind, Name, Operand};
 use super::{check_tuple_width, literal, outside_subset};
 use crate::program::Literal;
-use crate::source::{Diagnostic, Span};
+use crate::source::Diagnostic;
 
 const NAME_A_FUNCTION: &str = "define a named function, perhaps in a `where`, and use its name";
 
