@@ -12,6 +12,7 @@ mod interpret;
 mod layout;
 mod legalise;
 mod program;
+mod solver;
 mod source;
 mod stack;
 mod syntax;
