@@ -11,6 +11,7 @@ use crate::backend::{self, Code, Preset};
 use crate::core::{Cause, Core, Failure};
 use crate::flowchart::Flowchart;
 use crate::layout::Layout;
+use crate::legalise;
 use crate::program::{DataTypes, Type};
 use crate::source::{Diagnostic, SourceFile};
 use crate::typing::Monomorphic;
@@ -180,7 +181,4 @@ mod lower {
 }
 mod optimise {
     pub fn optimise(_: &mut super::Flowchart, _: &mut super::Layout) {}
-}
-mod legalise {
-    pub fn legalise(_: &mut super::Flowchart) {}
 }
