@@ -5,7 +5,6 @@
 //! Names and types are checked even in a file with errors, so that independent ones come together.
 
 mod built_in;
-mod groups;
 mod infer;
 mod lower;
 mod resolve;

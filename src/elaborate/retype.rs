@@ -8,9 +8,9 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use rustc_hash::FxHashSet;
 
 use super::Errors;
-use super::groups::groups;
 use super::solver::{Clash, Solver};
 use super::term::{Class, Scheme, Term};
+use crate::groups::groups;
 use crate::program::{
     Binding, Clause, Expression, ExpressionKind, FunctionId, Pattern, PatternKind, Program,
     Variable,
