@@ -11,6 +11,7 @@ mod groups;
 mod interpret;
 mod layout;
 mod legalise;
+mod lower;
 mod program;
 mod solver;
 mod source;

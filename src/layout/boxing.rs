@@ -19,16 +19,20 @@ pub(super) struct Sizes<'a> {
     types: &'a DataTypes,
     boxed: Vec<bool>,
     widths: SecondaryMap<DataId, usize>,
+    /// The unboxed types that hold a pointer.
+    holds_cells: SecondaryMap<DataId, bool>,
 }
 
 impl<'a> Sizes<'a> {
     pub fn new(types: &'a DataTypes) -> Self {
         let boxed = vec![false; types.data.len()];
-        let mut sizes = Sizes { types, boxed, widths: SecondaryMap::with_default(1) };
+        let widths = SecondaryMap::with_default(1);
+        let mut sizes = Sizes { types, boxed, widths, holds_cells: SecondaryMap::new() };
         // A tuple or a wrapper needs no cell of its own where another type breaks the cycle.
         sizes.box_cycles(|data| !is_wrapper(types, data));
         sizes.box_cycles(|_| true);
-        for index in groups(&sizes.containment()).into_iter().flatten() {
+        let parts_first = groups(&sizes.containment()).concat();
+        for &index in &parts_first {
             let data = DataId::new(index);
             let constructors = &types.data[data].constructors;
             let payload = constructors.iter().map(|&each| sizes.of_fields(each)).max();
@@ -37,6 +41,12 @@ impl<'a> Sizes<'a> {
             if !sizes.boxed[index] {
                 sizes.widths[data] = width;
             }
+        }
+        for data in parts_first.into_iter().map(DataId::new) {
+            let constructors = types.data[data].constructors.iter();
+            let mut fields = constructors.flat_map(|&each| &types.constructors[each].fields);
+            sizes.holds_cells[data] = fields
+                .any(|field| matches!(field, Type::Data(inner, _) if sizes.has_cells(*inner)));
         }
         sizes
     }
@@ -78,6 +88,14 @@ impl<'a> Sizes<'a> {
 
     pub fn of_fields(&self, constructor: ConstructorId) -> usize {
         self.types.constructors[constructor].fields.iter().map(|field| self.of_type(field)).sum()
+    }
+
+    pub fn has_cells(&self, data: DataId) -> bool {
+        match self.storage(data) {
+            Storage::Unboxed => self.holds_cells[data],
+            Storage::Counter => false,
+            Storage::Boxed => true,
+        }
     }
 
     pub fn storage(&self, data: DataId) -> Storage {

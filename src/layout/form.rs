@@ -1,6 +1,8 @@
 //! How a value shows its constructor. The numbers are chosen so that most tests are one branch:
 //! PISA compares with zero, and Bob tests only sign and parity.
 
+use std::ops::RangeInclusive;
+
 use revtail_isa::Target;
 
 use super::DataLayout;
@@ -83,7 +85,7 @@ impl Mark {
 }
 
 /// The first nullary constructor of a counter or a plain pointer.
-pub(super) fn nil(target: Target) -> i32 {
+fn nil(target: Target) -> i32 {
     match target {
         Target::Pisa => 0,
         Target::Bob => -1,
@@ -95,7 +97,7 @@ pub(super) fn largest_word(target: Target) -> i32 {
 }
 
 /// Tags count up from here. Three fit around zero, where PISA tells each by one branch.
-fn first_tag(count: usize, target: Target) -> i32 {
+pub(super) fn first_tag(count: usize, target: Target) -> i32 {
     if count == 3 && target == Target::Pisa { -1 } else { 0 }
 }
 
@@ -141,6 +143,19 @@ impl DataLayout {
             (constructor, form)
         });
         forms.collect()
+    }
+
+    pub(super) fn keys(&self, form: Form, target: Target) -> RangeInclusive<i32> {
+        let largest = largest_word(target);
+        match form {
+            Form::Inline { tag } => tag.unwrap_or(0)..=tag.unwrap_or(0),
+            Form::Constant(key) | Form::Cell { mark: Mark::Tagged { tag: key, .. }, .. } => {
+                key..=key
+            }
+            Form::Cell { mark: Mark::Negated, .. } => -largest..=-1,
+            Form::Cell { .. } if self.scheme == Scheme::Sign => self.nullary.len() as i32..=largest,
+            Form::Cell { .. } | Form::Successor => nil(target) + 1..=largest,
+        }
     }
 
     /// The only constructor that a value with this first word can have.

@@ -29,6 +29,7 @@ pub(crate) struct Layout {
 #[derive(Clone, Debug)]
 struct DataLayout {
     width: usize,
+    has_cells: bool,
     scheme: Scheme,
     constructors: Vec<ConstructorId>,
     nullary: Vec<ConstructorId>,
@@ -37,6 +38,7 @@ struct DataLayout {
 
 #[derive(Clone, Debug)]
 struct ConstructorLayout {
+    data: DataId,
     form: Form,
     /// Where each field starts among the words, and last where they end.
     starts: Vec<usize>,
@@ -53,9 +55,15 @@ impl Layout {
             let constructors = declared.constructors.clone();
             let is_nullary = |&each: &ConstructorId| sizes.of_fields(each) == 0;
             let (nullary, with_words) = constructors.iter().copied().partition(is_nullary);
-            let width = sizes.of_data(id);
-            let mut layout =
-                DataLayout { width, scheme: Scheme::Single, constructors, nullary, with_words };
+            let (width, has_cells) = (sizes.of_data(id), sizes.has_cells(id));
+            let mut layout = DataLayout {
+                width,
+                has_cells,
+                scheme: Scheme::Single,
+                constructors,
+                nullary,
+                with_words,
+            };
             layout.scheme = Scheme::choose(&layout, sizes.storage(id), target);
             for (constructor, form) in layout.forms(target) {
                 forms[constructor] = Some(form);
@@ -72,7 +80,7 @@ impl Layout {
                 Form::Cell { .. } => own_pointers_first(types, id, &starts),
                 _ => vec![],
             };
-            ConstructorLayout { form, starts, offsets }
+            ConstructorLayout { data: declared.data, form, starts, offsets }
         });
         let lowest = data.values().map(DataLayout::lowest_address).max().unwrap_or(1);
         let highest = data.values().map(|each| each.highest_address(target)).min();
@@ -110,6 +118,11 @@ impl Layout {
     pub fn field(&self, constructor: ConstructorId, index: usize) -> Range<usize> {
         let starts = &self.constructors[constructor].starts;
         starts[index]..starts[index + 1]
+    }
+
+    /// The same for each field in turn.
+    pub fn fields(&self, constructor: ConstructorId) -> impl Iterator<Item = Range<usize>> {
+        self.constructors[constructor].starts.windows(2).map(|pair| pair[0]..pair[1])
     }
 
     /// Where each of the constructor's words stands in its cell. Empty if it has no cell.
@@ -154,33 +167,44 @@ impl Layout {
         }
     }
 
-    /// Each constructor with the values that its type's key then has, in rising order. The key is
-    /// the first word, or for `Scheme::LowBits` those bits. Under `Scheme::Header` all cells have
-    /// the same keys. `Counter` on PISA is read as unsigned, which this does not show.
-    pub fn keys(&self, data: DataId) -> Vec<(ConstructorId, RangeInclusive<i32>)> {
-        let (lowest, highest) = self.addresses().into_inner();
-        let keyed = self.data[data].forms(self.target).into_iter().map(|(constructor, form)| {
-            let keys = match form {
-                Form::Inline { tag } => tag.unwrap_or(0)..=tag.unwrap_or(0),
-                Form::Constant(key) | Form::Cell { mark: Mark::Tagged { tag: key, .. }, .. } => {
-                    key..=key
-                }
-                Form::Successor => form::nil(self.target) + 1..=form::largest_word(self.target),
-                Form::Cell { mark: Mark::Plain, .. } => lowest..=highest,
-                Form::Cell { mark: Mark::Negated, .. } => -highest..=-lowest,
-            };
-            (constructor, keys)
-        });
-        let mut keyed: Vec<_> = keyed.collect();
-        keyed.sort_by_key(|(_, keys)| *keys.start());
-        keyed
+    pub fn data_of(&self, constructor: ConstructorId) -> DataId {
+        self.constructors[constructor].data
+    }
+
+    /// Whether a value of this type may refer to a cell. If not, equal values have equal words.
+    pub fn has_cells(&self, of_type: &Type) -> bool {
+        matches!(of_type, Type::Data(data, _) if self.data[*data].has_cells)
+    }
+
+    /// The values that the key has for this constructor. The key is a value's first word, or under
+    /// `Scheme::LowBits` those bits. Under `Scheme::Header` all cells have the same keys. A counter
+    /// on PISA is unsigned, which this does not show: compare it only for equality.
+    pub fn keys(&self, constructor: ConstructorId) -> RangeInclusive<i32> {
+        self.data[self.data_of(constructor)].keys(self.form(constructor), self.target)
+    }
+
+    /// The keys of all the type's constructors, which leave no gap.
+    pub fn all_keys(&self, data: DataId) -> RangeInclusive<i32> {
+        let DataLayout { nullary, with_words, .. } = &self.data[data];
+        let ends = [nullary.first(), nullary.last(), with_words.first(), with_words.last()];
+        let keys = ends.into_iter().flatten().map(|&constructor| self.keys(constructor));
+        keys.reduce(|one, other| *one.start().min(other.start())..=*one.end().max(other.end()))
+            .unwrap_or(0..=0)
+    }
+
+    /// The headers of all the cells of a type under `Scheme::Header`.
+    pub fn all_headers(&self, data: DataId) -> RangeInclusive<i32> {
+        let count = self.data[data].with_words.len();
+        let first = form::first_tag(count, self.target);
+        first..=first + count as i32 - 1
     }
 }
 
 /// Offsets that put the header first, and then the words that a walk over the type follows.
 fn own_pointers_first(types: &DataTypes, constructor: ConstructorId, starts: &[usize]) -> Vec<u32> {
     let declared = &types.constructors[constructor];
-    let is_own = |&index: &usize| matches!(declared.fields[index], Type::Data(data, _) if data == declared.data);
+    let own_type = Type::data(declared.data, []);
+    let is_own = |&index: &usize| declared.fields[index] == own_type;
     let (own, others): (Vec<_>, Vec<_>) = (0..declared.fields.len()).partition(is_own);
     let fields = own.into_iter().chain(others).flat_map(|index| starts[index]..starts[index + 1]);
     let mut offsets = vec![0; starts[starts.len() - 1]];
