@@ -55,6 +55,7 @@ pub(crate) enum Origin {
 pub(crate) struct State {
     /// The source function whose arguments these are, if any.
     pub name: Option<String>,
+    pub role: StateRole,
     pub span: Span,
     /// How many values it holds.
     pub width: usize,
@@ -62,6 +63,33 @@ pub(crate) struct State {
     pub leaving: Vec<RuleId>,
     /// In the order in which they are tried going backward.
     pub arriving: Vec<RuleId>,
+}
+
+/// What the tail-recursion transformation made a state from.
+///
+/// The first `continuation` values say what is left to do, and the rest are those of the original
+/// state. The last of the first is a continuation proper. Any before it are what the caller keeps,
+/// where a function that is called from just one place needs no continuation type of its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum StateRole {
+    /// The transformation has not touched it.
+    Plain,
+    /// The `ENTRY` of a function in a recursive group.
+    Eval { of: Origin, continuation: usize },
+    /// Its `EXIT`.
+    Apply { of: Origin, continuation: usize },
+    /// Another of its states.
+    Within { of: Origin, continuation: usize },
+}
+
+impl StateRole {
+    pub fn word(self) -> &'static str {
+        match self {
+            StateRole::Plain | StateRole::Within { .. } => "state",
+            StateRole::Eval { .. } => "eval",
+            StateRole::Apply { .. } => "apply",
+        }
+    }
 }
 
 /// Within a rule, each variable is made once and consumed once.
@@ -112,7 +140,7 @@ impl End {
 
 impl State {
     pub fn new(name: Option<String>, span: Span, width: usize) -> Self {
-        Self { name, span, width, leaving: vec![], arriving: vec![] }
+        Self { name, role: StateRole::Plain, span, width, leaving: vec![], arriving: vec![] }
     }
 
     /// The rules whose side `end` is at this state.

@@ -4,17 +4,21 @@
 //! reversible steps, and builds values at another. An ordinary function has only the states
 //! `ENTRY` and `EXIT`; a loop, or a `case` that follows a call, has more.
 
+mod calls;
 mod failure;
 mod function;
+mod parts;
 mod pattern;
+mod show;
 mod step;
 mod term;
+mod verify;
 
 use cranelift_entity::PrimaryMap;
 
 pub(crate) use failure::{Cause, Failure};
 pub(crate) use function::{
-    Choice, End, Function, FunctionId, Origin, Rule, RuleId, Side, State, StateId,
+    Choice, End, Function, FunctionId, Origin, Rule, RuleId, Side, State, StateId, StateRole,
 };
 pub(crate) use pattern::Pattern;
 pub(crate) use step::{Certainty, Change, Step, StepKind};
