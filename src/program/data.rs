@@ -109,10 +109,14 @@ impl DataTypes {
     /// The widest tuple that GHC accepts.
     pub const WIDEST_TUPLE: usize = 62;
 
+    /// A table in which no id is fixed.
+    pub fn empty() -> Self {
+        Self { data: PrimaryMap::new(), constructors: PrimaryMap::new(), hides_string: false }
+    }
+
     /// A table of the built-in types alone.
     pub fn built_in() -> Self {
-        let mut types =
-            Self { data: PrimaryMap::new(), constructors: PrimaryMap::new(), hides_string: false };
+        let mut types = Self::empty();
         let (a, b) = (Type::Parameter(0), Type::Parameter(1));
         let list = Type::data(DataId::LIST, [a.clone()]);
         types.provide("Bool", 0, [("False", vec![]), ("True", vec![])]);

@@ -1,15 +1,52 @@
 //! Passes from core program to core program. Each keeps the results and the failures of the roots,
 //! in both directions, and drops the functions that are no longer reached.
 
+mod arguments;
+mod continuation;
+mod facts;
+mod fuse;
+mod group;
+mod holdings;
+mod lend;
+mod orient;
+mod schedule;
+mod split;
+mod thread;
+
 use crate::core::Core;
+use crate::typing::Typing;
 
 /// The tail-recursion transformation: no function of the result calls itself, even indirectly.
-pub(crate) fn to_loops(_core: Core) -> Core {
-    todo!()
+///
+/// Each recursive group becomes one function, whose states have a [`crate::core::StateRole`]. Its
+/// read-only parameters are those that never change within the group. If others do change, or the
+/// group is entered at several members, callers reach it through wrappers with the old signatures.
+pub(crate) fn to_loops(mut core: Core) -> Core {
+    orient::orient_recursive_calls(&mut core);
+    arguments::expose_arguments(&mut core);
+    let groups = group::prepare_groups(&mut core);
+    core.debug_verify("threading what changes");
+    // Without types there are no frames. Whoever needs types next reports the error.
+    if let Ok(mut typing) = Typing::infer(&core) {
+        let mut names = continuation::Names::new(&core.terms.types);
+        groups.iter().for_each(|group| fuse::fuse(&mut core, group, &mut typing, &mut names));
+    }
+    core.drop_unreached();
+    core.debug_verify("the tail-recursion transformation");
+    core
 }
 
 /// Removes every read-only parameter. A root takes its own, in order, before its input, and gives
 /// them back before its result.
-pub(crate) fn thread_all(_core: Core) -> Core {
-    todo!()
+pub(crate) fn thread_all(mut core: Core) -> Core {
+    core.drop_unreached();
+    arguments::expose_arguments(&mut core);
+    let every = core.functions.iter().map(|(id, function)| (id, vec![true; function.known.len()]));
+    let threaded = every.collect();
+    for (id, function) in &mut core.functions {
+        split::split_states(function);
+        thread::thread(id, function, &threaded, &mut core.terms);
+    }
+    core.debug_verify("threading");
+    core
 }

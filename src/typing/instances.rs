@@ -29,7 +29,7 @@ impl<'a> Instances<'a> {
         let (ids, origins, source_constructors, fields) = Default::default();
         let mut all =
             Self { source, table, ids, origins, completed: 0, source_constructors, fields };
-        let mut types = DataTypes { data: PrimaryMap::new(), constructors: PrimaryMap::new() };
+        let mut types = DataTypes::empty();
         let truth = all.table.intern(Form::Data(DataId::BOOL, vec![]));
         all.instance(truth, &mut types)?;
         Ok((all, types))
