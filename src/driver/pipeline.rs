@@ -15,7 +15,7 @@ use crate::legalise;
 use crate::program::{DataTypes, Type};
 use crate::source::{Diagnostic, SourceFile};
 use crate::typing::Monomorphic;
-use crate::{transform, typing};
+use crate::{lower, transform, typing};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Strategy {
@@ -170,15 +170,6 @@ impl Compiled {
 }
 
 // Each of these gives way to its stage.
-mod lower {
-    use super::*;
-    pub struct Options {
-        pub watch: bool,
-    }
-    pub fn lower(_: &Monomorphic, _: &Layout, _: Options) -> Result<Flowchart, Diagnostic> {
-        Err(Diagnostic::error("there is no lowering yet"))
-    }
-}
 mod optimise {
     pub fn optimise(_: &mut super::Flowchart, _: &mut super::Layout) {}
 }
