@@ -12,6 +12,7 @@ mod interpret;
 mod layout;
 mod legalise;
 mod lower;
+mod optimise;
 mod program;
 mod solver;
 mod source;

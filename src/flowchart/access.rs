@@ -161,6 +161,15 @@ impl Source {
 }
 
 impl Change {
+    pub fn map_source(self, map: impl FnOnce(Source) -> Source) -> Change {
+        match self {
+            Change::Add(source) => Change::Add(map(source)),
+            Change::Subtract(source) => Change::Subtract(map(source)),
+            Change::Xor(source) => Change::Xor(map(source)),
+            Change::Negate | Change::Rotate(_) | Change::Double | Change::Halve => self,
+        }
+    }
+
     pub fn source(self) -> Option<Source> {
         match self {
             Change::Add(source) | Change::Subtract(source) | Change::Xor(source) => Some(source),

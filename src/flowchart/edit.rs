@@ -5,7 +5,7 @@ use std::sync::Arc;
 use cranelift_entity::PrimaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Block, BlockId, Gate, Link, Operand, Operation, Procedure, Role, Value};
+use super::{Block, BlockId, Gate, Link, Operand, Operation, Procedure, Role, Test, Value};
 use crate::source::Span;
 
 impl Link {
@@ -17,6 +17,12 @@ impl Link {
             Link::Fork { holds, fails, .. } => [Some(holds.block), Some(fails.block)],
         };
         blocks.into_iter().flatten()
+    }
+
+    /// For a fork, the test that holds on the edge to `arm`.
+    pub fn test_for(&self, arm: BlockId) -> Option<Test> {
+        let Link::Fork { test, holds, .. } = self else { return None };
+        Some(if holds.block == arm { *test } else { test.negated() })
     }
 
     pub fn rename_blocks(&mut self, mut rename: impl FnMut(BlockId) -> BlockId) {
@@ -144,6 +150,23 @@ impl Procedure {
         new
     }
 
+    /// Takes a block out, for the caller to mend the edges that led to it.
+    pub fn take_block(&mut self, block: BlockId) -> Block {
+        let vacant = Block::empty(vec![], Link::Boundary, Link::Boundary);
+        std::mem::replace(&mut self.blocks[block], vacant)
+    }
+
+    /// Whether a block does nothing between a split and a join, so that it needs no code at all.
+    pub fn is_bare_edge(&self, block: BlockId) -> bool {
+        let Block { head, body, tail, .. } = &self.blocks[block];
+        let (Link::Plain(split), Link::Plain(join)) = (&head.link, &tail.link) else {
+            return false;
+        };
+        body.is_empty()
+            && matches!(self.blocks[*split].tail.link, Link::Fork { .. })
+            && matches!(self.blocks[*join].head.link, Link::Fork { .. })
+    }
+
     /// How many operations and blocks it has.
     pub fn size(&self) -> usize {
         self.order().into_iter().map(|block| 1 + self.blocks[block].body.len()).sum()
@@ -157,8 +180,7 @@ impl Procedure {
         let mut values = PrimaryMap::new();
         let mut names = cranelift_entity::SecondaryMap::<Value, Option<(BlockId, Value)>>::new();
         for old in order {
-            let vacant = Block::empty(vec![], Link::Boundary, Link::Boundary);
-            let mut block = std::mem::replace(&mut self.blocks[old], vacant);
+            let mut block = self.take_block(old);
             block.rename(|value| match names[value] {
                 Some((owner, name)) if owner == old => name,
                 _ => names[value].insert((old, values.push(self.values[value].clone()))).1,

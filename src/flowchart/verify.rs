@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 
 use super::{
     Block, BlockId, Change, Flowchart, Gate, Link, Operand, Operation, OperationKind, Procedure,
-    Role, Source, Value,
+    ProcedureId, Role, Source, Value,
 };
 
 /// A rule that a flowchart breaks, and where.
@@ -43,31 +43,35 @@ macro_rules! require {
 
 impl Flowchart {
     pub fn verify(&self) -> Result<(), Broken> {
-        for id in self.callees_first() {
-            let procedure = &self.procedures[id];
-            let order = procedure.order();
-            let mut reached = SecondaryMap::new();
-            order.iter().for_each(|&block| reached[block] = true);
-            for block in order {
-                let Block { body, .. } = &procedure.blocks[block];
-                edges(procedure, block, &reached)
-                    .and_then(|()| linearity(procedure, &procedure.blocks[block]))
-                    .and_then(|()| body.iter().try_for_each(|step| self.fits(step)))
-                    .map_err(|reason| Broken {
-                        procedure: procedure.name.clone(),
-                        block,
-                        reason,
-                    })?;
-            }
-        }
-        Ok(())
+        self.callees_first().into_iter().try_for_each(|id| self.verify_procedure(id))
+    }
+
+    fn verify_procedure(&self, id: ProcedureId) -> Result<(), Broken> {
+        let procedure = &self.procedures[id];
+        let order = procedure.order();
+        let mut reached = SecondaryMap::new();
+        order.iter().for_each(|&block| reached[block] = true);
+        order.into_iter().try_for_each(|block| {
+            let Block { body, .. } = &procedure.blocks[block];
+            edges(procedure, block, &reached)
+                .and_then(|()| linearity(procedure, &procedure.blocks[block]))
+                .and_then(|()| body.iter().try_for_each(|step| self.fits(step)))
+                .map_err(|reason| Broken { procedure: procedure.name.clone(), block, reason })
+        })
     }
 
     /// In debug builds, panics if the stage that has just run broke the flowchart.
     #[track_caller]
     pub fn debug_verify(&self, stage: &str) {
+        if cfg!(debug_assertions) {
+            self.callees_first().into_iter().for_each(|id| self.debug_verify_procedure(id, stage));
+        }
+    }
+
+    #[track_caller]
+    pub fn debug_verify_procedure(&self, id: ProcedureId, stage: &str) {
         if cfg!(debug_assertions)
-            && let Err(broken) = self.verify()
+            && let Err(broken) = self.verify_procedure(id)
         {
             panic!("{stage} broke the flowchart {broken}\n{self}");
         }

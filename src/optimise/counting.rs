@@ -1,0 +1,181 @@
+//! Replaces a loop that only counts by arithmetic.
+//!
+//! Such a loop steps one value from a constant, which its join tests, and another to a constant,
+//! which its split tests. The number of rounds is then the distance that either travels.
+
+use revtail_isa::Target;
+
+use super::Context;
+use super::convoy::guards;
+use crate::core::Failure;
+use crate::flowchart::{
+    Block, BlockId, Change, Direction, Link, Operand, Operation, OperationKind, Procedure,
+    Relation, Source, Test, Value,
+};
+
+pub(super) fn run(procedure: &mut Procedure, context: Context) -> bool {
+    let mut changed = false;
+    for header in procedure.order() {
+        if let Some(found) = Loop::at(procedure, header, context.target) {
+            found.replace(procedure, context.target);
+            changed = true;
+        }
+    }
+    changed
+}
+
+struct Loop {
+    header: BlockId,
+    entry: BlockId,
+    exit: BlockId,
+    /// What a round adds to each of the header's values.
+    steps: Vec<i32>,
+    /// The counter that starts at a constant, and the one that ends at a constant.
+    rising: Counter,
+    falling: Counter,
+}
+
+struct Counter {
+    place: usize,
+    /// Its value outside the loop, on the side where it is tested.
+    rest: i32,
+    /// If it is tested by sign, so that counting too far wraps around and fails.
+    overflow: Option<Failure>,
+}
+
+impl Loop {
+    fn at(procedure: &Procedure, id: BlockId, target: Target) -> Option<Loop> {
+        let header = &procedure.blocks[id];
+        let is_back_edge = |&arm: &BlockId| header.head.link.blocks().any(|source| source == arm);
+        let round =
+            header.tail.link.blocks().find(is_back_edge).filter(|_| header.body.is_empty())?;
+        let entry = header.head.link.blocks().find(|&other| other != round)?;
+        let exit = header.tail.link.blocks().find(|&other| other != round)?;
+        let (enters, leaves) =
+            (header.head.link.test_for(entry)?, header.tail.link.test_for(exit)?);
+
+        // Each value of the round, as a place in the header's head and an amount added so far.
+        let body = &procedure.blocks[round];
+        let mut sums = rustc_hash::FxHashMap::default();
+        for (&inner, &outer) in body.head.values.iter().zip(&header.tail.values) {
+            sums.insert(inner, (header.head.position(outer)?, 0));
+        }
+        let mut checks = vec![];
+        for operation in &body.body {
+            match operation.kind {
+                OperationKind::Update { from, to, change } => {
+                    let (place, sum) = sums[&from];
+                    sums.insert(
+                        to,
+                        (place, target.wrap(i64::from(sum) + i64::from(change.addend(target)?))),
+                    );
+                }
+                OperationKind::Check { test, failure, .. } => {
+                    checks.push((sums[&test.left], test, failure))
+                }
+                _ => return None,
+            }
+        }
+        let ends = body.tail.values.iter().map(|value| sums[value]).enumerate();
+        let steps: Vec<i32> =
+            ends.map(|(at, (place, sum))| (at == place).then_some(sum)).collect::<Option<_>>()?;
+
+        let (first, last) =
+            (header.head.position(enters.left)?, header.head.position(leaves.left)?);
+        let mut before = procedure.blocks[entry].clone();
+        before.invert();
+        let made = constant_on_entry(&before, first);
+        let destroyed =
+            constant_on_entry(&procedure.blocks[exit], header.tail.position(leaves.left)?);
+        let mut rising = Counter::new(first, enters, steps[first], made)?;
+        let mut falling = Counter::new(last, leaves, -steps[last], destroyed)?;
+        // The only checks allowed are that a counter has not come round to its resting value.
+        for (sum, test, failure) in checks {
+            let denies =
+                |fork: Test| (test.relation, test.right) == (fork.negated().relation, fork.right);
+            let (counter, fork) = match sum {
+                _ if sum == (first, steps[first]) && denies(enters) => (&mut rising, enters),
+                _ if sum == (last, 0) && denies(leaves) => (&mut falling, leaves),
+                _ => return None,
+            };
+            counter.overflow = (fork.relation != Relation::Equal).then_some(failure);
+        }
+        let is_simple = first != last && steps.iter().all(|step| step.unsigned_abs() <= 2);
+        is_simple.then_some(Loop { header: id, entry, exit, steps, rising, falling })
+    }
+
+    fn replace(self, procedure: &mut Procedure, target: Target) {
+        let Link::Fork { span, .. } = procedure.blocks[self.header].head.link else { return };
+        let inputs = procedure.blocks[self.header].head.values.clone();
+        let mut outputs = inputs.clone();
+        let mut kinds = vec![];
+        let mut update = |kinds: &mut Vec<_>, value: &mut Value, change| {
+            let from = std::mem::replace(value, procedure.value_like(*value));
+            kinds.push(OperationKind::Update { from, to: *value, change });
+        };
+        let plus = |word: i64| Change::Add(Source::Operand(Operand::Constant(target.wrap(word))));
+        let (rising, falling) = (&self.rising, &self.falling);
+        let (rise, fall) = (self.steps[rising.place], self.steps[falling.place]);
+
+        // The falling counter becomes the rising one, by way of minus `fall` times the rounds.
+        let mut count = inputs[falling.place];
+        kinds.extend(falling.bound(count, Direction::Backward));
+        update(&mut kinds, &mut count, plus(-i64::from(falling.rest)));
+        for (place, &step) in self.steps.iter().enumerate() {
+            if place != rising.place && place != falling.place {
+                let source = Source::Operand(count.into());
+                let change =
+                    if step * fall < 0 { Change::Add(source) } else { Change::Subtract(source) };
+                (0..step.abs()).for_each(|_| update(&mut kinds, &mut outputs[place], change));
+            }
+        }
+        if rise == fall {
+            update(&mut kinds, &mut count, Change::Negate);
+        }
+        update(&mut kinds, &mut count, plus(rising.rest.into()));
+        kinds.extend(rising.bound(count, Direction::Forward));
+        outputs[rising.place] = count;
+        outputs[falling.place] = procedure.value_like(inputs[falling.place]);
+        kinds.insert(
+            0,
+            OperationKind::Destroy { value: inputs[rising.place], constant: rising.rest },
+        );
+        kinds.push(OperationKind::Create { value: outputs[falling.place], constant: falling.rest });
+
+        let header = &mut procedure.blocks[self.header];
+        let names: rustc_hash::FxHashMap<_, _> = inputs.into_iter().zip(outputs).collect();
+        (header.head.link, header.tail.link) = (Link::Plain(self.entry), Link::Plain(self.exit));
+        header.tail.rename(|value| names[&value]);
+        header.body = kinds.into_iter().map(|kind| Operation { kind, span }).collect();
+    }
+}
+
+impl Counter {
+    /// `test` holds when it is at rest, `step` leads away from there, and `sure` is what it is then.
+    fn new(place: usize, test: Test, step: i32, sure: Option<i32>) -> Option<Counter> {
+        let rest = match (test.relation, test.right, step) {
+            (Relation::Equal, Operand::Constant(word), 1 | -1) => word,
+            (Relation::Less, Operand::Constant(0), 1) if sure == Some(-1) => -1,
+            _ => return None,
+        };
+        Some(Counter { place, rest, overflow: None })
+    }
+
+    /// The check that it has not wrapped around, when it has reached `value`.
+    fn bound(&self, value: Value, direction: Direction) -> Option<OperationKind> {
+        let (relation, right) = (Relation::GreaterOrEqual, Operand::Constant(self.rest));
+        let test = Test { relation, left: value, right, narrow: false };
+        Some(OperationKind::Check { test, direction, failure: self.overflow? })
+    }
+}
+
+/// The constant that the value at `place` is sure to be when a run enters `block`.
+fn constant_on_entry(block: &Block, place: usize) -> Option<i32> {
+    let mut unguarded = block.body.iter().take_while(|it| !guards(it, Direction::Forward));
+    unguarded.find_map(|operation| match operation.kind {
+        OperationKind::Destroy { value, constant } if value == block.head.values[place] => {
+            Some(constant)
+        }
+        _ => None,
+    })
+}

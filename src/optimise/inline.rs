@@ -1,0 +1,125 @@
+//! Replaces calls by the bodies of small procedures, and of those that have one caller.
+//!
+//! Procedures are finished from the leaves up, and only a finished one that does not call itself is
+//! inlined. Its size and the values that wait across it are limited, so growth is linear.
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+
+use crate::flowchart::{
+    Block, BlockId, Flowchart, Link, OperationKind, Procedure, ProcedureId, Value,
+};
+
+/// The largest procedures, in operations and blocks, that are inlined: at any call, at a call that
+/// is likely to be repeated, and at their only call.
+const SMALL: usize = 12;
+const SMALL_WHEN_HOT: usize = 40;
+const LARGEST: usize = 240;
+/// The most values that may wait across a body with forks, each of whose blocks must list them.
+const MOST_WAITING: usize = 24;
+
+pub(super) struct Inliner {
+    calls: SecondaryMap<ProcedureId, usize>,
+    /// The size of each procedure that may be inlined.
+    sizes: SecondaryMap<ProcedureId, Option<usize>>,
+}
+
+impl Inliner {
+    pub fn new(flowchart: &Flowchart) -> Inliner {
+        let mut calls = SecondaryMap::new();
+        for id in flowchart.callees_first() {
+            flowchart.procedures[id].callees().into_iter().for_each(|callee| calls[callee] += 1);
+        }
+        Inliner { calls, sizes: SecondaryMap::new() }
+    }
+
+    pub fn finish(&mut self, flowchart: &Flowchart, id: ProcedureId) {
+        let procedure = &flowchart.procedures[id];
+        self.sizes[id] = (!procedure.callees().contains(&id)).then(|| procedure.size());
+    }
+
+    pub fn inline_into(&mut self, flowchart: &mut Flowchart, id: ProcedureId) -> bool {
+        let caller = &flowchart.procedures[id];
+        let (depths, is_recursive) = (caller.loop_depths(), caller.callees().contains(&id));
+        let mut changed = false;
+        for block in caller.order() {
+            let is_hot = is_recursive || depths[block] > 0;
+            let mut live = flowchart.procedures[id].blocks[block].tail.values.clone();
+            // From the last, so that each call cuts the end off the block.
+            for index in (0..flowchart.procedures[id].blocks[block].body.len()).rev() {
+                let operation = &flowchart.procedures[id].blocks[block].body[index];
+                let (made, consumed) = (operation.made(), operation.consumed());
+                live.retain(|value| !made.contains(value));
+                if let OperationKind::Call { procedure: callee, .. } = operation.kind
+                    && self.is_worthwhile(callee, is_hot)
+                    && live.len() <= MOST_WAITING + flowchart.procedures[callee].borrowed
+                {
+                    let body = flowchart.procedures[callee].clone();
+                    self.calls[callee] -= 1;
+                    if self.calls[callee] > 0 {
+                        body.callees().into_iter().for_each(|inner| self.calls[inner] += 1);
+                    }
+                    splice(&mut flowchart.procedures[id], block, index, &live, body);
+                    changed = true;
+                }
+                live.extend(consumed);
+            }
+        }
+        changed
+    }
+
+    fn is_worthwhile(&self, callee: ProcedureId, is_hot: bool) -> bool {
+        let limit = match (self.calls[callee], is_hot) {
+            (1, _) => LARGEST,
+            (_, true) => SMALL_WHEN_HOT,
+            (_, false) => SMALL,
+        };
+        self.sizes[callee].is_some_and(|size| size <= limit)
+    }
+}
+
+/// Puts `callee` in place of the call at `index`, across which the values `live` stay live.
+fn splice(
+    caller: &mut Procedure,
+    id: BlockId,
+    index: usize,
+    live: &[Value],
+    mut callee: Procedure,
+) {
+    let rest = caller.blocks[id].body.split_off(index + 1);
+    let Some(OperationKind::Call { inverted, lent, inputs, outputs, .. }) =
+        caller.blocks[id].body.pop().map(|call| call.kind)
+    else {
+        unreachable!("only calls are inlined");
+    };
+    if inverted {
+        callee.invert();
+    }
+    callee.compact();
+    let waiting: Vec<_> = live.iter().copied().filter(|value| !lent.contains(value)).collect();
+    let (first_value, first_block) = (caller.values.len(), caller.blocks.len());
+    let moved = |block: BlockId| BlockId::new(first_block + block.index());
+    let after = BlockId::new(first_block + callee.blocks.len());
+    callee.values.into_iter().for_each(|(_, name)| _ = caller.new_value(name));
+    for (_, mut block) in callee.blocks {
+        block.rename(|value| Value::new(first_value + value.index()));
+        for (gate, outside) in [(&mut block.head, id), (&mut block.tail, after)] {
+            gate.values.extend(&waiting);
+            gate.link.rename_blocks(moved);
+            if matches!(gate.link, Link::Boundary) {
+                gate.link = Link::Plain(outside);
+            }
+        }
+        caller.blocks.push(block);
+    }
+    let mut block = Block::empty(
+        [&lent[..], &outputs, &waiting].concat(),
+        Link::Plain(moved(callee.exit)),
+        Link::Boundary,
+    );
+    block.body = rest;
+    block.tail.values = [lent, inputs, waiting].concat();
+    block.tail.link = Link::Plain(moved(callee.entry));
+    std::mem::swap(&mut block.tail, &mut caller.blocks[id].tail);
+    caller.blocks.push(block);
+    caller.adopt_tail(after, id);
+}

@@ -1,0 +1,109 @@
+//! Orders the memory traffic of each block, once nothing more can cancel.
+//!
+//! A word is loaded just before it is needed, so that it waits in its cell and not in a register
+//! or on the stack. A load and the next store to its word become one exchange, and storing a zero
+//! becomes nothing.
+
+use rustc_hash::FxHashMap;
+
+use super::Context;
+use super::convoy::{Convoy, exposed, guards, word_of};
+use crate::flowchart::{Direction, Operation, OperationKind, Procedure, Role, Value};
+
+/// How far a load and what depends on it are put off to meet a store.
+const REACH: usize = 32;
+
+pub(super) fn run(procedure: &mut Procedure, _: Context) -> bool {
+    for block in procedure.blocks.values_mut() {
+        drop_zero_stores(&mut block.body);
+        put_off_loads(&mut block.body);
+        exchange(&mut block.body);
+    }
+    true
+}
+
+fn drop_zero_stores(body: &mut Vec<Operation>) {
+    // The zeros that nothing has read, and that no guard has come after.
+    let mut zeros = FxHashMap::default();
+    let mut is_needed = vec![true; body.len()];
+    for (index, operation) in body.iter().enumerate() {
+        if guards(operation, Direction::Backward) {
+            zeros = FxHashMap::default();
+        }
+        operation.read().iter().for_each(|value| _ = zeros.remove(value));
+        match operation.kind {
+            OperationKind::Create { value, constant: 0 } => _ = zeros.insert(value, index),
+            OperationKind::Store { value, .. } => {
+                if let Some(creation) = zeros.remove(&value) {
+                    (is_needed[creation], is_needed[index]) = (false, false);
+                }
+            }
+            _ => {}
+        }
+    }
+    let mut is_needed = is_needed.into_iter();
+    body.retain(|_| is_needed.next() == Some(true));
+}
+
+fn put_off_loads(body: &mut Vec<Operation>) {
+    let mut loads: Vec<Option<Operation>> = vec![];
+    let mut by_value = FxHashMap::<Value, usize>::default();
+    let mut by_word = FxHashMap::<(Value, i32), usize>::default();
+    let mut by_cell = FxHashMap::<Value, Vec<usize>>::default();
+    for operation in std::mem::take(body) {
+        let mut needed = vec![];
+        operation.visit(|role, value| {
+            needed.extend(by_value.remove(value));
+            if role == Role::Consumed {
+                needed.extend(by_cell.remove(value).unwrap_or_default());
+            }
+        });
+        needed.extend(exposed(&operation).iter().filter_map(|cell| by_cell.remove(cell)).flatten());
+        needed.sort_unstable();
+        needed.extend(word_of(&operation).and_then(|word| by_word.remove(&word)));
+        body.extend(needed.into_iter().filter_map(|load| loads[load].take()));
+        if let OperationKind::Load { cell, offset, value } = operation.kind {
+            by_value.insert(value, loads.len());
+            by_word.insert((cell, offset), loads.len());
+            by_cell.entry(cell).or_default().push(loads.len());
+            loads.push(Some(operation));
+        } else {
+            body.push(operation);
+        }
+    }
+    body.extend(loads.into_iter().flatten());
+}
+
+fn exchange(body: &mut Vec<Operation>) {
+    // The body is built from its end, so that taking an operation out shifts only a few.
+    let mut rest = std::collections::VecDeque::new();
+    while let Some(operation) = body.pop() {
+        rest.push_front(operation);
+        let OperationKind::Load { cell, offset, value: to } = rest[0].kind else { continue };
+        let touches = |later: &Operation| word_of(later) == Some((cell, offset));
+        let Some(distance) = rest.iter().take(REACH).skip(1).position(touches) else { continue };
+        let store = distance + 1;
+        let OperationKind::Store { value: from, .. } = rest[store].kind else { continue };
+        let mut window: Vec<_> = rest.drain(..=store).collect();
+        if let Some(convoy) = Convoy::gather(&window[..store], 0)
+            && let Some(convoy) = Some(convoy).filter(|convoy| lets_by(convoy, &window))
+        {
+            let start = convoy.move_to_end(&mut window[..store]);
+            window.pop();
+            window[start].kind = OperationKind::Exchange { cell, offset, from, to };
+        }
+        window.into_iter().rev().for_each(|operation| rest.push_front(operation));
+    }
+    body.extend(rest);
+}
+
+/// Whether the store that ends `window` can go before all of the convoy but its first load.
+fn lets_by(convoy: &Convoy, window: &[Operation]) -> bool {
+    let store = &window[window.len() - 1];
+    let mut followers = Convoy::default();
+    convoy.members[1..].iter().for_each(|&member| followers.add(member, &window[member]));
+    let is_call = |&member: &usize| matches!(window[member].kind, OperationKind::Call { .. });
+    store.consumed() != window[0].made()
+        && !followers.holds_back(store)
+        && !convoy.members.iter().any(is_call)
+}
