@@ -89,7 +89,7 @@ impl Executable {
                 }
                 Stop::Fault { pc, .. } => return Err(Halt::Fault(Fault::Wild(pc))),
                 Stop::Halted { pc } => {
-                    return match self.assembly.failure(pc, machine.registers()) {
+                    return match self.assembly.failure(pc, machine.br(), machine.registers()) {
                         Some(failure) => Err(Halt::Failed(failure)),
                         None if machine.br() != 0 => Err(Halt::Fault(Fault::Wild(pc))),
                         None => Ok(()),

@@ -53,13 +53,13 @@ impl MemoryMap {
     /// Shares what the arguments leave equally among the `cell_sizes`.
     pub fn new(
         layout: &Layout,
-        data_start: Address,
+        room: Range<Address>,
         argument_words: usize,
         cell_sizes: &[u32],
     ) -> Result<Self, Excess> {
         let (target, addresses) = (layout.target, layout.addresses());
-        let start = data_start.max(*addresses.start() as Address);
-        let heap_end = *addresses.end() as Address + 1;
+        let start = room.start.max(*addresses.start() as Address);
+        let heap_end = room.end.min(*addresses.end() as Address + 1);
         let reserved: u32 = cell_sizes.iter().sum();
         let available = heap_end.saturating_sub(start).checked_sub(reserved);
         let Some(spare) = available.and_then(|it| (it as usize).checked_sub(argument_words)) else {

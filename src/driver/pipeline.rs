@@ -80,7 +80,7 @@ impl Lowered {
     /// Code that runs on the simulator in either direction.
     pub fn link(self, source: Option<&SourceFile>) -> Result<Executable, Diagnostic> {
         let compiled = self.generate(backend::Options::default())?;
-        let assembly = compiled.code.assemble(None, source)?;
+        let assembly = compiled.code.assemble(None, source);
         let image = assembly.listing.link().map_err(|errors| {
             Diagnostic::error(format!("the program does not assemble: {}", errors[0]))
         })?;
@@ -99,7 +99,7 @@ impl Lowered {
         let compiled = self.generate(backend::Options { backward, printer: None })?;
         let preset =
             call.map(|call| compiled.preset(call)).transpose().map_err(Excess::diagnostic)?;
-        let mut listing = compiled.code.assemble(preset.as_ref(), Some(source))?.listing;
+        let mut listing = compiled.code.assemble(preset.as_ref(), Some(source)).listing;
         legend::add(&mut listing, &compiled, direction);
         Ok(listing)
     }
@@ -130,7 +130,7 @@ impl Compiled {
             lowered.codec().cell_words(lowered.types_at_start(call.direction), call.values());
         MemoryMap::new(
             &lowered.layout,
-            self.code.data_start(),
+            self.code.data_start()..self.code.data_end,
             words,
             &lowered.flowchart.free_lists,
         )
