@@ -23,7 +23,8 @@ pub(super) struct Codec<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Order {
     Rising,
-    Falling,
+    /// From the two ends in turn: an order that no walk over a `Rising` heap leaves behind.
+    Scattered,
 }
 
 pub(super) struct Encoded {
@@ -128,7 +129,7 @@ impl<'a> Codec<'a> {
             Some(address) => encoded.cells[(address - area.start) as usize] = word,
             None => encoded.words[place.index] = word,
         };
-        let (mut pending, mut used) = (self.roots(types), 0);
+        let (mut pending, mut room, mut from_top) = (self.roots(types), area.clone(), false);
         for &node in values.flat_map(Value::nodes) {
             let Part { of_type, place, successors } = pending.pop().expect("the types are right");
             let Some(constructor) = self.instance(of_type, node) else {
@@ -157,10 +158,13 @@ impl<'a> Codec<'a> {
                 }
                 Form::Cell { mark, header } => {
                     let size = layout.size(constructor) as Address;
-                    used += size;
-                    let address = match order {
-                        Order::Rising => area.start + used - size,
-                        Order::Falling => area.end - used,
+                    from_top = order == Order::Scattered && !from_top;
+                    let address = if from_top {
+                        room.end -= size;
+                        room.end
+                    } else {
+                        room.start += size;
+                        room.start - size
                     };
                     let start = Place { cell: Some((address, constructor)), index: 0 };
                     write(place, mark.word(address as Word));

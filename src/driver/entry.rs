@@ -58,7 +58,7 @@ fn unknown(source: &Elaborated, name: &str) -> Diagnostic {
 }
 
 /// An entry point's types, without type parameters.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Signature {
     /// The read-only arguments, and last the input.
     pub parameters: Vec<Type>,

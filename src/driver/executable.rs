@@ -45,7 +45,7 @@ impl Executable {
     /// A fresh machine that is about to take the call's first step.
     pub fn load(&self, call: Call, map: MemoryMap, leg: Leg) -> Result<Loaded, Halt> {
         // Code that inverts only from its own heap layout must not pass by luck.
-        let order = if leg == Leg::Return { Order::Falling } else { Order::Rising };
+        let order = if leg == Leg::Return { Order::Scattered } else { Order::Rising };
         let encoded = self.compiled.encode(call, &map, order).map_err(Halt::TooLarge)?;
         let cells = Segment { address: map.arguments.start, words: encoded.cells };
         let apart = "data starts after the code, and there is no limit yet";

@@ -1,6 +1,8 @@
 //! The stages after the checker, in order.
 
-use revtail_isa::{Listing, Segment};
+use std::ops::Range;
+
+use revtail_isa::{Address, Listing, Segment, Target};
 use revtail_simulator::{Direction, Program};
 
 use super::codec::{Codec, Encoded, Order};
@@ -11,11 +13,10 @@ use crate::backend::{self, Code, Preset};
 use crate::core::{Cause, Core, Failure};
 use crate::flowchart::Flowchart;
 use crate::layout::Layout;
-use crate::legalise;
 use crate::program::{DataTypes, Type};
 use crate::source::{Diagnostic, SourceFile};
 use crate::typing::Monomorphic;
-use crate::{lower, transform, typing};
+use crate::{legalise, lower, optimise, transform, typing};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Strategy {
@@ -46,6 +47,8 @@ pub(crate) struct Lowered {
 pub(crate) struct Compiled {
     pub lowered: Lowered,
     pub code: Code,
+    /// The addresses that code and stack leave to the heap.
+    pub room: Range<Address>,
 }
 
 /// Compiles the first root of a checked program as far as the flowchart.
@@ -107,7 +110,7 @@ impl Lowered {
     fn generate(mut self, options: backend::Options) -> Result<Compiled, Diagnostic> {
         legalise::legalise(&mut self.flowchart);
         let code = backend::compile(&self.flowchart, options)?;
-        Ok(Compiled { lowered: self, code })
+        Ok(Compiled { lowered: self, room: code.data_start()..code.data_end, code })
     }
 
     /// The types of the values that a run in this direction starts from.
@@ -128,12 +131,7 @@ impl Compiled {
         let lowered = &self.lowered;
         let words =
             lowered.codec().cell_words(lowered.types_at_start(call.direction), call.values());
-        MemoryMap::new(
-            &lowered.layout,
-            self.code.data_start()..self.code.data_end,
-            words,
-            &lowered.flowchart.free_lists,
-        )
+        MemoryMap::new(&lowered.layout, self.room.clone(), words, &lowered.flowchart.free_lists)
     }
 
     /// The call's values, with the heads of the free lists after their own words.
@@ -154,7 +152,7 @@ impl Compiled {
         let Encoded { words, cells } = self.encode(call, &map, Order::Rising)?;
         let mut data = vec![Segment { address: map.arguments.start, words: cells }];
         // A PISA file would have to spell out every word up to a link, and its regions are huge.
-        if self.code.target == revtail_isa::Target::Bob {
+        if self.code.target == Target::Bob {
             data.extend(
                 map.last_links().map(|(address, link)| Segment { address, words: vec![link] }),
             );
@@ -167,9 +165,4 @@ impl Compiled {
         let flowchart = &self.lowered.flowchart;
         Failure { span: flowchart.procedures[flowchart.main].span, cause: Cause::OutOfMemory }
     }
-}
-
-// Each of these gives way to its stage.
-mod optimise {
-    pub fn optimise(_: &mut super::Flowchart, _: &mut super::Layout) {}
 }
