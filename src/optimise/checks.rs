@@ -5,8 +5,7 @@ use super::facts::Analysis;
 use super::{Context, prune};
 use crate::core::Failure;
 use crate::flowchart::{
-    Block, BlockId, Direction, Flowchart, Link, Operand, Operation, OperationKind, Procedure,
-    ProcedureId, Relation, Test,
+    Block, BlockId, Direction, Link, Operand, Operation, OperationKind, Procedure, Relation, Test,
 };
 
 pub(super) fn decide(procedure: &mut Procedure, context: Context) -> bool {
@@ -61,15 +60,15 @@ fn keep_backward_only(operation: &mut Operation) -> bool {
 
 /// The first thing in a block that can stop a forward run, if it is a check that could as well
 /// stand at the head.
-struct Opening {
+pub(super) struct Opening {
     index: usize,
     /// On the values at the head.
-    test: Test,
+    pub test: Test,
     failure: Failure,
 }
 
 impl Opening {
-    fn of(block: &Block, context: Context) -> Option<Opening> {
+    pub fn of(block: &Block, context: Context) -> Option<Opening> {
         let index = block.body.iter().position(|it| guards(it, Direction::Forward))?;
         let OperationKind::Check { mut test, failure, .. } = block.body[index].kind else {
             return None;
@@ -92,20 +91,21 @@ impl Opening {
     }
 
     /// Takes the forward check out of its block.
-    fn remove(&self, block: &mut Block) {
+    pub fn remove(&self, block: &mut Block) {
         if !keep_backward_only(&mut block.body[self.index]) {
             block.body.remove(self.index);
         }
     }
 
-    fn operation(&self, test: Test, direction: Direction) -> Operation {
-        let kind = OperationKind::Check { test, direction, failure: self.failure };
+    pub fn operation(&self, test: Test) -> Operation {
+        let kind =
+            OperationKind::Check { test, direction: Direction::Forward, failure: self.failure };
         Operation { kind, span: self.failure.span }
     }
 
     fn hoist(&self, procedure: &mut Procedure, join: BlockId, arm: BlockId) {
         let names = procedure.blocks[join].head.names_in(&procedure.blocks[arm].tail);
-        let check = self.operation(self.test.renamed(|value| names[&value]), Direction::Forward);
+        let check = self.operation(self.test.renamed(|value| names[&value]));
         procedure.blocks[arm].body.push(check);
         self.remove(&mut procedure.blocks[join]);
     }
@@ -166,11 +166,4 @@ pub(super) fn fuse(procedure: &mut Procedure, _: Context) -> bool {
         }
     }
     changed
-}
-
-/// If a recursive procedure starts or ends with a check that its own calls are sure to pass, gives
-/// the recursion a copy without that check. The procedure itself then checks and calls the copy.
-pub(super) fn move_to_callers(flowchart: &mut Flowchart, id: ProcedureId) -> bool {
-    let _ = (flowchart, id);
-    false
 }

@@ -19,6 +19,7 @@ mod inline;
 mod merge;
 mod motion;
 mod offsets;
+mod preconditions;
 mod propagate;
 mod prune;
 mod range;
@@ -53,9 +54,7 @@ pub(crate) fn optimise(flowchart: &mut Flowchart, layout: &mut Layout) {
         if inliner.inline_into(optimiser.flowchart, id) {
             optimiser.repeat(id, &SIMPLIFY);
         }
-        if checks::move_to_callers(optimiser.flowchart, id) {
-            optimiser.repeat(id, &SIMPLIFY);
-        }
+        preconditions::check_once(optimiser.flowchart, id, optimiser.context);
         inliner.finish(optimiser.flowchart, id);
     }
     for id in optimiser.flowchart.callees_first() {
