@@ -51,7 +51,7 @@ impl Executable {
         let image = self.image();
         let Some(placed) = image.instruction_at(address) else {
             let address = address.cast_signed();
-            return diagnostic.note(format!("{remark}: address {address}, with no instruction"));
+            return diagnostic.note(format!("{remark}: address {address}, which holds no code"));
         };
         let diagnostic = if self.file.text().is_empty() {
             let (text, line) = (image.describe(placed), placed.line);

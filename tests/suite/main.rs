@@ -1,4 +1,5 @@
 //! Tests of the `revtail` binary. They are modules of one program, which is linked once.
 
 mod binary;
+mod machines;
 mod shell;
