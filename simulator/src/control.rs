@@ -1,6 +1,6 @@
 //! The control logic that both machines share: PC, BR and the direction.
 
-use revtail_isa::{Address, Instruction, Target, Word};
+use revtail_isa::{Address, Instruction, Op, Target, Word};
 
 /// Which way a machine runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -56,6 +56,23 @@ impl Control {
         let distance = if self.br == 0 { 1 } else { self.br };
         let pc = self.pc.wrapping_add_signed(distance.wrapping_mul(self.direction.sign()));
         Control { pc, ..self }
+    }
+
+    /// Ends an instruction that has had its effect on BR: turns round if it does, and moves on.
+    #[must_use]
+    pub fn after(self, op: Op) -> Control {
+        match op {
+            // BR counts along the direction of travel, and the jump must still reach its target.
+            Op::Rbra => Control { br: self.br.wrapping_neg(), ..self }.turned(),
+            Op::Rswb => self.turned(),
+            _ => self.advanced(),
+        }
+    }
+
+    /// As [`after`](Control::after), for an instruction that leaves this in BR.
+    #[must_use]
+    pub fn leaving(self, op: Op, br: Word) -> Control {
+        Control { br, ..self }.after(op)
     }
 
     /// Takes a branch whose offset is already oriented. PC stays.

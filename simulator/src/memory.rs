@@ -226,10 +226,10 @@ fn addresses_of(page: u32) -> RangeInclusive<Address> {
     page << PAGE_BITS..=page << PAGE_BITS | (PAGE_WORDS as Address - 1)
 }
 
-/// Mixes in high bits, since heaps tend to start at round addresses and grow in step.
+/// Fibonacci hashing, since heaps tend to start at round addresses and grow in step.
 #[inline(always)]
 fn cache_slot(address: Address) -> usize {
-    ((address >> PAGE_BITS) ^ (address >> 17) ^ (address >> 24)) as usize % CACHED_PAGES
+    ((address >> PAGE_BITS).wrapping_mul(0x9E37_79B9) >> (32 - CACHED_PAGES.ilog2())) as usize
 }
 
 /// Interleaves two sequences that each rise by address.

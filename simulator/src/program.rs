@@ -6,11 +6,10 @@ use std::sync::{Arc, OnceLock};
 
 use revtail_isa::{Address, Image, Instruction, Target};
 
-use crate::Direction;
 use crate::engine::Code;
 
 /// Decoding an instruction costs about as much as stepping this many.
-const STEPS_WORTH_DECODING: u64 = 16;
+const STEPS_WORTH_DECODING: u64 = 32;
 
 /// An image that is ready to run. Clones share everything, also between threads.
 #[derive(Clone)]
@@ -19,8 +18,8 @@ pub struct Program(Arc<Shared>);
 struct Shared {
     image: Arc<Image>,
     runs: Vec<CodeRun>,
-    /// The fast engine's code for each direction, made when first needed.
-    decoded: [OnceLock<Code>; 2],
+    /// The fast engine's code, made when first needed.
+    decoded: OnceLock<Code>,
     /// How many more steps, over all runs, are left to the stepper.
     cold_steps: AtomicU64,
 }
@@ -48,8 +47,8 @@ impl Program {
         Program(Arc::new(Shared { image, runs, decoded: Default::default(), cold_steps }))
     }
 
-    pub(crate) fn decoded(&self, direction: Direction) -> &Code {
-        self.0.decoded[direction as usize].get_or_init(|| Code::decode(self, direction))
+    pub(crate) fn decoded(&self) -> &Code {
+        self.0.decoded.get_or_init(|| Code::decode(self))
     }
 
     pub(crate) fn cold_steps(&self) -> u64 {

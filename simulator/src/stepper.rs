@@ -34,7 +34,7 @@ impl Machine {
         if instruction.loses_information() {
             self.hazards.information_loss.get_or_insert(before.pc);
         }
-        self.control = self.control.advanced();
+        self.control = self.control.after(instruction.op);
         self.steps += 1;
         None
     }
@@ -85,13 +85,6 @@ impl Machine {
                 }
             }
             _ => self.set_register(written, updated(op, values, instruction.immediate)),
-        }
-        if op == Op::Rbra {
-            // BR counts along the direction of travel, and the jump must still reach its target.
-            self.control.br = self.control.br.wrapping_neg();
-        }
-        if matches!(op, Op::Rbra | Op::Rswb) {
-            self.control.direction = self.control.direction.reversed();
         }
         Ok(())
     }

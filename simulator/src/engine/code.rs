@@ -1,7 +1,8 @@
-//! The decoded form of a program, for one direction.
+//! The decoded form of a program.
 
-use revtail_isa::{Instruction, Word};
+use revtail_isa::{Address, Instruction, Word};
 
+use crate::Direction;
 use crate::control::Control;
 
 macro_rules! kinds {
@@ -36,6 +37,8 @@ kinds! {
     Move,
     /// Swaps `a` and `b`.
     Swap,
+    /// Rotates `a` left by `x`.
+    Rotate,
     /// Swaps `a` with the word at `b`.
     Exchange,
     /// `b += x`, then `Exchange`, then `b += y`: a field access, a push or a pop.
@@ -54,9 +57,12 @@ kinds! {
     JumpIfClear,
     /// Jumps if `a > 0` when `x` is 1, and if `a <= 0` when it is 0.
     JumpOnPositive,
+    /// Clears `a` if it is `x`, and otherwise jumps.
+    Expect,
     /// Jumps.
     Jump,
-    /// Swaps `a` into BR at address `x`, and executes the partner that it lands on.
+    /// Swaps `a` into BR at address `x`, whose port is `y`, and executes the partner that it lands
+    /// on. It leaves in the direction of that port.
     Leap,
     /// Hands over to the stepper.
     Leave,
@@ -113,13 +119,21 @@ pub(super) struct Origin {
     pub steps: u16,
 }
 
-/// What the engine knows of one instruction of the image.
-#[derive(Clone, Copy, Debug, Default)]
+/// What the engine knows of one instruction of the image, met in one direction.
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Port {
+    pub address: Address,
     /// The bundle at which a trace starts from here, with BR zero.
     pub head: Option<u32>,
     /// How a `Leap` can land here, and the bundle at which it goes on.
     pub landing: Option<(Landing, u32)>,
+}
+
+impl Port {
+    /// The number of the port for the image's instruction at `index`. Backward ones are odd.
+    pub fn number(index: usize, direction: Direction) -> usize {
+        2 * index + usize::from(direction == Direction::Backward)
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -130,14 +144,14 @@ pub(super) enum Landing {
     Catch(u8),
 }
 
-/// All the traces of one direction.
+/// All the traces of a program.
 #[derive(Debug, Default)]
 pub(crate) struct Code {
     /// Each trace starts a bundle, and ends with `Jump`, `Leap` or `Leave`.
     pub(super) bundles: Vec<Bundle>,
     /// Two for each bundle.
     pub(super) origins: Vec<Origin>,
-    /// One for each instruction of the image.
+    /// By [`Port::number`].
     pub(super) ports: Vec<Port>,
     pub(super) updates: Vec<Instruction>,
     /// The most steps that any trace takes.

@@ -5,11 +5,11 @@
 use revtail_isa::{Address, Instruction, Target, Word};
 use seq_macro::seq;
 
-use super::code::{Bundle, Code, KINDS, Kind, Landing, Operands, Origin};
+use super::code::{Bundle, Code, KINDS, Kind, Landing, Operands, Origin, Port};
 use crate::arithmetic::updated;
 use crate::machine::RegisterFile;
 use crate::memory::Memory;
-use crate::{Direction, Machine, Program};
+use crate::{Machine, Program};
 
 impl Machine {
     /// Takes at most `limit` steps, and none unless a trace starts here.
@@ -18,14 +18,14 @@ impl Machine {
         let Some(index) = program.index_of(self.control.pc).filter(|_| self.control.br == 0) else {
             return;
         };
-        let code = program.decoded(direction);
-        let Some(head) = code.ports[index].head else { return };
+        let code = program.decoded();
+        let Some(head) = code.ports[Port::number(index, direction)].head else { return };
         // With a whole trace's steps in reserve, the limit needs checking only between traces.
         let Some(fuel) = limit.checked_sub(code.longest.into()) else { return };
         let fuel = i64::try_from(fuel).unwrap_or(i64::MAX / 2);
 
         let target = program.target();
-        let context = Context { program, code, direction };
+        let context = Context { program, code };
         let mask = target.address(-1);
         let (origin, left) = run(&context, &mut self.registers, &mut self.memory, mask, head, fuel);
         self.control = origin.control;
@@ -42,7 +42,6 @@ impl Machine {
 struct Context<'a> {
     program: &'a Program,
     code: &'a Code,
-    direction: Direction,
 }
 
 struct State<'a> {
@@ -96,12 +95,12 @@ fn run(
     (code.origins[2 * head as usize], fuel)
 }
 
-const _: () = assert!(KINDS.len() * KINDS.len() == 441, "`dispatch` has an arm for each pair");
+const _: () = assert!(KINDS.len() * KINDS.len() == 529, "`dispatch` has an arm for each pair");
 
 impl State<'_> {
     #[inline(always)]
     fn dispatch(&mut self, bundle: &Bundle) -> Result<(), Exit> {
-        seq!(PAIR in 0..441 {
+        seq!(PAIR in 0..529 {
             match bundle.kinds {
                 #(PAIR => {
                     self.execute::<{ PAIR / KINDS.len() }>(&bundle.operands[0], 0)?;
@@ -138,6 +137,7 @@ impl State<'_> {
                 self.registers[b] = first;
                 second
             }
+            Kind::Rotate => first.rotate_left(x as u32),
             Kind::Exchange => self.exchange(second, first).ok_or(leave)?,
             Kind::ExchangeField => {
                 let address = second.wrapping_add(x);
@@ -155,9 +155,11 @@ impl State<'_> {
             Kind::JumpIfSet => return jump(first & x != 0),
             Kind::JumpIfClear => return jump(first & x == 0),
             Kind::JumpOnPositive => return jump(Word::from(first > 0) == x),
-            Kind::Jump => return jump(true),
+            Kind::Expect if (first ^ x) as Address & self.address_mask == 0 => 0,
+            Kind::Expect | Kind::Jump => return jump(true),
             Kind::Leap => {
-                let bundle = leap(self.context, operands, self.registers).ok_or(leave)?;
+                let bundle = leap(self.context.code, operands, self.registers, self.address_mask)
+                    .ok_or(leave)?;
                 return Err(Exit::Jump { bundle, steps: operands.steps });
             }
             Kind::Leave => return Err(leave),
@@ -181,12 +183,15 @@ fn update(code: &Code, number: Word, registers: &RegisterFile) -> Word {
 
 /// Swaps a register into BR and executes the instruction there, if that leaves BR zero.
 #[inline(never)]
-fn leap(context: &Context, operands: &Operands, registers: &mut RegisterFile) -> Option<u32> {
-    let (program, from) = (context.program, usize::from(operands.a));
-    let value = |register: usize| program.target().wrap(registers[register].into());
+fn leap(code: &Code, leap: &Operands, registers: &mut RegisterFile, mask: Address) -> Option<u32> {
+    let (from, unused_bits) = (usize::from(leap.a), mask.leading_zeros());
+    let value = |register: usize| registers[register] << unused_bits >> unused_bits;
     let br = Some(value(from)).filter(|&br| br != 0)?;
-    let to = operands.x.wrapping_add(br.wrapping_mul(context.direction.sign()));
-    let (landing, bundle) = context.code.ports[program.index_of(to as Address)?].landing?;
+    let distance = if leap.y % 2 == 0 { br } else { br.wrapping_neg() };
+    // Counting instructions finds the address, unless there is data in between.
+    let port = code.ports.get(leap.y.wrapping_add(distance.wrapping_mul(2)) as usize)?;
+    let address = leap.x.wrapping_add(distance) as Address;
+    let (landing, bundle) = port.landing.filter(|_| port.address == address)?;
     match landing {
         Landing::Cancel(cancelled) if cancelled == br => registers[from] = 0,
         Landing::Catch(into) if usize::from(into) == from || value(into.into()) == 0 => {

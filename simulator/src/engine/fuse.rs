@@ -19,6 +19,8 @@ pub(super) fn lower(instruction: Instruction) -> Option<Micro> {
         Op::Add1 => (Kind::AddConstant, 1),
         Op::Sub1 => (Kind::AddConstant, -1),
         Op::Neg => (Kind::Negate, 0),
+        Op::Rl => (Kind::Rotate, instruction.immediate),
+        Op::Rr => (Kind::Rotate, instruction.immediate.wrapping_neg()),
         Op::Exch => (Kind::Exchange, 0),
         _ => return None,
     };

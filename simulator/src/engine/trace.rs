@@ -2,13 +2,15 @@
 //!
 //! A trace starts at a *leader*, or where a branch lands on a partner with another condition.
 //! It follows unconditional pairs and calls, and runs on past other leaders for a while, so that
-//! few jumps remain. The size of the result is linear in that of the program.
+//! few jumps remain. Where a register goes into BR, it guesses the register and checks the guess
+//! at run time, which makes returns and far calls as cheap as other branches. The size of the result is linear in that of the program.
 
-use revtail_isa::{Address, Instruction, Op, Target, Word};
+use revtail_isa::{Address, Instruction, Op, Placed, Target, Word};
 use rustc_hash::FxHashMap;
 
 use super::code::{Bundle, Code, Kind, Landing, Micro, Origin, Port};
 use super::fuse::{fuse, jump_when, lower, micro};
+use crate::arithmetic::updated;
 use crate::control::Control;
 use crate::{Direction, Program};
 
@@ -17,16 +19,19 @@ const LEADER_SPACING: Address = 128;
 /// A trace ends at the first leader after this many steps, or fewer in a large program.
 const MOST_STEPS_PAST_LEADERS: usize = 48;
 /// About how many steps may be decoded more than once.
-const DUPLICATION_BUDGET: usize = 1 << 20;
+const DUPLICATION_BUDGET: usize = 1 << 19;
+/// In the order of [`Port::number`].
+const DIRECTIONS: [Direction; 2] = [Direction::Forward, Direction::Backward];
 
 impl Code {
-    pub(crate) fn decode(program: &Program, direction: Direction) -> Code {
+    pub(crate) fn decode(program: &Program) -> Code {
         let instructions = program.image().code();
         let reach = DUPLICATION_BUDGET / instructions.len().max(1);
         let mut decoder = Decoder {
             program,
             target: program.target(),
             enough_steps: reach.clamp(1, MOST_STEPS_PAST_LEADERS) as u16,
+            nearest_caller: instructions.iter().rev().filter_map(backward_call).collect(),
             code: Code::default(),
             starts: Vec::new(),
             numbers: FxHashMap::default(),
@@ -34,7 +39,8 @@ impl Code {
             micros: Vec::new(),
         };
         let ports: Vec<_> = (instructions.iter())
-            .map(|placed| decoder.port(Control::at(placed.address, direction)))
+            .flat_map(|placed| DIRECTIONS.map(|direction| Control::at(placed.address, direction)))
+            .map(|at| decoder.port(at))
             .collect();
         let mut heads = Vec::new();
         while let Some(&start) = decoder.starts.get(heads.len()) {
@@ -51,6 +57,7 @@ impl Code {
         let resolve = |port: Port| Port {
             head: port.head.map(|number| heads[number as usize]),
             landing: port.landing.map(|(landing, number)| (landing, heads[number as usize])),
+            ..port
         };
         code.ports = ports.into_iter().map(resolve).collect();
         code
@@ -62,6 +69,8 @@ enum Start {
     Run(Control),
     /// The partner here did not cancel BR, which is the stepper's business.
     Leave(Control),
+    /// The register that goes into BR here is not what was guessed.
+    Leap(Control),
 }
 
 /// How far a trace has got.
@@ -70,6 +79,8 @@ struct Cursor {
     now: Origin,
     /// The state after the last micro-operation. Only control steps lie between it and `now`.
     settled: Origin,
+    /// What the registers would hold, had they and all memory been zero at the head.
+    guesses: [Word; 32],
 }
 
 impl Cursor {
@@ -82,6 +93,8 @@ struct Decoder<'a> {
     program: &'a Program,
     target: Target,
     enough_steps: u16,
+    /// How far past an address the first `BRA` back to it lies.
+    nearest_caller: FxHashMap<Address, Word>,
     code: Code,
     /// Every trace that is needed, by number.
     starts: Vec<Start>,
@@ -111,24 +124,26 @@ impl Decoder<'_> {
     }
 
     fn port(&mut self, at: Control) -> Port {
-        let landing = self.instruction(at).and_then(|instruction| match instruction.op {
-            Op::Bra => Some(Landing::Cancel(instruction.immediate.wrapping_neg())),
-            Op::Swapbr | Op::Swb => Some(Landing::Catch(instruction.registers[0].number())),
-            _ => None,
+        let landing = self.instruction(at).and_then(|Instruction { op, registers, immediate }| {
+            let landing = match op {
+                Op::Bra | Op::Rbra => Landing::Cancel(immediate.wrapping_neg()),
+                _ if op.swaps_branch_register() => Landing::Catch(registers[0].number()),
+                _ => return None,
+            };
+            Some((landing, self.number(Start::Run(at.after(op)))))
         });
-        Port {
-            head: self.is_leader(at).then(|| self.number(Start::Run(at))),
-            landing: landing.map(|landing| (landing, self.number(Start::Run(at.advanced())))),
-        }
+        let head = self.is_leader(at).then(|| self.number(Start::Run(at)));
+        Port { address: at.pc, head, landing }
     }
 
     fn trace(&mut self, start: Start) {
-        let (Start::Run(head) | Start::Leave(head)) = start;
+        let (Start::Run(head) | Start::Leave(head) | Start::Leap(head)) = start;
         let origin = Origin { control: head, steps: 0 };
-        let mut cursor = Cursor { head, now: origin, settled: origin };
+        let mut cursor = Cursor { head, now: origin, settled: origin, guesses: [0; 32] };
         let last = match start {
             Start::Run(_) => self.follow(&mut cursor),
             Start::Leave(_) => LEAVE,
+            Start::Leap(_) => self.leap(origin),
         };
         self.push(last, &cursor);
         if !self.micros.len().is_multiple_of(2) {
@@ -149,13 +164,11 @@ impl Decoder<'_> {
             }
             let Some(instruction) = self.instruction(at) else { return LEAVE };
             match instruction.op {
-                Op::Rbra | Op::Rswb => return LEAVE,
-                Op::Swapbr | Op::Swb if at.br == 0 => {
-                    let mut leap = micro(Kind::Leap, instruction, at.pc as Word);
-                    leap.operands.steps = steps + 2;
-                    return leap;
-                }
-                Op::Swapbr | Op::Swb => self.catch(instruction, cursor),
+                op if op.swaps_branch_register() && at.br != 0 => self.catch(instruction, cursor),
+                op if op.swaps_branch_register() => match self.guess(instruction, cursor) {
+                    Some(br) => self.throw(instruction, br, cursor),
+                    None => return self.leap(cursor.now),
+                },
                 op if op.is_branch() && at.br == 0 => self.split(instruction, cursor),
                 _ if self.cancels(instruction, at) => self.join(instruction, cursor),
                 _ if at.br != 0 => return LEAVE,
@@ -167,6 +180,11 @@ impl Decoder<'_> {
     }
 
     fn compute(&mut self, instruction: Instruction, cursor: &mut Cursor) {
+        let Instruction { op, registers, immediate } = instruction;
+        let values = registers.map(|register| cursor.guesses[register.index()]);
+        let guess = if op == Op::Exch { 0 } else { updated(op, values, immediate) };
+        cursor.guesses[registers[0].index()] = self.target.wrap(guess.into());
+
         let lowered = lower(instruction).unwrap_or_else(|| {
             self.code.updates.push(instruction);
             micro(Kind::Update, instruction, 0).with_y(self.code.updates.len() as Word - 1)
@@ -177,7 +195,7 @@ impl Decoder<'_> {
     /// A branch with BR zero. The trace goes on where it is not taken, unless that closes a loop.
     fn split(&mut self, branch: Instruction, cursor: &mut Cursor) {
         let Origin { control: at, steps } = cursor.now;
-        let taken = at.branched(self.target, branch.immediate).advanced();
+        let taken = at.branched(self.target, branch.immediate).after(branch.op);
         let is_sure = |partner: Instruction| {
             let same_test = (partner.op, partner.registers) == (branch.op, branch.registers);
             self.cancels(partner, taken) && (same_test || partner.op == Op::Bra)
@@ -201,14 +219,13 @@ impl Decoder<'_> {
     }
 
     fn cancels(&self, partner: Instruction, at: Control) -> bool {
-        let is_branch = partner.op.is_branch() && partner.op != Op::Rbra;
-        is_branch && at.br != 0 && at.branched(self.target, partner.immediate).br == 0
+        partner.op.is_branch() && at.br != 0 && at.branched(self.target, partner.immediate).br == 0
     }
 
     /// A partner that cancels BR if it is taken.
     fn join(&mut self, partner: Instruction, cursor: &mut Cursor) {
         let Origin { control: at, steps } = cursor.now;
-        let landed = Control { br: 0, ..at }.advanced();
+        let landed = at.leaving(partner.op, 0);
         match jump_when(false, partner, self.target) {
             Some(guard) => {
                 let guard = self.aim(guard, Start::Leave(at), steps);
@@ -221,11 +238,43 @@ impl Decoder<'_> {
     /// The entry of a subroutine: BR goes into a register that must be zero.
     fn catch(&mut self, swap: Instruction, cursor: &mut Cursor) {
         let Origin { control: at, steps } = cursor.now;
-        let guard = micro(Kind::JumpIfSet, swap, self.target.address(-1) as Word);
-        let guard = self.aim(guard, Start::Leave(at), steps);
+        let guard = self.aim(micro(Kind::Expect, swap, 0), Start::Leave(at), steps);
         self.push(guard, cursor);
-        let landed = Control { br: 0, ..at }.advanced();
-        self.emit(micro(Kind::AddConstant, swap, at.br), cursor, landed);
+        cursor.guesses[swap.registers[0].index()] = at.br;
+        self.emit(micro(Kind::AddConstant, swap, at.br), cursor, at.leaving(swap.op, 0));
+    }
+
+    /// What a swap is likely to put in BR: the value that the trace has computed, or else the
+    /// way back to a recursive call. Either must lead to a partner.
+    fn guess(&self, swap: Instruction, cursor: &Cursor) -> Option<Word> {
+        let at = cursor.now.control;
+        let computed = cursor.guesses[swap.registers[0].index()];
+        let recursive = self.nearest_caller.get(&at.pc).map(|ahead| ahead * at.direction.sign());
+        [computed].into_iter().chain(recursive).find(|&br| {
+            let to = at.leaving(swap.op, br);
+            let awaits = |partner: Instruction| {
+                self.cancels(partner, to) || partner.op.swaps_branch_register()
+            };
+            br != 0 && self.instruction(to).is_some_and(awaits)
+        })
+    }
+
+    /// A return or a far call, on the guess that the register holds `br`.
+    fn throw(&mut self, swap: Instruction, br: Word, cursor: &mut Cursor) {
+        let Origin { control: at, steps } = cursor.now;
+        let guard = self.aim(micro(Kind::Expect, swap, br), Start::Leap(at), steps);
+        cursor.guesses[swap.registers[0].index()] = 0;
+        self.emit(guard, cursor, at.leaving(swap.op, br));
+    }
+
+    /// A return or a far call that could go anywhere.
+    fn leap(&self, Origin { control: at, steps }: Origin) -> Micro {
+        let index = self.program.index_of(at.pc).expect("a swap of BR was found here");
+        let swap = self.program.image().code()[index].instruction;
+        let port = Port::number(index, at.after(swap.op).direction);
+        let mut leap = micro(Kind::Leap, swap, at.pc as Word).with_y(port as Word);
+        leap.operands.steps = steps + 2;
+        leap
     }
 
     /// Points a jump, which must be pushed next, at a trace.
@@ -255,6 +304,12 @@ impl Decoder<'_> {
 }
 
 const LEAVE: Micro = Micro::new(Kind::Leave, 0, 0, 0);
+
+fn backward_call(placed: &Placed) -> Option<(Address, Word)> {
+    let Instruction { op, immediate, .. } = placed.instruction;
+    let callee = placed.address.checked_add_signed(immediate)?;
+    (op == Op::Bra && immediate < 0).then(|| (callee, -immediate))
+}
 
 /// Whether an instruction only updates a register or memory, reversibly.
 fn is_plain(instruction: Instruction) -> bool {

@@ -53,6 +53,17 @@ fn an_uncall_runs_a_subroutine_backward() {
 }
 
 #[test]
+fn a_return_counts_the_data_that_it_jumps_over() {
+    // Counting only instructions, the return would land on the decoy, which has the same offset.
+    let text = "BRA main / top: BRA bot / f: SWAPBR $2 / NEG $2 / EXCH $2 $3 / EXCH $2 $3
+                bot: BRA top / DATA 0 / DATA 0 / DATA 0 / main: BRA 0 / ADDI $3 7
+                loop: BNE $1 $0 end / RBRA f / ADDI $1 1 / end: BRA loop / RBRA 5 / FINISH";
+    let mut machine = machine(Target::Pisa, text);
+    assert_eq!(machine.run(4 + 12 * 1000), Stop::StepLimit);
+    assert_eq!((machine.registers()[1], machine.hazards().stray_branch), (1000, None));
+}
+
+#[test]
 fn out_prints_in_the_announced_format() {
     let text = "ADDI $1 -2 / OUT $0 / OUT $1 / XORI $2 0xFF00 / OUT $2 / XORI $3 0x10 / OUT $3
                 OUT $1 / XORI $4 0x100 / XORI $5 0x6B6F20 / OUT $4 / OUT $5 / EMIT $3 / FINISH";

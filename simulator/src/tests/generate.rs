@@ -153,7 +153,20 @@ impl Writer<'_> {
         let top = self.push(Op::Bra, &[], 0);
         let entry = self.push(self.either(Op::Swapbr, Op::Swb), &[LINK], 0);
         self.push(Op::Neg, &[LINK], 0);
+        // The engine loses track of a return offset that is saved in memory.
+        let (stack, saves) = (Register::new(9), self.rng.bool());
+        if saves {
+            self.push(self.either(Op::Addi, Op::Sub1), &[stack], -1);
+            self.push(Op::Exch, &[LINK, stack], 0);
+        }
+        if saves && self.rng.bool() {
+            self.subroutines.push(entry);
+        }
         self.block(1);
+        if saves {
+            self.push(Op::Exch, &[LINK, stack], 0);
+            self.push(self.either(Op::Addi, Op::Add1), &[stack], 1);
+        }
         let bottom = self.push(Op::Bra, &[], 0);
         self.pair(top, bottom);
         self.subroutines.push(entry);
