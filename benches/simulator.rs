@@ -84,7 +84,7 @@ fn against_pendvm(pendvm: &str, workload: &Workload) {
     let text = |call: &str| {
         let (body, argument) = (workload.body, workload.arguments[0]);
         workload.with_data(&format!(
-            ";; pendulum pal file\nSTART\nADDI $1 {argument}\n{call}\nFINISH\n\
+            ";; pendulum pal file\nSTART\nADDI $1 {argument}\n{call}\nOUT $0\nOUT $1\nFINISH\n\
              first: BRA last\nwork: SWAPBR $30\nNEG $30\n{body}last: BRA first\n"
         ))
     };
@@ -100,12 +100,13 @@ fn against_pendvm(pendvm: &str, workload: &Workload) {
         let mut steps = 0;
         for _ in 0..PENDVM_ROUNDS {
             on_pendvm(&mut loading, &idle);
-            let dump = on_pendvm(&mut whole, &busy);
+            let printed = on_pendvm(&mut whole, &busy);
             for _ in 0..ROUNDS / PENDVM_ROUNDS {
                 let mut machine = Machine::new(&program);
                 steps = timed(&mut engine, || run_to_halt(&mut machine));
             }
-            assert!(dump.contains(&format!("STEP#: {steps}\t")), "PendVM ended with {dump}");
+            let root = workload.arguments[0].to_string();
+            assert_eq!(printed.lines().next(), Some(&*root), "PendVM printed {printed}");
         }
         let (pendvm, engine) = ((whole - loading) / steps as f64, engine / steps as f64);
         println!("{direction:9} {steps:6} {pendvm:7.0} {engine:7.2} {:6.0}", pendvm / engine);

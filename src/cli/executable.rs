@@ -27,6 +27,9 @@ impl Executable {
             Err(ElfError::NotElf) if !claims_elf => {
                 let file = input::decode(path, &bytes, Syntax::Assembly)?;
                 drop(bytes);
+                if file.text().trim().is_empty() {
+                    return Err(Exit::Refused.because(format!("`{}` is empty", file.name())));
+                }
                 let assembled = assemble(target.for_assembly(path), file.text())
                     .map_err(|errors| refuse_assembly(&file, &errors))?;
                 output::warn(&file, &explain(&file, &assembled.warnings, Diagnostic::warning));

@@ -4,6 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use revtail_isa::{Instruction, Op, Target};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
@@ -190,4 +191,29 @@ fn a_broken_or_foreign_file_is_refused_with_the_reason() {
     }
     let mismatch = Folder::with("p.elf", whole).run(&["sim", "p.elf", "--target=pisa"]);
     assert!(mismatch.fails_with(1).contains("is for BobISA"));
+}
+
+#[test]
+fn an_empty_file_is_not_taken_for_a_program() {
+    assert!(sim("p.bob", "\n", &[]).fails_with(1).contains("`p.bob` is empty"));
+}
+
+#[test]
+fn the_manual_has_every_instruction_and_its_opcode() {
+    let (machines, elf) =
+        (include_str!("../../docs/machines.md"), include_str!("../../docs/elf.md"));
+    for op in Target::ALL.into_iter().flat_map(Op::all) {
+        assert!(machines.contains(&format!("`{op} ")) || machines.contains(&format!("`{op}`")));
+    }
+    for op in Op::all(Target::Pisa) {
+        let name = format!("`{op}`");
+        let row = elf.lines().rfind(|line| line.contains(&name)).unwrap();
+        let position =
+            row.split(' ').filter(|word| word.starts_with('`')).position(|it| it == name);
+        let opcode = u32::from_str_radix(&row[2..4], 16).unwrap() + position.unwrap() as u32;
+        let blank = Instruction { op, registers: Default::default(), immediate: 0 };
+        assert_eq!(blank.encode(Target::Pisa), Ok(opcode << 26), "{op}");
+    }
+    let said = revtail(["sim", "tests/machines/sum.bob", "--round-trip"]).fails_with(0);
+    assert!(machines.contains(&said), "{said}");
 }

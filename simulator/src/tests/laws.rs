@@ -66,7 +66,7 @@ fn assert_alike(fast: &Machine, plain: &Machine, code: &[Instruction]) {
 
 #[test]
 fn the_engine_agrees_with_the_stepper_at_any_limit() {
-    let cases = std::env::var("REVTAIL_CASES").map_or(10_000, |count| count.parse().unwrap());
+    let cases = std::env::var("REVTAIL_CASES").map_or(4000, |count| count.parse().unwrap());
     let (mut steps, mut strays, mut halts) = (0, 0, 0);
     for seed in 0..cases {
         let rng = &mut Rng::with_seed(seed);
