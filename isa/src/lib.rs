@@ -1,8 +1,8 @@
 //! The two reversible instruction sets, PISA and BobISA, and the forms that a program takes.
 //!
-//! A [`Listing`] is symbolic assembly: built in memory or parsed from text, and printed as text.
-//! It links to an [`Image`], in which every label is an address. An image is what an ELF file
-//! holds, and disassembles to a listing again.
+//! A [`Listing`] is symbolic assembly: built in memory, and printed as text. It links to an
+//! [`Image`], in which every label is an address, and [`assemble`] makes one from text. An image
+//! is what an ELF file holds, and disassembles to a listing again.
 //!
 //! ```
 //! use revtail_isa::{Line, Listing, Op, Register, Target};
@@ -39,5 +39,5 @@ pub use image::{Image, Placed, Segment, Space, Symbol};
 pub use instruction::Instruction;
 pub use listing::{Item, Label, Line, Listing, Operand};
 pub use op::{Form, Immediate, Op};
-pub use parse::{Assembled, Parsed, assemble, parse};
+pub use parse::{Assembled, assemble};
 pub use target::{Address, Register, Target, Word};

@@ -136,7 +136,7 @@ impl Op {
     }
 
     /// The operation of either machine that has this mnemonic, in any case.
-    pub fn from_text(text: &str) -> Option<Op> {
+    pub(crate) fn from_text(text: &str) -> Option<Op> {
         let spellings = OPS.iter().map(|&op| (op.text(), op));
         let mut spellings = spellings.chain(ALIASES.iter().copied());
         spellings.find(|(spelling, _)| spelling.eq_ignore_ascii_case(text)).map(|(_, op)| op)

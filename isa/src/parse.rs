@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use crate::link::MOST_ERRORS;
-use crate::print::{PAL_HEADER, SOURCE_FILE_MARK};
+use crate::print::SOURCE_FILE_MARK;
 use crate::{
     AssemblyError, Image, Item, Label, Line, Listing, Op, Operand, Problem, Register, Target, Word,
 };
@@ -14,30 +14,14 @@ use crate::{
 /// Mnemonics that only the Pendulum assembly of Vieri's 1995 thesis has.
 const OLDER_DIALECT: [&str; 3] = ["BEZ", "RBEZ", "RBLTZ"];
 
-/// Text that was read.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Parsed {
-    /// Its lines.
-    pub listing: Listing,
-    /// Labels that are defined again. As on PendVM, the last definition counts.
-    pub warnings: Vec<AssemblyError>,
-}
-
 /// Text that was read and linked.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Assembled {
     /// The program.
     pub image: Image,
-    /// As [`Parsed::warnings`].
+    /// Labels that are defined again. As on PendVM, the last definition counts.
     pub warnings: Vec<AssemblyError>,
-}
-
-/// Reads assembly text, or gives its first errors.
-pub fn parse(target: Target, text: &str) -> Result<Parsed, Vec<AssemblyError>> {
-    let Parser { listing, warnings, errors, .. } = Parser::read(target, text);
-    if errors.is_empty() { Ok(Parsed { listing, warnings }) } else { Err(errors) }
 }
 
 /// Reads and links assembly text, or gives its first errors in the order of their lines.
@@ -77,9 +61,7 @@ impl Parser {
             source_line: None,
         };
         for (number, line) in (1..=u32::MAX).zip(text.lines()) {
-            if number > 1 || line.trim_matches(is_separator) != PAL_HEADER {
-                parser.line(number, line);
-            }
+            parser.line(number, line);
             if parser.errors.len() >= MOST_ERRORS {
                 break;
             }
@@ -94,7 +76,7 @@ impl Parser {
         };
         let mut line = Line { parsed_at: Some(number), ..Line::default() };
         if let Some(comment) = comment {
-            self.comment(comment, &mut line);
+            self.comment(comment);
         }
         if let Err(problem) = self.statement(number, statement, &mut line) {
             self.errors.push(AssemblyError { line: number, problem });
@@ -105,11 +87,10 @@ impl Parser {
         self.push(number, line);
     }
 
-    /// Plain `DATA` joins the run above it, and a blank line the blank above it.
+    /// Plain `DATA` joins the run above it, and a line that says nothing is left out.
     fn push(&mut self, number: u32, mut line: Line) {
-        let is_bare = line.label.is_none() && line.comment.is_none() && line.source_line.is_none();
         if let Item::Data(Operand::Number(word)) = line.item {
-            if is_bare
+            if line.label.is_none()
                 && let Some(last) = self.listing.lines.last_mut()
                 && last.parsed_at == Some(number - last.height())
                 && let Item::Words(words) = &mut last.item
@@ -118,33 +99,23 @@ impl Parser {
             }
             line.item = Item::Words(vec![word]);
         }
-        let follows_blank = self.listing.lines.last().is_some_and(|last| {
-            last.item == Item::Empty && last.label.is_none() && last.comment.is_none()
-        });
-        let is_first = self.listing.lines.is_empty();
-        if !(is_bare && line.item == Item::Empty && (is_first || follows_blank)) {
+        if line.label.is_some() || line.item != Item::Empty {
             self.listing.push(line);
         }
     }
 
-    fn comment(&mut self, text: &str, line: &mut Line) {
-        let mut text = text.strip_prefix(' ').unwrap_or(text).trim_end();
+    /// Only the marks that tell of the source file matter.
+    fn comment(&mut self, text: &str) {
+        let text = text.trim();
         if let Some(file) = text.strip_prefix(SOURCE_FILE_MARK) {
             self.listing.source_file = Some(file.to_owned());
-            return;
-        }
-        if let Some(marked) = text.strip_prefix('@') {
-            let (mark, rest) = marked.split_once(' ').unwrap_or((marked, ""));
+        } else if let Some(marked) = text.strip_prefix('@') {
+            let mark = marked.split(char::is_whitespace).next().unwrap_or_default();
             let source_line = mark.parse().ok();
             if source_line.is_some() || mark == "-" {
-                (self.source_line, line.source_line) = (source_line, source_line);
-                if rest.is_empty() {
-                    return;
-                }
-                text = rest;
+                self.source_line = source_line;
             }
         }
-        line.comment = Some(text.to_owned());
     }
 
     fn statement(&mut self, number: u32, text: &str, line: &mut Line) -> Result<(), Problem> {

@@ -7,7 +7,7 @@ use std::fmt::{self, Write};
 
 use crate::{Item, Line, Listing, Operand, Target};
 
-pub(crate) const PAL_HEADER: &str = ";; pendulum pal file";
+const PAL_HEADER: &str = ";; pendulum pal file";
 pub(crate) const SOURCE_FILE_MARK: &str = "@source ";
 /// PendVM reads a line into a fixed buffer.
 const LONGEST_PAL_LINE: usize = 254;

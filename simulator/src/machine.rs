@@ -49,8 +49,7 @@ impl Machine {
         Ok(machine)
     }
 
-    /// As [`new`](Machine::new), but all data memory is zero and unused.
-    pub fn without_data(program: &Program) -> Machine {
+    fn without_data(program: &Program) -> Machine {
         Machine {
             program: program.clone(),
             registers: [0; 256],
@@ -152,12 +151,6 @@ impl Machine {
         Ok(())
     }
 
-    /// Sets consecutive data words, up to the first that is refused.
-    pub fn set_words(&mut self, start: Address, words: &[Word]) -> Result<(), WriteError> {
-        let mut offsets = (0..).zip(words);
-        offsets.try_for_each(|(offset, &word)| self.set_word(start.wrapping_add(offset), word))
-    }
-
     /// The data words that are not zero, by rising address.
     pub fn nonzero_words(&self) -> impl Iterator<Item = (Address, Word)> {
         let target = self.target();
@@ -177,11 +170,6 @@ impl Machine {
         self.memory.used
     }
 
-    /// How many of the [used words](Machine::used_words) lie in a range.
-    pub fn used_words_in(&self, addresses: impl RangeBounds<Address>) -> usize {
-        self.count(addresses, Usage::Loaded)
-    }
-
     /// From the lowest to the highest of the [used words](Machine::used_words) in a range.
     pub fn used_span_in(
         &self,
@@ -194,11 +182,7 @@ impl Machine {
 
     /// How many words in a range have ever been reached by an `EXCH`.
     pub fn exchanged_words_in(&self, addresses: impl RangeBounds<Address>) -> usize {
-        self.count(addresses, Usage::Exchanged)
-    }
-
-    fn count(&self, addresses: impl RangeBounds<Address>, least: Usage) -> usize {
-        inclusive(addresses).map_or(0, |range| self.memory.words(range, least).count())
+        inclusive(addresses).map_or(0, |range| self.memory.words(range, Usage::Exchanged).count())
     }
 }
 

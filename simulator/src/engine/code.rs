@@ -109,6 +109,11 @@ impl Bundle {
         let kinds = first.kind as u16 * KINDS.len() as u16 + second.kind as u16;
         Bundle { kinds, operands: [first.operands, second.operands] }
     }
+
+    /// The positions in [`KINDS`] that a value of `kinds` stands for.
+    pub const fn kinds_of(pair: usize) -> (usize, usize) {
+        (pair / KINDS.len(), pair % KINDS.len())
+    }
 }
 
 /// Where the stepper takes over if a micro-operation is not executed.

@@ -103,8 +103,8 @@ impl State<'_> {
         seq!(PAIR in 0..529 {
             match bundle.kinds {
                 #(PAIR => {
-                    self.execute::<{ PAIR / KINDS.len() }>(&bundle.operands[0], 0)?;
-                    self.execute::<{ PAIR % KINDS.len() }>(&bundle.operands[1], 1)
+                    self.execute::<{ Bundle::kinds_of(PAIR).0 }>(&bundle.operands[0], 0)?;
+                    self.execute::<{ Bundle::kinds_of(PAIR).1 }>(&bundle.operands[1], 1)
                 })*
                 _ => unreachable!("a bundle holds two kinds"),
             }

@@ -92,5 +92,6 @@ fn the_memory_limit_is_exact_and_can_be_raised() {
         assert_eq!(machine.run(u64::MAX), Stop::MemoryLimit);
         assert_eq!((machine.used_words(), machine.pc()), (limit, 2));
         assert_eq!(machine.exchanged_words_in(1 << 31..), limit);
+        assert_eq!(machine.exchanged_words_in(u32::MAX - 700..u32::MAX - 100), 600);
     }
 }

@@ -116,6 +116,6 @@ fn memory_is_a_map_however_its_words_are_scattered() {
         model.insert(address, word);
     }
     assert_eq!(machine.used_words(), model.len());
-    assert_eq!(machine.used_words_in(2..5 << 24), model.range(2..5 << 24).count());
+    assert_eq!(machine.exchanged_words_in(..), 0);
     assert!(machine.nonzero_words().eq(model.into_iter().filter(|&(_, word)| word != 0)));
 }
