@@ -208,7 +208,11 @@ impl Analysis {
         let mut analysis = Analysis { heads: SecondaryMap::new(), tails: SecondaryMap::new() };
         let mut visits = SecondaryMap::<BlockId, u32>::new();
         let mut pending = BTreeSet::from([0]);
-        while let Some(place) = pending.pop_first() {
+        let mut place = 0;
+        // In sweeps, so that a loop with many ways back is not redone for each.
+        while let Some(&next) = pending.range(place..).next().or(pending.first()) {
+            place = next;
+            pending.remove(&place);
             let id = order[place];
             let block = &procedure.blocks[id];
             let Some(mut facts) = analysis.arriving(procedure, id, context) else { continue };

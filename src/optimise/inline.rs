@@ -3,6 +3,8 @@
 //! Procedures are finished from the leaves up, and only a finished one that does not call itself is
 //! inlined. Its size and the values that wait across it are limited, so growth is linear.
 
+use std::collections::BTreeSet;
+
 use cranelift_entity::{EntityRef, SecondaryMap};
 
 use crate::flowchart::{
@@ -43,12 +45,13 @@ impl Inliner {
         let mut changed = false;
         for block in caller.order() {
             let is_hot = is_recursive || depths[block] > 0;
-            let mut live = flowchart.procedures[id].blocks[block].tail.values.clone();
+            let tail = &flowchart.procedures[id].blocks[block].tail;
+            let mut live: BTreeSet<_> = tail.values.iter().copied().collect();
             // From the last, so that each call cuts the end off the block.
             for index in (0..flowchart.procedures[id].blocks[block].body.len()).rev() {
                 let operation = &flowchart.procedures[id].blocks[block].body[index];
                 let (made, consumed) = (operation.made(), operation.consumed());
-                live.retain(|value| !made.contains(value));
+                made.iter().for_each(|value| _ = live.remove(value));
                 if let OperationKind::Call { procedure: callee, .. } = operation.kind
                     && self.is_worthwhile(callee, is_hot)
                     && live.len() <= MOST_WAITING + flowchart.procedures[callee].borrowed
@@ -82,7 +85,7 @@ fn splice(
     caller: &mut Procedure,
     id: BlockId,
     index: usize,
-    live: &[Value],
+    live: &BTreeSet<Value>,
     mut callee: Procedure,
 ) {
     let rest = caller.blocks[id].body.split_off(index + 1);

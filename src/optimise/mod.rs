@@ -37,6 +37,8 @@ use range::Range;
 
 /// How often a group of passes may be repeated on one procedure.
 const MOST_ROUNDS: usize = 10;
+/// Crossing forks stops once a procedure has doubled, and grown by this much more.
+const SPARE_GROWTH: usize = 40;
 
 /// Leaves no `Pack`, `Unpack`, `Field`, `Allocate` or `Free` in what `main` reaches, and records
 /// in `layout` where it put each constructor's words.
@@ -58,8 +60,9 @@ pub(crate) fn optimise(flowchart: &mut Flowchart, layout: &mut Layout) {
         inliner.finish(optimiser.flowchart, id);
     }
     for id in optimiser.flowchart.callees_first() {
+        let largest = 2 * optimiser.flowchart.procedures[id].size() + SPARE_GROWTH;
         for _ in 0..MOST_ROUNDS {
-            if !optimiser.run(id, &[CROSS]) {
+            if optimiser.flowchart.procedures[id].size() > largest || !optimiser.run(id, &[CROSS]) {
                 break;
             }
             optimiser.repeat(id, &SIMPLIFY);

@@ -2,6 +2,7 @@
 
 mod build;
 mod generated;
+mod passes;
 
 use revtail_isa::Target;
 
