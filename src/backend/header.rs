@@ -41,7 +41,7 @@ pub(super) fn program(code: &Code) -> Vec<String> {
     } else {
         describe(roles.scratch, "zero, but for a moment the distance of a far jump");
     }
-    describe(STACK_POINTER, "the stack pointer: the next free word, counting down from address 0");
+    describe(STACK_POINTER, "the stack pointer: the next free word, counting down from -1");
     for (constant, register) in &roles.constants {
         describe(*register, &format!("the constant {constant}"));
     }

@@ -6,7 +6,7 @@
 //! A bare program runs forward from [`Assembly::start`] and, on a fresh machine, backward from
 //! [`Assembly::end`]. At both ends every register and every stack word is zero, the stack pointer
 //! included, apart from [`Code::inputs`] at the start and [`Code::outputs`] at the end. The stack
-//! grows down from address 0, so it takes the top of memory.
+//! grows down from the top of memory.
 
 mod allocate;
 mod allocation;
@@ -40,7 +40,7 @@ use self::piece::Pairs;
 use self::registers::{Roles, STACK_POINTER};
 use self::relax::{Text, TooLong};
 use self::select::{Illegal, Selector};
-use self::stub::Stub;
+use self::stub::{STACK_TOP, Stub};
 use crate::core::Failure;
 use crate::flowchart::{Flowchart, ProcedureId};
 use crate::program::Type;
@@ -146,7 +146,8 @@ pub(crate) fn compile(flowchart: &Flowchart, options: Options) -> Result<Code, D
 
     let (reports, reserve) =
         (options.printer.is_some(), stub::longest_preset(target, &stub.inputs));
-    let locations = |places: &[Place]| places.iter().map(|&it| Location::of(it, 0)).collect();
+    let locations =
+        |places: &[Place]| places.iter().map(|&it| Location::of(it, STACK_TOP)).collect();
     Ok(Code {
         target,
         inputs: locations(&stub.inputs),
@@ -215,11 +216,11 @@ fn fault(what: &str, span: Span) -> Diagnostic {
 }
 
 impl Location {
-    /// A place, seen from a stack pointer that is at slot `cursor`.
-    fn of(place: Place, cursor: u32) -> Location {
+    /// A place, given how far slot 0 is above the stack pointer.
+    fn of(place: Place, origin: Word) -> Location {
         match place {
             Place::Register(register) => Location::Register(register),
-            Place::Slot(slot) => Location::Stack(cursor as Word - slot as Word),
+            Place::Slot(slot) => Location::Stack(origin - slot as Word),
         }
     }
 }

@@ -99,7 +99,7 @@ impl Selector<'_> {
                 vec![]
             }
             Watch(ref watched) => {
-                let mut locations = places.iter().map(|&place| Location::of(place, cursor));
+                let mut locations = places.iter().map(|&place| Location::of(place, cursor as Word));
                 let variables = watched.iter().map(|variable| WatchedVariable {
                     name: variable.name.clone(),
                     of_type: variable.of_type.clone(),

@@ -7,9 +7,12 @@ use super::allocation::{Allocations, Place, Step};
 use super::constant::{inverse, longest_build};
 use super::peephole::Straight;
 use super::piece::{Jump, Kind, Pairs, Piece};
-use super::registers::Roles;
+use super::registers::{Roles, STACK_POINTER};
 use super::{Location, Options};
 use crate::flowchart::ProcedureId;
+
+/// The address of the first slot.
+pub(super) const STACK_TOP: Word = -1;
 
 pub(super) struct Stub {
     /// What comes before the procedures, and what after.
@@ -30,7 +33,11 @@ impl Stub {
         let bare = |op| Piece::from(Instruction::new(op, &[], 0));
         let (inputs, mut outputs) = allocations[main].convention.ends(options.backward);
         let constants = roles.constants.iter();
-        let constants: Vec<_> = constants.flat_map(|&(it, kept)| roles.build(kept, it)).collect();
+        let mut constants: Vec<_> =
+            constants.flat_map(|&(it, kept)| roles.build(kept, it)).collect();
+        if [main].iter().chain(&options.printer).any(|&id| allocations[id].convention.depth > 0) {
+            constants.extend(roles.build(STACK_POINTER, STACK_TOP));
+        }
 
         let mut code = Straight::default();
         code.pieces.extend((roles.target == Target::Pisa).then(|| bare(Op::Start)));
@@ -70,7 +77,7 @@ pub(super) fn preset(roles: &Roles, inputs: &[Location], words: &[Word]) -> Vec<
             Location::Register(register) => {
                 code.pieces.extend(roles.build(register, word).into_iter().map(Piece::from))
             }
-            Location::Stack(offset) => slots.push((offset.unsigned_abs(), word)),
+            Location::Stack(offset) => slots.push((offset.abs_diff(STACK_TOP), word)),
         }
     }
     slots.sort_unstable();
