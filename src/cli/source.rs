@@ -8,6 +8,7 @@ use revtail_simulator::Direction;
 use super::failure::Failure;
 use super::input::ValueArgument;
 use super::{Exit, Outcome, input};
+use crate::check;
 use crate::core::Core;
 use crate::driver::{self, Halt, Lowered, Options, Signature};
 use crate::elaborate::{Elaborated, elaborate};
@@ -41,8 +42,7 @@ impl Source {
 
     /// The entry point as a core program, if it is invertible.
     pub fn check(&self, function: FunctionId, target: Target) -> Outcome<Core> {
-        let _ = (function, target);
-        Err(Exit::Refused.because("there is no checker yet"))
+        check::entry_point(self.program(), function, target).map_err(|errors| self.refuse(&errors))
     }
 
     /// Reads the values of a call, which settle the entry point's types.

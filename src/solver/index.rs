@@ -55,6 +55,16 @@ impl Index {
         terms: &'a mut Terms,
         condition: Term,
     ) -> impl Iterator<Item = usize> + 'a {
+        self.overlapping_among(terms, condition, |_| true)
+    }
+
+    /// As [`Self::overlapping`], asking only about the members that `matters` picks.
+    pub fn overlapping_among<'a>(
+        &'a self,
+        terms: &'a mut Terms,
+        condition: Term,
+        matters: impl Fn(usize) -> bool + 'a,
+    ) -> impl Iterator<Item = usize> + 'a {
         let wanted = demands(terms, condition);
         let mut pending = vec![0];
         let branches = std::iter::from_fn(move || {
@@ -68,7 +78,9 @@ impl Index {
             Some(branch)
         });
         let candidates = branches.flat_map(|branch| branch.members.iter().copied());
-        candidates.filter(move |&member| possible(terms, &[condition, self.conditions[member]]))
+        candidates.filter(move |&member| {
+            matters(member) && possible(terms, &[condition, self.conditions[member]])
+        })
     }
 }
 

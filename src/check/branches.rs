@@ -1,0 +1,318 @@
+//! Flattens the clauses, guards and cases in tail position into one list of branches.
+//!
+//! Where a choice depends on what a call returns, the list is cut: one branch makes the call, and
+//! another list goes on from its result.
+
+use std::rc::Rc;
+
+use super::fault::{self, Fault};
+use super::graph::{Arm, Fact, Graph, Node, NodeKind, Select, Test};
+use super::library::Library;
+use super::values::Values;
+use crate::core::Term;
+use crate::program::{ConstructorId, Operator};
+use crate::solver::{Index, possible};
+use crate::source::Span;
+use crate::stack::deep;
+
+/// Cases that share their continuation through a binding multiply.
+const MOST_BRANCHES: usize = 100_000;
+/// Pairs of branches that overlap, in either direction.
+pub(super) const MOST_OVERLAPS: usize = 1_000_000;
+
+pub(super) struct Branching {
+    /// The read-only values, and then the values that the branches consume, each with a symbol.
+    pub symbols: Rc<[(Node, Term)]>,
+    known: usize,
+    /// Without those that nothing can reach.
+    pub branches: Vec<Branch>,
+    pub span: Span,
+}
+
+pub(super) struct Branch {
+    pub path: Path,
+    /// In terms of the symbols. Earlier branches are tried first.
+    pub condition: Term,
+    /// The earlier branches whose conditions may hold as well.
+    pub rivals: Vec<usize>,
+    pub span: Span,
+    pub outcome: Outcome,
+}
+
+pub(super) enum Outcome {
+    Result(Node),
+    Cut(Rc<Branching>),
+}
+
+/// What is true of the nodes in a branch.
+#[derive(Clone, Default)]
+pub(super) struct Path {
+    pub facts: Vec<Test>,
+    /// How many of the facts come from before the branching.
+    pub inherited: usize,
+    pub equalities: Vec<(Node, Node)>,
+}
+
+/// A condition that held on the way to a branch.
+#[derive(Clone)]
+pub(super) struct Premise {
+    pub symbols: Rc<[(Node, Term)]>,
+    pub condition: Term,
+}
+
+impl Branching {
+    pub fn known(&self) -> &[(Node, Term)] {
+        &self.symbols[..self.known]
+    }
+
+    pub fn consumed(&self) -> &[(Node, Term)] {
+        &self.symbols[self.known..]
+    }
+
+    /// That this branch is the one taken.
+    pub fn premise(&self, library: &mut Library, branch: &Branch) -> Premise {
+        let terms = &mut library.terms;
+        let denials = branch.rivals.iter().map(|&rival| terms.not(self.branches[rival].condition));
+        let conditions: Vec<_> = [branch.condition].into_iter().chain(denials).collect();
+        Premise { symbols: self.symbols.clone(), condition: terms.all(conditions) }
+    }
+}
+
+/// The branches of `body`, as a function of the `known` and the `consumed` nodes.
+pub(super) fn flatten(
+    library: &mut Library,
+    graph: &Rc<Graph>,
+    body: Node,
+    (known, consumed): (&[(Node, Term)], &[Node]),
+    facts: &[Test],
+) -> Result<Branching, Fault> {
+    let mut flattener = Flattener::new(library, graph, known, consumed, graph.span(body));
+    flattener.walk(body, Path::inheriting(facts), Term::TRUE, graph.span(body))?;
+    Ok(flattener.branching)
+}
+
+struct Flattener<'a, 'p> {
+    library: &'a mut Library<'p>,
+    graph: &'a Rc<Graph>,
+    values: Values,
+    branching: Branching,
+    index: Index,
+    /// Whether this list starts after a cut, and has taken no arm yet.
+    resuming: bool,
+    tried: usize,
+    overlaps: usize,
+}
+
+impl Path {
+    fn inheriting(facts: &[Test]) -> Path {
+        Path { facts: facts.to_vec(), inherited: facts.len(), equalities: vec![] }
+    }
+
+    /// Adds what follows from a guard's having this truth.
+    fn learn(&mut self, graph: &Graph, guard: Node, truth: bool) {
+        let mut pending = vec![(guard, truth)];
+        let mut seen = rustc_hash::FxHashSet::default();
+        while let Some((node, truth)) = pending.pop() {
+            match (&graph[node], truth) {
+                _ if !seen.insert(node) => {}
+                (NodeKind::Operate(Operator::Not, inner), _) => pending.push((inner[0], !truth)),
+                (NodeKind::Operate(Operator::And, both), true)
+                | (NodeKind::Operate(Operator::Or, both), false) => {
+                    pending.extend([(both[1], truth), (both[0], truth)]);
+                }
+                (NodeKind::Operate(Operator::Equal, both), true)
+                | (NodeKind::Operate(Operator::NotEqual, both), false) => {
+                    self.equalities.push((both[0], both[1]));
+                }
+                (NodeKind::Operate(..) | NodeKind::Construct(..), _) => {}
+                _ => self.facts.push((node, Fact::Made(ConstructorId::of_bool(truth), vec![]))),
+            }
+        }
+    }
+}
+
+impl<'a, 'p> Flattener<'a, 'p> {
+    fn new(
+        library: &'a mut Library<'p>,
+        graph: &'a Rc<Graph>,
+        known: &[(Node, Term)],
+        consumed: &[Node],
+        span: Span,
+    ) -> Self {
+        let consumed = consumed.iter().map(|&node| (node, library.symbol()));
+        let symbols: Rc<[_]> = known.iter().copied().chain(consumed).collect();
+        Flattener {
+            values: Values::new(graph.clone(), span).given(&symbols),
+            index: Index::new(&library.terms, []),
+            branching: Branching { symbols, known: known.len(), branches: vec![], span },
+            library,
+            graph,
+            resuming: false,
+            tried: 0,
+            overlaps: 0,
+        }
+    }
+
+    /// Adds the branches of `node`. Says whether they take every value that meets `condition`.
+    fn walk(&mut self, node: Node, path: Path, condition: Term, span: Span) -> Result<bool, Fault> {
+        match &self.graph[node] {
+            NodeKind::Select(select) if !self.values.is_leaf(node) => {
+                deep(|| self.arms((node, select), 0, path, condition))
+            }
+            _ => self.add(path, condition, span, Outcome::Result(node)).map(|()| true),
+        }
+    }
+
+    fn arms(
+        &mut self,
+        (node, select): (Node, &'a Select),
+        start: usize,
+        mut path: Path,
+        condition: Term,
+    ) -> Result<bool, Fault> {
+        let resuming = std::mem::take(&mut self.resuming);
+        let (mut failures, mut all_covered) = (vec![condition], true);
+        // Arms with an inexhaustive `case` inside. A value that they take must get no further.
+        let (mut gaps, mut gap_index) = (vec![], Index::new(&self.library.terms, []));
+        let mut clause_path = path.clone();
+        for (position, arm) in select.arms.iter().enumerate().skip(start) {
+            self.values.branch = arm.span;
+            let own = self.values.condition(self.library, arm);
+            if !(resuming && position == start) && (own.is_none() || position == 0) {
+                let scrutinees = if position == 0 { &select.scrutinees[..] } else { &[] };
+                if let Some(state) =
+                    self.state_after_calls(scrutinees, &select.arms[position..], &path)
+                {
+                    let denials: Vec<_> = gaps.iter().map(|&g| self.library.terms.not(g)).collect();
+                    let condition = self.library.terms.all([condition].into_iter().chain(denials));
+                    self.cut((node, select), position, path, condition, &state)?;
+                    return Ok(all_covered);
+                }
+            }
+            let own = own.ok_or_else(|| fault::guard_needs_call(self.library, self.graph, arm))?;
+            if position == start || select.arms[position - 1].tests != arm.tests {
+                clause_path = path.clone();
+                clause_path.facts.extend(arm.tests.iter().cloned());
+            }
+            let mut inner = clause_path.clone();
+            if let Some(guard) = arm.guard {
+                inner.learn(self.graph, guard, true);
+                clause_path.learn(self.graph, guard, false);
+                if arm.tests.is_empty() {
+                    path.learn(self.graph, guard, false);
+                }
+            }
+            let terms = &mut self.library.terms;
+            let overlapped: Vec<_> = gap_index.overlapping(terms, own).map(|g| gaps[g]).collect();
+            let denials: Vec<_> = overlapped.into_iter().map(|gap| terms.not(gap)).collect();
+            let taken = terms.all([condition, own].into_iter().chain(denials));
+            if !self.walk(arm.result, inner, taken, arm.span)? {
+                all_covered = false;
+                gap_index.add(&self.library.terms, own);
+                gaps.push(own);
+            }
+            if own == Term::TRUE {
+                return Ok(all_covered);
+            }
+            failures.push(self.library.terms.not(own));
+        }
+        let is_outermost = condition == Term::TRUE && node == self.graph.body;
+        Ok(all_covered && !is_outermost && !possible(&mut self.library.terms, &failures))
+    }
+
+    /// What `arms` need once the calls that choose among them are made, if there are such calls.
+    fn state_after_calls(
+        &mut self,
+        scrutinees: &[Node],
+        arms: &[Arm],
+        path: &Path,
+    ) -> Option<Vec<Node>> {
+        let graph = self.graph;
+        let first_guard = arms[0].guard.filter(|_| arms[0].tests.is_empty());
+        let mut pending: Vec<_> = scrutinees.iter().map(|&node| (node, true)).collect();
+        pending.extend(first_guard.map(|guard| (guard, false)));
+        // A call that a read-only term could make is still better made once, if it is matched on.
+        let (mut calls, mut seen) = (vec![], rustc_hash::FxHashSet::default());
+        while let Some((node, matched)) = pending.pop() {
+            if !seen.insert(node) || self.values.is_leaf(node) {
+                continue;
+            }
+            let computable = self.values.term(self.library, node).is_some();
+            let onward = |matched| graph.strict_operands(node).iter().map(move |&o| (o, matched));
+            match graph[node] {
+                NodeKind::Construct(..) => pending.extend(onward(matched)),
+                _ if computable && !matched => {}
+                NodeKind::Invoke { .. } | NodeKind::Select(_) | NodeKind::Expect(..) => {
+                    calls.push(node);
+                }
+                _ => pending.extend(onward(false)),
+            }
+        }
+        if calls.is_empty() {
+            return None;
+        }
+        let sure = graph.evaluated(&calls, |node| self.values.is_leaf(node));
+        let consumed = self.branching.consumed().iter().map(|&(node, _)| node);
+        let values = Values::new(graph.clone(), arms[0].span)
+            .given(self.branching.known())
+            .with_leaves(consumed)
+            .with_facts(&path.facts);
+        let roots: Vec<_> = arms.iter().flat_map(Arm::nodes).collect();
+        let ready = |node| sure.contains(&node) || values.is_leaf(node);
+        let frontier = graph.frontier(&roots, ready, |node| values.fact(node));
+        let state = values.essential(self.library, frontier);
+        let source = |&node: &Node| {
+            let mut root = self.values.root(node);
+            while let (NodeKind::Expect(value, _), false) = (&graph[root], calls.contains(&root)) {
+                root = self.values.root(*value);
+            }
+            root
+        };
+        state.iter().map(source).any(|root| calls.contains(&root)).then_some(state)
+    }
+
+    fn cut(
+        &mut self,
+        (node, select): (Node, &'a Select),
+        position: usize,
+        path: Path,
+        condition: Term,
+        state: &[Node],
+    ) -> Result<(), Fault> {
+        let span = self.graph.span(node);
+        let mut rest =
+            Flattener::new(self.library, self.graph, self.branching.known(), state, span);
+        rest.values = rest.values.with_facts(&path.facts);
+        (rest.resuming, rest.tried) = (true, self.tried);
+        rest.arms((node, select), position, Path::inheriting(&path.facts), Term::TRUE)?;
+        self.tried = rest.tried;
+        let outcome = Outcome::Cut(Rc::new(rest.branching));
+        self.add(path, condition, span, outcome)
+    }
+
+    fn add(
+        &mut self,
+        path: Path,
+        condition: Term,
+        span: Span,
+        outcome: Outcome,
+    ) -> Result<(), Fault> {
+        let (terms, branches) = (&mut self.library.terms, &mut self.branching.branches);
+        let mut rivals: Vec<_> = self.index.overlapping(terms, condition).collect();
+        rivals.sort_unstable();
+        (self.tried, self.overlaps) = (self.tried + 1, self.overlaps + rivals.len());
+        if self.tried > MOST_BRANCHES {
+            return Err(fault::limit(span, MOST_BRANCHES, "branches in one function"));
+        }
+        if self.overlaps > MOST_OVERLAPS {
+            return Err(fault::limit(span, MOST_OVERLAPS, "pairs of overlapping branches"));
+        }
+        let denials = rivals.iter().rev().map(|&rival| terms.not(branches[rival].condition));
+        let chosen: Vec<_> = [condition].into_iter().chain(denials).collect();
+        if possible(terms, &chosen) {
+            self.index.add(terms, condition);
+            branches.push(Branch { path, condition, rivals, span, outcome });
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,125 @@
+//! Who calls whom: recursion, and the cycles of tail calls that may become loops.
+
+use std::rc::Rc;
+
+use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::graph::{Graph, Node, NodeKind};
+use crate::groups::groups;
+use crate::program::{ExpressionKind, FunctionId, Program};
+
+/// A directed graph on functions, with its strongly connected groups.
+pub(super) struct Calls {
+    callees: Vec<Vec<usize>>,
+    group: Vec<usize>,
+    in_cycle: Vec<bool>,
+    /// Whether a function is, or reaches, one that is in a cycle or was marked.
+    tainted: Vec<bool>,
+}
+
+impl Calls {
+    fn new(callees: Vec<Vec<usize>>, mut tainted: Vec<bool>) -> Calls {
+        let (mut group, mut in_cycle) = (vec![0; callees.len()], vec![false; callees.len()]);
+        for (number, members) in groups(&callees).into_iter().enumerate() {
+            for &member in &members {
+                group[member] = number;
+                in_cycle[member] = members.len() > 1 || callees[member].contains(&member);
+                tainted[member] |= in_cycle[member] || callees[member].iter().any(|&c| tainted[c]);
+            }
+        }
+        Calls { callees, group, in_cycle, tainted }
+    }
+
+    /// Every call. A function that uses `invert` is tainted.
+    pub fn all(program: &Program) -> Calls {
+        let (mut callees, mut inverts) = (vec![], vec![]);
+        for function in program.functions.values() {
+            let (mut called, mut any_inverted) = (vec![], false);
+            function.each_expression(&mut |expression| {
+                if let ExpressionKind::Call { function, inverted, .. } = expression.kind {
+                    called.push(function.index());
+                    any_inverted |= inverted;
+                }
+            });
+            callees.push(called);
+            inverts.push(any_inverted);
+        }
+        Calls::new(callees, inverts)
+    }
+
+    /// The calls in tail position.
+    pub fn tails(graphs: &PrimaryMap<FunctionId, Rc<Graph>>) -> Calls {
+        let callees = |graph| tail_calls(graph).map(|(callee, _)| callee.index()).collect();
+        Calls::new(graphs.values().map(|graph| callees(graph)).collect(), vec![false; graphs.len()])
+    }
+
+    pub fn in_cycle(&self, function: FunctionId) -> bool {
+        self.in_cycle[function.index()]
+    }
+
+    pub fn share_cycle(&self, one: FunctionId, other: FunctionId) -> bool {
+        self.group[one.index()] == self.group[other.index()] && self.in_cycle(one)
+    }
+
+    pub fn leads_to_cycle(&self, function: FunctionId) -> bool {
+        self.tainted[function.index()]
+    }
+
+    /// For each function, whether a read-only expression may call it.
+    pub fn purity(&self) -> SecondaryMap<FunctionId, bool> {
+        self.tainted.iter().enumerate().map(|(index, bad)| (FunctionId::new(index), !bad)).collect()
+    }
+
+    pub fn callees(&self, function: FunctionId) -> impl Iterator<Item = FunctionId> {
+        self.callees[function.index()].iter().copied().map(FunctionId::new)
+    }
+
+    /// `roots` and all that they reach.
+    pub fn reached(&self, roots: &[FunctionId]) -> Vec<FunctionId> {
+        let (mut pending, mut seen) = (roots.to_vec(), FxHashSet::default());
+        let mut reached = vec![];
+        while let Some(function) = pending.pop() {
+            if seen.insert(function) {
+                reached.push(function);
+                pending.extend(self.callees(function));
+            }
+        }
+        reached
+    }
+}
+
+fn tail_calls(graph: &Graph) -> impl Iterator<Item = (FunctionId, &[Node])> {
+    graph.results().into_iter().filter_map(|result| match &graph[result] {
+        NodeKind::Invoke { function, inverted: false, arguments } => {
+            Some((*function, &arguments[..]))
+        }
+        _ => None,
+    })
+}
+
+/// The parameters that some tail call within a cycle does not pass on unchanged.
+pub(super) fn changing_parameters(
+    graphs: &PrimaryMap<FunctionId, Rc<Graph>>,
+    tails: &Calls,
+) -> FxHashSet<(FunctionId, usize)> {
+    let (mut pending, mut passed_to) = (vec![], FxHashMap::<_, Vec<_>>::default());
+    for (caller, graph) in graphs {
+        for (callee, arguments) in tail_calls(graph).filter(|c| tails.share_cycle(caller, c.0)) {
+            for (to, &argument) in arguments.iter().enumerate() {
+                match graph.parameters.binary_search(&graph.original(argument)) {
+                    Ok(from) if caller != callee || from == to => {
+                        passed_to.entry((caller, from)).or_default().push((callee, to));
+                    }
+                    _ => pending.push((callee, to)),
+                }
+            }
+        }
+    }
+    let mut changing = FxHashSet::default();
+    while let Some(parameter) = pending.pop() {
+        changing.insert(parameter);
+        pending.extend(passed_to.remove(&parameter).into_iter().flatten());
+    }
+    changing
+}

@@ -1,0 +1,182 @@
+//! Tells apart the branches that arrive at one place, by rules 1 to 3 of the language reference.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashSet;
+
+use super::branches::MOST_OVERLAPS;
+use super::describe::Detail;
+use super::library::Library;
+use crate::core::{Term, TermKind, Terms};
+use crate::program::Operator;
+use crate::solver::{Index, implies, possible};
+use crate::stack::deep;
+
+/// Finding the least tests takes quadratic time. Where it would ask the solver more than this,
+/// branches keep all their tests.
+const MOST_QUESTIONS: usize = 10_000;
+
+/// The exit tests of some branches, by their place in the source.
+pub(super) struct ExitTests {
+    /// What building the result shows at no cost.
+    patterns: Vec<Term>,
+    /// What else is needed to tell a branch from the others.
+    pub guards: Vec<Vec<Term>>,
+    /// For each branch, those that are not proved disjoint from it.
+    pub overlaps: Vec<Vec<usize>>,
+}
+
+/// Every result of `branch` would be claimed by the branches `by`.
+pub(super) struct Claimed {
+    pub branch: usize,
+    pub by: Vec<usize>,
+}
+
+impl ExitTests {
+    /// Describes a branch in more detail only while it overlaps another. Fails past the limit.
+    pub fn new(
+        library: &mut Library,
+        patterns: Vec<Term>,
+        mut describe: impl FnMut(&mut Library, usize, Detail) -> Vec<Term>,
+    ) -> Option<ExitTests> {
+        let count = patterns.len();
+        let mut tests =
+            ExitTests { patterns, guards: vec![vec![]; count], overlaps: vec![vec![]; count] };
+        let mut unclear: Vec<_> = (0..count).collect();
+        for detail in [Detail::Own, Detail::Shapes, Detail::Unfolded] {
+            let (index, whole) = tests.index(&mut library.terms, &unclear);
+            let overlaps = |&(place, _): &(usize, usize)| {
+                whole.len() > 1
+                    && index
+                        .overlapping(&mut library.terms, whole[place])
+                        .any(|other| other != place)
+            };
+            unclear = unclear.into_iter().enumerate().filter(overlaps).map(|pair| pair.1).collect();
+            for &branch in &unclear {
+                let more = describe(library, branch, detail);
+                tests.strengthen(&mut library.terms, branch, more);
+            }
+        }
+        let ((index, whole), mut pairs) = (tests.index(&mut library.terms, &unclear), 0);
+        for (place, &branch) in unclear.iter().enumerate() {
+            for other in index.overlapping(&mut library.terms, whole[place]).filter(|&o| o != place)
+            {
+                // Either question may be the one that the solver gives up on.
+                tests.overlaps[branch].push(unclear[other]);
+                tests.overlaps[unclear[other]].push(branch);
+                pairs += 1;
+            }
+            (pairs <= 2 * MOST_OVERLAPS).then_some(())?;
+        }
+        for others in &mut tests.overlaps {
+            others.sort_unstable();
+            others.dedup();
+        }
+        Some(tests)
+    }
+
+    fn index(&self, terms: &mut Terms, branches: &[usize]) -> (Index, Vec<Term>) {
+        let whole: Vec<_> = branches.iter().map(|&branch| self.test(terms, branch)).collect();
+        (Index::new(terms, whole.iter().copied()), whole)
+    }
+
+    fn strengthen(&mut self, terms: &mut Terms, branch: usize, more: Vec<Term>) {
+        let old = self.test(terms, branch);
+        let had: FxHashSet<_> = terms.conjuncts(old).into_iter().collect();
+        let new: Vec<_> = more.into_iter().filter(|conjunct| !had.contains(conjunct)).collect();
+        // A branch that can never return is no reason to accept the function.
+        if !new.is_empty() && possible(terms, &[&[old], &new[..]].concat()) {
+            self.guards[branch].extend(new);
+        }
+    }
+
+    pub fn test(&self, terms: &mut Terms, branch: usize) -> Term {
+        terms.all([self.patterns[branch]].into_iter().chain(self.guards[branch].iter().copied()))
+    }
+
+    /// Whether every value that passes the test of `branch` passes that of one of `others`.
+    pub fn is_covered(&self, terms: &mut Terms, branch: usize, others: &[usize]) -> bool {
+        let tests: Vec<_> = others.iter().map(|&other| self.test(terms, other)).collect();
+        let (own, any) = (self.test(terms, branch), terms.any(tests));
+        !others.is_empty() && implies(terms, own, any)
+    }
+
+    /// Repeatedly takes the earliest branch that has no strictly narrower one left.
+    pub fn rank(&self, terms: &mut Terms) -> Result<Vec<usize>, Claimed> {
+        let count = self.patterns.len();
+        let whole: Vec<_> = (0..count).map(|branch| self.test(terms, branch)).collect();
+        let (mut narrower_left, mut wider) = (vec![0; count], vec![vec![]; count]);
+        for (one, others) in self.overlaps.iter().enumerate() {
+            for &other in others.iter().filter(|&&other| other > one) {
+                let inside =
+                    [(one, other), (other, one)].map(|(a, b)| implies(terms, whole[a], whole[b]));
+                let (narrow, wide) = match inside {
+                    [true, false] => (one, other),
+                    [false, true] => (other, one),
+                    _ => continue,
+                };
+                narrower_left[wide] += 1;
+                wider[narrow].push(wide);
+            }
+        }
+        let mut left: BTreeSet<_> = (0..count).map(|b| (narrower_left[b] > 0, b)).collect();
+        let (mut order, mut ranked) = (vec![], vec![false; count]);
+        while let Some((_, branch)) = left.pop_first() {
+            let by: Vec<_> = self.overlaps[branch].iter().copied().filter(|&b| ranked[b]).collect();
+            if self.is_covered(terms, branch, &by) {
+                return Err(Claimed { branch, by });
+            }
+            ranked[branch] = true;
+            order.push(branch);
+            for &wide in &wider[branch] {
+                narrower_left[wide] -= 1;
+                if narrower_left[wide] == 0 && left.remove(&(true, wide)) {
+                    left.insert((false, wide));
+                }
+            }
+        }
+        Ok(order)
+    }
+
+    /// Drops each guard that changes neither which branches overlap nor what any check refuses.
+    pub fn minimise(&mut self, terms: &mut Terms, order: &[usize]) {
+        if self.guards.iter().map(Vec::len).sum::<usize>() * order.len() > MOST_QUESTIONS {
+            return;
+        }
+        for (place, &branch) in order.iter().enumerate() {
+            for position in (0..self.guards[branch].len()).rev() {
+                let guard = self.guards[branch].remove(position);
+                let (weaker, denial) = (self.test(terms, branch), terms.not(guard));
+                let is_needed = order.iter().enumerate().any(|(other_place, &other)| {
+                    let is_rival = other_place < place && self.overlaps[branch].contains(&other);
+                    let test = self.test(terms, other);
+                    other != branch && !is_rival && possible(terms, &[weaker, test, denial])
+                });
+                if is_needed {
+                    self.guards[branch].insert(position, guard);
+                }
+            }
+        }
+    }
+}
+
+/// A condition from a description, with tests put in so that it cannot fail to evaluate.
+pub(super) fn make_total(library: &mut Library, condition: Term) -> Term {
+    guard_parts(library, condition, &mut FxHashSet::default())
+}
+
+fn guard_parts(library: &mut Library, condition: Term, tested: &mut FxHashSet<Term>) -> Term {
+    let mut parts = vec![];
+    for conjunct in library.terms.conjuncts(condition) {
+        if let TermKind::Operate(Operator::Or, both) = library.terms[conjunct].clone() {
+            let mut side = |side| deep(|| guard_parts(library, side, &mut tested.clone()));
+            let both = [side(both[0]), side(both[1])];
+            parts.push(library.terms.any(both));
+            continue;
+        }
+        let defined = library.definedness.of(&mut library.terms, conjunct);
+        let needs = library.terms.conjuncts(defined.expect("descriptions keep only such tests"));
+        parts.extend(needs.into_iter().chain([conjunct]).filter(|&part| tested.insert(part)));
+    }
+    library.terms.all(parts)
+}
