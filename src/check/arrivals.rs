@@ -190,7 +190,8 @@ impl Draft {
         let read = library.terms.reads(rules.values().map(|rule| rule.to.guard));
         let witnesses = &known[known.len() - self.start.map_or(0, |start| start.witnesses)..];
         let witnesses = witnesses.iter().map(|witness| read.contains(witness)).collect();
-        Ok(Assembled { function: self.function, quality: self.quality, witnesses })
+        let members = self.owners.values().flatten().copied().collect();
+        Ok(Assembled { function: self.function, quality: self.quality, members, witnesses })
     }
 
     fn settle(

@@ -23,6 +23,8 @@ use crate::stack::deep;
 pub(super) struct Assembled {
     pub function: core::Function,
     pub quality: Quality,
+    /// The source functions that are states of its loops.
+    pub members: Vec<FunctionId>,
     /// The last of the read-only parameters, each with whether anything reads it.
     pub witnesses: Vec<bool>,
 }

@@ -75,6 +75,24 @@ impl Calls {
         self.callees[function.index()].iter().copied().map(FunctionId::new)
     }
 
+    /// The functions that some function outside their own cycle calls.
+    pub fn called_from_outside(&self) -> FxHashSet<FunctionId> {
+        let calls = self.callees.iter().enumerate().flat_map(|(caller, callees)| {
+            callees.iter().filter(move |&&callee| self.group[callee] != self.group[caller])
+        });
+        calls.copied().map(FunctionId::new).collect()
+    }
+
+    /// `functions` and all that reach them.
+    pub fn reaching(&self, functions: Vec<FunctionId>) -> FxHashSet<FunctionId> {
+        let mut callers = vec![vec![]; self.callees.len()];
+        for (caller, callees) in self.callees.iter().enumerate() {
+            callees.iter().for_each(|&callee| callers[callee].push(caller));
+        }
+        let reversed = Calls::new(callers, vec![false; self.callees.len()]);
+        reversed.reached(&functions).into_iter().collect()
+    }
+
     /// `roots` and all that they reach.
     pub fn reached(&self, roots: &[FunctionId]) -> Vec<FunctionId> {
         let (mut pending, mut seen) = (roots.to_vec(), FxHashSet::default());

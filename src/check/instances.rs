@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use cranelift_entity::PrimaryMap;
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 use revtail_isa::Target;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -87,6 +87,9 @@ enum Reliance {
 pub(super) struct Checker<'p> {
     pub library: Library<'p>,
     pub functions: PrimaryMap<core::FunctionId, Option<core::Function>>,
+    /// The source functions that are states of each function's loops.
+    pub members: SecondaryMap<core::FunctionId, Vec<FunctionId>>,
+    worked: FxHashSet<FunctionId>,
     /// The functions whose refusal has been passed on to a caller.
     pub blamed: FxHashSet<FunctionId>,
     instances: FxHashMap<Instance, Result<Made, Refusal>>,
@@ -111,6 +114,8 @@ impl<'p> Checker<'p> {
         Checker {
             library,
             functions: PrimaryMap::new(),
+            members: SecondaryMap::new(),
+            worked: FxHashSet::default(),
             blamed: FxHashSet::default(),
             instances: FxHashMap::default(),
             journal: vec![],
@@ -119,6 +124,16 @@ impl<'p> Checker<'p> {
             effort: 0,
             most_effort: BASE_EFFORT + EFFORT_PER_NODE * nodes,
         }
+    }
+
+    /// Whether some way of calling the function was accepted.
+    pub fn has_worked(&self, function: FunctionId) -> bool {
+        self.worked.contains(&function)
+    }
+
+    /// Gives the next entry point the whole limit of effort.
+    pub fn rest(&mut self) {
+        self.effort = 0;
     }
 
     pub fn spend(&mut self, effort: usize) {
@@ -267,6 +282,8 @@ impl<'p> Checker<'p> {
         let made = assembled.map(|mut assembled| {
             let is_open = reliance == Some(Reliance::None);
             let witnesses = is_open.then(|| assembled.drop_unused_witnesses());
+            self.worked.extend(assembled.members.iter().chain([&instance.function]));
+            self.members[function] = assembled.members;
             self.functions[function] = Some(assembled.function);
             self.journal.push(instance.clone());
             Made { function, quality: assembled.quality, witnesses }

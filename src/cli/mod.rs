@@ -4,6 +4,7 @@
 //! and its `after_help` gives an example. Only this module does I/O.
 
 mod asm;
+mod check;
 mod compile;
 mod completions;
 mod disasm;
@@ -44,6 +45,7 @@ macro_rules! commands {
 // In the order that `--help` lists them.
 commands! {
     Run(run::RunCommand),
+    Check(check::CheckCommand),
     Compile(compile::Compile),
     Sim(sim::Sim),
     Asm(asm::Asm),
