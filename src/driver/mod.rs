@@ -12,6 +12,8 @@ mod halt;
 mod legend;
 mod memory;
 mod pipeline;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use engine::{Call, Conditions, Engine, Interpreted, Run};
 pub(crate) use entry::{Signature, find_entry};

@@ -8,6 +8,8 @@ mod machine;
 mod meter;
 mod pattern;
 mod term;
+#[cfg(test)]
+mod tests;
 mod variables;
 
 use crate::core::{Cause, Core, Failure, FunctionId};

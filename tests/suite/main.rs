@@ -2,4 +2,5 @@
 
 mod binary;
 mod machines;
+mod run;
 mod shell;

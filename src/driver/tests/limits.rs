@@ -1,0 +1,86 @@
+//! Large values, limits, and what does not fit Bob.
+
+use super::*;
+use crate::core::Cause;
+use crate::driver::halt::Excess;
+use crate::interpret::Limits;
+
+const INCREMENT: &str = "f [] = []\nf (x : xs) = (x + 1) : f xs";
+const NATURALS: &str = "data N = Z | S N\nf :: N -> N\nf n = S n";
+
+fn on_every_engine(prepared: &Prepared, check: impl Fn(&dyn Engine)) {
+    check(&Interpreted { core: &prepared.core, strict: true });
+    Strategy::ALL.into_iter().for_each(|strategy| check(&prepared.link(strategy).unwrap()));
+}
+
+fn nested(outside: &str, depth: usize, inside: &str, after: &str) -> String {
+    format!("{}{inside}{}", format!("{outside} (").repeat(depth), format!("){after}").repeat(depth))
+}
+
+#[test]
+fn a_deep_value_needs_no_deep_stack() {
+    let source =
+        "data T = L | N T Int\nf t = (bump t, t)\nbump L = L\nbump (N t n) = N (bump t) (n + 1)";
+    let prepared = Prepared::of_text(source, &[&nested("N", 30_000, "L", " 1")], Target::Pisa);
+    let work = || {
+        on_every_engine(&prepared, |engine| {
+            assert_eq!(prepared.run(engine).unwrap().value.nodes().len(), 120_003);
+        });
+    };
+    std::thread::scope(|scope| {
+        std::thread::Builder::new().stack_size(512 << 10).spawn_scoped(scope, work).unwrap();
+    });
+}
+
+#[test]
+fn limits_are_exact() {
+    let prepared = Prepared::of_text("f x = (x, x)", &["[1..50]"], Target::Pisa);
+    on_every_engine(&prepared, |engine| {
+        let within =
+            |steps, words| engine.run(prepared.call(), Conditions::within(Limits { steps, words }));
+        let Run { steps, .. } = within(u64::MAX, u64::MAX).unwrap();
+        assert!(within(steps, 1000).is_ok());
+        assert_eq!(within(steps - 1, 1000), Err(Halt::StepLimit(steps - 1)));
+        assert_eq!(within(steps, 99), Err(Halt::MemoryLimit(99)));
+    });
+}
+
+#[test]
+fn a_loop_takes_no_memory_where_recursion_takes_a_stack() {
+    let prepared = Prepared::of_text(INCREMENT, &["[1..100]"], Target::Pisa);
+    let [looped, recursive] =
+        Strategy::ALL.map(|strategy| prepared.run(&prepared.link(strategy).unwrap()).unwrap());
+    assert!(looped.stack_words + looped.heap_words < 10, "{looped:?}");
+    assert!(recursive.stack_words >= 100, "{recursive:?}");
+}
+
+#[test]
+fn values_that_do_not_fit_bob_are_refused() {
+    let run = |source, value: &str| {
+        let prepared = Prepared::of_text(source, &[value], Target::Bob);
+        prepared.run(&prepared.link(Strategy::Loop).unwrap()).map(drop)
+    };
+    assert_eq!(run(INCREMENT, "[1..16000]"), Ok(()));
+    let refusal = run(INCREMENT, "[1..17000]");
+    assert!(matches!(refusal, Err(Halt::TooLarge(Excess::Heap { needed: 34_000, .. }))));
+    assert!(run("f x = (x, x)", "[1..9000]").is_err_and(is_out_of_memory));
+
+    assert_eq!(run(NATURALS, &nested("S", 32_767, "Z", "")), Ok(()));
+    assert!(run(NATURALS, &nested("S", 32_768, "Z", "")).is_err_and(is_out_of_memory));
+    let excess = Excess::Counter { target: Target::Bob, most: 32_768 };
+    assert_eq!(run(NATURALS, &nested("S", 32_769, "Z", "")), Err(Halt::TooLarge(excess)));
+}
+
+fn is_out_of_memory(halt: Halt) -> bool {
+    matches!(halt, Halt::Failed(failure) if failure.cause == Cause::OutOfMemory)
+}
+
+#[test]
+fn bob_gives_its_heap_to_the_size_that_needs_it() {
+    let source = "f :: Int -> () -> ([Int], [(Int, Int, Int)])\nf n () = (up n (), [(n, n, n)])\n\
+                  up 0 () = []\nup n () = n : up (n - 1) ()";
+    let prepared = Prepared::of_text(source, &["15000", "()"], Target::Bob);
+    let executable = prepared.link(Strategy::Loop).unwrap();
+    assert!(executable.compiled.lowered.flowchart.free_lists.len() > 1);
+    assert!(prepared.run(&executable).unwrap().heap_words >= 30_004);
+}
