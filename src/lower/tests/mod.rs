@@ -1,6 +1,7 @@
 //! The flowchart's interpreter, which trusts nothing, is held to the core program's.
 
 mod generated;
+mod programs;
 mod words;
 
 use revtail_isa::Target;
@@ -39,7 +40,8 @@ impl Subject {
         let mut machine = flow::Interpreter::new(&self.flowchart);
         machine.layout = Some(&self.layout);
         let typed = values.iter().zip(self.types_at_start(backward));
-        let words = typed.flat_map(|(value, of_type)| self.encode(value, of_type, &mut machine)).collect();
+        let words =
+            typed.flat_map(|(value, of_type)| self.encode(value, of_type, &mut machine)).collect();
         let result = match machine.call(self.flowchart.main, backward, words) {
             Ok(words) => Ok(self.decode_all(self.types_at_start(!backward), &words, &mut machine)),
             Err(flow::Stop::Failed(failure)) => Err(failure),
@@ -64,7 +66,11 @@ impl Subject {
         };
         let (found, _) = self.run(values, backward);
         let flowchart = &self.flowchart;
-        assert_eq!(found.as_ref().ok(), expected.as_ref(), "{values:?} {backward} {found:?}\n{flowchart}");
+        assert_eq!(
+            found.as_ref().ok(),
+            expected.as_ref(),
+            "{values:?} {backward} {found:?}\n{flowchart}"
+        );
         expected
     }
 

@@ -8,19 +8,32 @@ use crate::stack::deep;
 use crate::value::{Node, Value};
 
 impl Subject {
-    pub(super) fn encode(&self, value: &Value, of_type: &Type, machine: &mut Interpreter) -> Vec<i32> {
+    pub(super) fn encode(
+        &self,
+        value: &Value,
+        of_type: &Type,
+        machine: &mut Interpreter,
+    ) -> Vec<i32> {
         self.encode_next(&mut value.nodes().iter().copied(), of_type, machine)
     }
 
-    fn encode_next(&self, nodes: &mut impl Iterator<Item = Node>, of_type: &Type, machine: &mut Interpreter) -> Vec<i32> {
+    fn encode_next(
+        &self,
+        nodes: &mut impl Iterator<Item = Node>,
+        of_type: &Type,
+        machine: &mut Interpreter,
+    ) -> Vec<i32> {
         let constructor = match (nodes.next().unwrap(), of_type) {
             (Node::Int(number), _) => return vec![number],
             (Node::Char(code), _) => return vec![self.target().wrap(code.into())],
-            (Node::Constructor(source), Type::Data(data, _)) => self.program.instance_constructor(*data, source),
- _ => panic!("the value has another type"),
+            (Node::Constructor(source), Type::Data(data, _)) => {
+                self.program.instance_constructor(*data, source)
+            }
+            _ => panic!("the value has another type"),
         };
         let fields = self.program.core.terms.types.constructors[constructor].fields.iter();
-        let mut words: Vec<_> = deep(|| fields.flat_map(|field| self.encode_next(nodes, field, machine)).collect());
+        let mut words: Vec<_> =
+            deep(|| fields.flat_map(|field| self.encode_next(nodes, field, machine)).collect());
         match self.layout.form(constructor) {
             Form::Inline { tag } => {
                 words.splice(..0, tag);
@@ -31,7 +44,9 @@ impl Subject {
             Form::Successor => vec![words[0] + 1],
             Form::Cell { mark, header } => {
                 let cell = machine.next_cell;
-                for (word, &offset) in header.into_iter().chain(words).zip(self.layout.offsets(constructor)) {
+                for (word, &offset) in
+                    header.into_iter().chain(words).zip(self.layout.offsets(constructor))
+                {
                     machine.exchange(cell + offset as i32, word);
                     machine.next_cell += 1;
                 }
@@ -41,7 +56,12 @@ impl Subject {
     }
 
     /// Takes the values out of memory.
-    pub(super) fn decode_all(&self, types: &[Type], mut words: &[i32], machine: &mut Interpreter) -> Vec<Value> {
+    pub(super) fn decode_all(
+        &self,
+        types: &[Type],
+        mut words: &[i32],
+        machine: &mut Interpreter,
+    ) -> Vec<Value> {
         let values = types.iter().map(|of_type| {
             let (own, mut nodes) = (words.split_off(..self.layout.width(of_type)).unwrap(), vec![]);
             self.decode(of_type, own, machine, &mut nodes);
@@ -50,7 +70,13 @@ impl Subject {
         values.collect()
     }
 
-    fn decode(&self, of_type: &Type, value: &[i32], machine: &mut Interpreter, nodes: &mut Vec<Node>) {
+    fn decode(
+        &self,
+        of_type: &Type,
+        value: &[i32],
+        machine: &mut Interpreter,
+        nodes: &mut Vec<Node>,
+    ) {
         let first = value.first().copied().unwrap_or(0);
         let data = match of_type {
             Type::Data(data, _) => *data,
@@ -69,7 +95,9 @@ impl Subject {
             Form::Successor => vec![first - 1],
             Form::Cell { mark, .. } => {
                 let offsets = self.layout.offsets(constructor).iter();
-                offsets.map(|&offset| machine.exchange(mark.address(first) + offset as i32, 0)).collect()
+                offsets
+                    .map(|&offset| machine.exchange(mark.address(first) + offset as i32, 0))
+                    .collect()
             }
         };
         let fields = &self.program.core.terms.types.constructors[constructor].fields;
