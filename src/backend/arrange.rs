@@ -1,8 +1,8 @@
 //! Chooses which arm of each fork jumps, and so which routes follow each other.
 //!
 //! A jump costs a step for its landing pad, unless the route has no code and jumps at both ends:
-//! then the two forks are each other's partners. The exit runs on into the entry, since they share
-//! one `SWAPBR`. Routes that so form a ring need a pair of jumps to close it.
+//! then the two forks are each other's partners. The exit may run on into the entry, since they
+//! share one `SWAPBR`. Routes that form a ring need a pair of jumps to close it.
 
 use cranelift_entity::SecondaryMap;
 
@@ -18,6 +18,8 @@ const LONGEST_RUN: usize = 8;
 pub(super) struct Arrangement<'a> {
     network: &'a Network<'a>,
     has_code: SecondaryMap<RouteId, bool>,
+    /// Whether the exit runs on into the entry. That saves two steps, but is harder to read.
+    wraps: bool,
     /// The index of the arm that jumps.
     jumping: SecondaryMap<JunctionId, usize>,
 }
@@ -30,15 +32,21 @@ pub(super) struct Chain {
 }
 
 impl<'a> Arrangement<'a> {
-    pub fn new(network: &'a Network<'a>, has_code: SecondaryMap<RouteId, bool>) -> Self {
-        let mut arrangement = Arrangement { network, has_code, jumping: SecondaryMap::new() };
+    pub fn new(
+        network: &'a Network<'a>,
+        has_code: SecondaryMap<RouteId, bool>,
+        wraps: bool,
+    ) -> Self {
+        let mut arrangement =
+            Arrangement { network, has_code, wraps, jumping: SecondaryMap::new() };
         let forks = arrangement.choose_greedily();
         arrangement.improve(&forks);
         arrangement
     }
 
     pub fn jumps(&self, end: End) -> bool {
-        end.arm == Some(self.jumping[end.junction])
+        let is_boundary = [self.network.entry, self.network.exit].contains(&end.junction);
+        if is_boundary { !self.wraps } else { end.arm == Some(self.jumping[end.junction]) }
     }
 
     /// A fork's arm that jumps, with its index, and the arm that does not.

@@ -14,16 +14,16 @@ use super::piece::{Condition, Jump, Kind, Pair, Pairs, Piece, Stand};
 use super::routes::{End, JunctionId, Network, RouteId};
 use super::select::{Illegal, Selector};
 use crate::core::Failure;
-use crate::flowchart::{Link, Procedure, ProcedureId};
+use crate::flowchart::{Flowchart, Link, ProcedureId};
 use crate::source::Span;
 
 pub(super) fn emit(
+    flowchart: &Flowchart,
     id: ProcedureId,
-    procedure: &Procedure,
     selector: &Selector,
     pairs: &mut Pairs,
 ) -> Result<Vec<Piece>, Illegal> {
-    let allocation = &selector.allocations[id];
+    let (procedure, allocation) = (&flowchart.procedures[id], &selector.allocations[id]);
     let network = Network::new(procedure, |it| selector.allocations[it].group == selector.group);
     let (mut code, mut has_code) = (SecondaryMap::new(), SecondaryMap::new());
     for (key, route) in &network.routes {
@@ -31,7 +31,8 @@ pub(super) fn emit(
         code[key] = selector.route(procedure, steps)?;
         has_code[key] = !code[key].is_empty();
     }
-    let arrangement = Arrangement::new(&network, has_code);
+    let runs_once = id == flowchart.main && !network.routes.values().any(|route| route.recurses);
+    let arrangement = Arrangement::new(&network, has_code, !runs_once);
 
     let name: Arc<str> = procedure.name.as_str().into();
     let mut forks = SecondaryMap::<JunctionId, Option<Fork>>::new();
@@ -55,11 +56,11 @@ pub(super) fn emit(
         forks[key] = Some(Fork { pair, condition, span, is_direct, jumping_check, falling_check });
     }
 
-    let link = allocation.convention.link;
-    let mut emitter = Emitter { id, link, network: &network, forks, code, pieces: vec![] };
+    let (link, frame) = (allocation.convention.link, pairs.push(name.clone()));
+    let mut emitter = Emitter { id, link, frame, network: &network, forks, code, pieces: vec![] };
     emitter.pieces.push(Kind::Heading(id).into());
     for chain in ordered(&network, &arrangement) {
-        let ring = chain.is_ring.then(|| pairs.push(format!("{name}_loop").into()));
+        let ring = chain.is_ring.then(|| pairs.push(name.clone()));
         emitter.chain(&chain, ring);
     }
     Ok(emitter.pieces)
@@ -105,6 +106,8 @@ struct Fork {
 struct Emitter<'a> {
     id: ProcedureId,
     link: Register,
+    /// Leads from the exit to the entry, if that takes a jump.
+    frame: Pair,
     network: &'a Network<'a>,
     forks: SecondaryMap<JunctionId, Option<Fork>>,
     code: SecondaryMap<RouteId, Vec<Piece>>,
@@ -120,8 +123,9 @@ impl Emitter<'_> {
             None => self.pieces.extend(self.pad(routes[first].start, false).into_iter().rev()),
         }
         for &id in &chain.routes {
-            if id != first || chain.is_ring {
-                self.junction(routes[id].start.junction);
+            let junction = routes[id].start.junction;
+            if id != first || chain.is_ring || junction == self.network.entry {
+                self.junction(junction);
             }
             self.pieces.append(&mut self.code[id]);
         }
@@ -150,7 +154,9 @@ impl Emitter<'_> {
 
     /// The pad at a route's end and then its traps, going outward.
     fn pad(&self, end: End, leaves: bool) -> Vec<Piece> {
-        let fork = self.forks[end.junction].expect("only a fork's arm jumps");
+        let Some(fork) = self.forks[end.junction] else {
+            return vec![Jump::always(self.frame, leaves).into()];
+        };
         let check = fork.jumping_check;
         let condition = if check.is_some() { fork.condition } else { Condition::ALWAYS };
         let pad = Jump { pair: fork.pair, leaves, condition, stand: Stand::Pad, check };

@@ -64,7 +64,8 @@ pub(super) fn procedure(code: &Code, id: ProcedureId, label: &str) -> Vec<String
     convention.inputs.iter().filter_map(|place| place.register()).for_each(|it| zeros.remove(it));
     let zeros = zeros.iter().map(|register| register.to_string());
     let stack = (convention.depth > 0).then(|| "stack".to_owned());
-    let mut lines = vec![format!("Subroutine {label}, for `{name:.60}`")];
+    let origin = if name == label { String::new() } else { format!(", for `{name:.60}`") };
+    let mut lines = vec![format!("Subroutine {label}{origin}")];
     lines.extend(listed("in:", words(&convention.inputs, &names[0])));
     lines.extend(listed("out:", words(&convention.outputs, &names[1])));
     lines.extend(listed("zero:", zeros.chain(stack).collect()));

@@ -27,7 +27,8 @@ pub(super) fn write(code: &Code, preset: Option<&Preset>, source: Option<&Source
         source,
         listing,
         entries,
-        pairs: SecondaryMap::new(),
+        stems: SecondaryMap::new(),
+        counts: FxHashMap::default(),
         labels: FxHashMap::default(),
         branches: vec![],
         address: 0,
@@ -56,8 +57,10 @@ struct Writer<'a> {
     source: Option<&'a SourceFile>,
     listing: Listing,
     entries: SecondaryMap<ProcedureId, Option<Label>>,
-    /// Whether the first branch of each pair has been written.
-    pairs: SecondaryMap<Pair, bool>,
+    /// The stem of each pair's two labels, once the first has been written.
+    stems: SecondaryMap<Pair, Option<String>>,
+    /// How many pairs each word has named.
+    counts: FxHashMap<String, usize>,
     labels: FxHashMap<Address, Label>,
     /// The line and the target of each branch.
     branches: Vec<(usize, Address)>,
@@ -118,10 +121,7 @@ impl Writer<'_> {
         match piece.kind {
             Kind::Entry { procedure, .. } => label = self.entries[procedure],
             Kind::Jump(jump) => {
-                let word = &self.code.text.pairs[jump.pair];
-                let is_second = std::mem::replace(&mut self.pairs[jump.pair], true);
-                let hint = format!("{word:.9}{}", if is_second { "_end" } else { "_top" });
-                label = Some(self.listing.fresh_label(&hint));
+                label = Some(self.pair_label(jump.pair));
                 let action = if jump.leaves { "a far jump" } else { "a far jump lands" };
                 remark = is_far.then(|| action.to_owned());
             }
@@ -159,6 +159,19 @@ impl Writer<'_> {
         if matches!(piece.kind, Kind::Handler) {
             self.blank_line();
         }
+    }
+
+    /// The two branches of a pair are called `go_1a` and `go_1b`.
+    fn pair_label(&mut self, pair: Pair) -> Label {
+        if let Some(stem) = self.stems[pair].take() {
+            return self.listing.fresh_label(&format!("{stem}b"));
+        }
+        let word = format!("{:.10}", self.code.text.pairs[pair]);
+        let count = self.counts.entry(word.clone()).or_default();
+        *count += 1;
+        let room = 11 - count.ilog10() as usize;
+        let stem = self.stems[pair].insert(format!("{word:.room$}_{count}"));
+        self.listing.fresh_label(&format!("{stem}a"))
     }
 
     /// Moves on to the piece's source line, and gives its text if that is another.

@@ -137,7 +137,7 @@ pub(crate) fn compile(flowchart: &Flowchart, options: Options) -> Result<Code, D
         let (procedure, allocation) = (&flowchart.procedures[id], &allocations[id]);
         let selector =
             Selector { roles: &roles, allocations: &allocations, group: allocation.group };
-        let code = emit::emit(id, procedure, &selector, &mut pairs);
+        let code = emit::emit(flowchart, id, &selector, &mut pairs);
         pieces.extend(code.map_err(|Illegal(span)| fault("no instruction does this", span))?);
         positions[id] = signatures.len();
         signatures.push((id, Signature::new(procedure, allocation.convention.clone())));
