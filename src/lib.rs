@@ -22,6 +22,7 @@ mod syntax;
 mod transform;
 mod typing;
 mod value;
+mod verify;
 
 #[doc(hidden)]
 pub use cli::run_command_line;

@@ -18,6 +18,7 @@ mod run;
 mod sim;
 mod source;
 mod threads;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -50,6 +51,7 @@ commands! {
     Sim(sim::Sim),
     Asm(asm::Asm),
     Disasm(disasm::Disasm),
+    Verify(verify::Verify),
     Completions(completions::Completions),
 }
 

@@ -21,7 +21,7 @@ pub(super) struct TargetOption {
     pub target: Option<Target>,
 }
 
-fn target_parser() -> impl TypedValueParser<Value = Target> {
+pub(super) fn target_parser() -> impl TypedValueParser<Value = Target> {
     let named =
         |name: String| if name.eq_ignore_ascii_case("bob") { Target::Bob } else { Target::Pisa };
     PossibleValuesParser::new(["pisa", "bob"]).map(named)

@@ -4,3 +4,4 @@ mod binary;
 mod machines;
 mod run;
 mod shell;
+mod verify;
