@@ -2,38 +2,76 @@
 //! passed on or lent instead of copied.
 //!
 //! A value that is rebuilt from its own fields becomes that value. A small helper that only selects
-//! or offsets, such as `tail`, gives way to its body.
+//! or offsets, such as `tail`, gives way to its body. A choice between structures becomes a branch.
 
 use cranelift_entity::PrimaryMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::branch::branch_around;
 use super::facts::Facts;
 use super::lend::is_undoable;
-use crate::core::{Core, HelperId, StepKind, Term, TermKind, Terms};
-use crate::program::ConstructorId;
+use crate::core::{
+    Core, Function, FunctionId, HelperId, Step, StepKind, Term, TermKind, Terms, Variable,
+};
+use crate::program::{ConstructorId, DataId, Type};
 use crate::stack::deep;
+use crate::typing::Typing;
 
 /// The most terms in the body of a helper that is looked into.
 const LARGEST_HELPER: usize = 64;
 /// The most helpers that are looked into for one argument.
 const MOST_HELPERS: usize = 16;
+/// The most choices that are moved out of one call.
+const MOST_BRANCHINGS: usize = 16;
 
 pub(super) fn expose_arguments(core: &mut Core) {
-    let terms = &mut core.terms;
+    let structures = structured_parameters(core);
+    let Core { terms, functions, .. } = core;
     let bodies = terms.helpers.values().map(|helper| terms.subterms([helper.body]));
     let is_small = &bodies.map(|parts| parts.len() <= LARGEST_HELPER).collect();
-    for rule in core.functions.values_mut().flat_map(|function| function.rules.values_mut()) {
-        // A run may come from either end, and has then tested only that end's guard.
-        let facts = Facts::of(rule.from.guard, terms).common(&Facts::of(rule.to.guard, terms));
-        let mut exposer = Exposer { terms, is_small, facts, done: FxHashMap::default(), fuel: 0 };
-        for step in &mut rule.steps {
-            let StepKind::Call { known, .. } = &mut step.kind else { continue };
-            for argument in known {
-                exposer.fuel = MOST_HELPERS;
-                *argument = exposer.expose(*argument);
+    // A new function shares the allowance of the call that it came from.
+    let mut allowances = vec![];
+    let mut pending: Vec<_> = functions.keys().rev().map(|id| (id, None)).collect();
+    while let Some((id, inherited)) = pending.pop() {
+        let mut rules = std::mem::take(&mut functions[id].rules);
+        let (name, origin) = (functions[id].name.clone(), functions[id].origin);
+        for rule in rules.values_mut() {
+            // A run may come from either end, and has then tested only that end's guard.
+            let facts = Facts::of(rule.from.guard, terms).common(&Facts::of(rule.to.guard, terms));
+            let mut exposer =
+                Exposer { terms, is_small, facts, done: FxHashMap::default(), fuel: 0 };
+            for step in &mut rule.steps {
+                let Some(choice) = exposer.call(step, &structures) else { continue };
+                let allowance = inherited.unwrap_or(allowances.len());
+                allowances.resize(allowances.len().max(allowance + 1), MOST_BRANCHINGS);
+                let Some(left) = allowances[allowance].checked_sub(1) else { continue };
+                allowances[allowance] = left;
+                let new = functions.next_key();
+                functions.push(branch_around(step, choice, (&name, origin), new, exposer.terms));
+                pending.push((new, Some(allowance)));
             }
         }
+        functions[id].rules = rules;
     }
+}
+
+/// The read-only parameters, by position, that may be dear to copy. It matters only where an
+/// argument can hold a choice, so most programs need no types here.
+fn structured_parameters(core: &Core) -> FxHashSet<(FunctionId, usize)> {
+    let calls =
+        core.functions.values().flat_map(Function::steps).filter(|it| it.callee().is_some());
+    let parts = core.terms.subterms(calls.flat_map(Step::terms));
+    let may_choose = |&it: &Term| matches!(core.terms[it], TermKind::If(_) | TermKind::Call(..));
+    let typing = parts.iter().any(may_choose).then(|| Typing::infer(core));
+    let Some(Ok(typing)) = typing else { return FxHashSet::default() };
+    let is_structured = |&parameter: &Variable| {
+        !matches!(typing.variable(parameter), Type::Int | Type::Char | Type::Data(DataId::BOOL, _))
+    };
+    let positions = core.functions.iter().flat_map(|(id, function)| {
+        let known = function.known.iter().enumerate();
+        known.filter(|it| is_structured(it.1)).map(move |(position, _)| (id, position))
+    });
+    positions.collect()
 }
 
 struct Exposer<'a> {
@@ -45,6 +83,43 @@ struct Exposer<'a> {
 }
 
 impl Exposer<'_> {
+    /// Exposes the arguments of a call, and gives a choice among them that stands in the way.
+    fn call(
+        &mut self,
+        step: &mut Step,
+        structures: &FxHashSet<(FunctionId, usize)>,
+    ) -> Option<Term> {
+        let StepKind::Call { function, known, .. } = &mut step.kind else { return None };
+        let mut found = None;
+        for (position, argument) in known.iter_mut().enumerate() {
+            self.fuel = MOST_HELPERS;
+            let exposed = self.expose(*argument);
+            match self.choice(exposed) {
+                Some(choice) if structures.contains(&(*function, position)) => {
+                    (*argument, found) = (exposed, found.or(Some(choice)));
+                }
+                Some(_) => {}
+                None => *argument = exposed,
+            }
+        }
+        found
+    }
+
+    /// An `If` that `term` is sure to evaluate, and whose value would be copied.
+    fn choice(&self, term: Term) -> Option<Term> {
+        let (mut pending, mut seen) = (vec![term], FxHashSet::default());
+        while let Some(term) = pending.pop() {
+            match &self.terms[term] {
+                TermKind::If(_) if self.can_lend(term) => return Some(term),
+                part @ (TermKind::Construct(..) | TermKind::Field(..)) if seen.insert(term) => {
+                    pending.extend(part.operands());
+                }
+                _ => {}
+            }
+        }
+        None
+    }
+
     fn expose(&mut self, term: Term) -> Term {
         if let Some(&exposed) = self.done.get(&term) {
             return exposed;
@@ -91,6 +166,15 @@ impl Exposer<'_> {
             TermKind::Construct(_, fields) => !fields.is_empty(),
             TermKind::Operate(operator, operands) => {
                 is_undoable(*operator) && operands.iter().any(is_place)
+            }
+            TermKind::If([_, then, otherwise]) => {
+                let selects = |it| {
+                    !matches!(
+                        self.terms[it],
+                        TermKind::Literal(_) | TermKind::Operate(..) | TermKind::Unmatched(_)
+                    )
+                };
+                selects(*then) || selects(*otherwise)
             }
             _ => is_place(&term),
         }

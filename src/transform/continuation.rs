@@ -4,23 +4,20 @@
 //! member is called from outside, and a frame for each call of it within the group. A member with
 //! one caller needs none: it carries that caller's continuation, and whatever else is live there.
 
-use std::collections::BTreeSet;
-
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::group::Group;
-use crate::core::{Core, End, FunctionId, Origin, Pattern, Rule, RuleId, StateId, Variable};
+use super::kept::{Kept, Site, calls};
+use crate::core::{Core, FunctionId, Origin, Pattern, StateId, Variable};
 use crate::program::{ConstructorId, DataId, DataTypes, Type, parameter_name};
-use crate::typing::Typing;
+use crate::typing::{Abstracted, Typing};
 
 /// The most values that a member carries for its callers before it gets a type of its own.
 const MOST_CARRIED: usize = 16;
 
-/// A call within the group: the caller, its rule, and the index of the step.
-pub(super) type Site = (FunctionId, RuleId, usize);
-
+#[derive(Default)]
 pub(super) struct Continuations {
-    /// The members, each after one of its callers.
+    /// The entries, and then the other members, each after one of its callers.
     pub members: Vec<FunctionId>,
     /// The variables that hold each member's continuation.
     pub carried: FxHashMap<FunctionId, Vec<Variable>>,
@@ -36,191 +33,104 @@ pub(super) struct Entry {
     pub tags: Option<[ConstructorId; 2]>,
 }
 
-/// The variables that are live across a call, and where the caller's continuation goes among them.
-struct Kept {
-    site: Site,
-    callee: FunctionId,
-    live: Vec<Variable>,
-    place: usize,
-}
-
-impl Kept {
-    fn around<T>(&self, continuation: Vec<T>, each: impl FnMut(&Variable) -> T) -> Vec<T> {
-        let mut fields: Vec<_> = self.live.iter().map(each).collect();
-        fields.splice(self.place..self.place, continuation);
-        fields
-    }
-}
-
 impl Continuations {
     pub fn declare(core: &mut Core, group: &Group, typing: &mut Typing, names: &mut Names) -> Self {
-        let (members, mut calls) = calls(core, group);
-        let ends = group.entries.iter().filter(|_| group.entries.len() > 1);
-        let ends: Vec<_> = ends
-            .flat_map(|&(entry, _)| [(entry, StateId::ENTRY), (entry, StateId::EXIT)])
-            .collect();
+        let (members, calls) = calls(core, group);
+        let entries = &members[..group.entries.len()];
+        let tagged = entries.iter().filter(|_| entries.len() > 1);
+        let ends: Vec<_> =
+            tagged.flat_map(|&it| [(it, StateId::ENTRY), (it, StateId::EXIT)]).collect();
         let live: Vec<_> = calls.iter().flat_map(|call| &call.live).copied().collect();
-        let known = typing.abstracted(&live, &ends);
-        let mut declarer = Declarer { core, names, parameters: known.parameters };
-
+        let types = typing.abstracted(&live, &ends);
         let mut callers = FxHashMap::<_, Vec<_>>::default();
-        calls
-            .iter()
-            .enumerate()
-            .for_each(|(index, it)| callers.entry(it.callee).or_default().push(index));
-        let is_entry: FxHashSet<_> = group.entries.iter().map(|&(entry, _)| entry).collect();
-        let mut own_types = FxHashMap::default();
-        let mut carried = FxHashMap::<_, Vec<(Variable, Type)>>::default();
-        for &member in &members {
-            let function = &declarer.core.functions[member];
-            let values = match callers[&member][..] {
-                // A frame that a source function keeps to itself can reuse that function's cell.
-                [only]
-                    if !is_entry.contains(&member)
-                        && (calls[only].live.is_empty()
-                            || matches!(function.origin, Origin::Branches(_)))
-                        && calls[only].live.len() + carried[&calls[only].site.0].len()
-                            <= MOST_CARRIED =>
-                {
-                    let call = &mut calls[only];
-                    call.place = call.live.len();
-                    let values = call.around(carried[&call.site.0].clone(), |it| {
-                        (*it, known.variables[it].clone())
-                    });
-                    values.into_iter().map(|(it, of)| (declarer.core.terms.twin(it), of)).collect()
-                }
-                _ => {
-                    let span = function.span;
-                    let (data, own) = declarer.data(member, "Continuation");
-                    own_types.insert(member, data);
-                    vec![(declarer.core.terms.new_variable(Some("k".into()), span), own)]
-                }
-            };
-            carried.insert(member, values);
-        }
+        calls.iter().for_each(|call| callers.entry(call.callee).or_default().push(call));
 
-        let leader = group.entries[0].0;
-        let tag_types =
-            (!ends.is_empty()).then(|| ["Input", "Output"].map(|it| declarer.data(leader, it).0));
-        let entries = group.entries.iter().map(|&(entry, _)| {
-            let identity = declarer.constructor(own_types[&entry], entry, "Id", vec![]);
-            let tags = tag_types.map(|[input, output]| {
-                [(input, "In", StateId::ENTRY), (output, "Out", StateId::EXIT)].map(
-                    |(data, suffix, state)| {
-                        declarer.constructor(
-                            data,
-                            entry,
-                            suffix,
-                            known.states[&(entry, state)].clone(),
-                        )
-                    },
-                )
-            });
-            Entry { identity, tags }
-        });
-        let entries = entries.collect();
-
-        let mut frames = FxHashMap::default();
-        for member in &members {
-            for (number, call) in (1..).zip(callers[member].iter().map(|&index| &calls[index])) {
-                let outer = carried[&call.site.0].clone();
-                let (variables, fields): (Vec<_>, _) =
-                    call.around(outer, |it| (*it, known.variables[it].clone())).into_iter().unzip();
-                let mut patterns = variables.into_iter().map(Pattern::Variable).collect();
-                if let Some(&data) = own_types.get(member) {
-                    let suffix = if callers[member].len() == 1 {
-                        "Frame".into()
-                    } else {
-                        format!("Frame{number}")
-                    };
-                    let frame = declarer.constructor(data, *member, &suffix, fields);
-                    patterns = vec![Pattern::Construct(frame, patterns)];
+        let (own, made) = Default::default();
+        let mut declarer = Declarer { core, names, types, own, made };
+        for (index, &member) in members.iter().enumerate() {
+            match callers[&member][..] {
+                [only] if index >= entries.len() && declarer.can_carry(only) => {
+                    declarer.carry(only)
                 }
-                frames.insert(call.site, patterns);
+                _ => declarer.own_type(member),
             }
         }
-        let variables = |values: Vec<(Variable, Type)>| values.into_iter().map(|it| it.0).collect();
-        let carried = carried.into_iter().map(|(id, values)| (id, variables(values))).collect();
-        Self { members, carried, frames, entries }
+        declarer.entries(entries);
+        members.iter().for_each(|member| declarer.frames(*member, &callers[member]));
+        Self { members, ..declarer.made }
     }
-}
-
-/// The members in the order in which calls lead to them, and those calls.
-fn calls(core: &Core, group: &Group) -> (Vec<FunctionId>, Vec<Kept>) {
-    let mut members: Vec<_> = group.entries.iter().map(|&(entry, _)| entry).collect();
-    let mut seen: FxHashSet<_> = members.iter().copied().collect();
-    let (mut calls, mut next) = (vec![], 0);
-    while let Some(&member) = members.get(next) {
-        for (id, rule) in &core.functions[member].rules {
-            for call in kept_by(rule, (member, id), group, &core.terms.types) {
-                members.extend(seen.insert(call.callee).then_some(call.callee));
-                calls.push(call);
-            }
-        }
-        next += 1;
-    }
-    (members, calls)
-}
-
-/// Values keep the places that they had in the cell that they came from. The continuation takes
-/// the place of the part that the call is given, so the cell can become the frame.
-fn kept_by(
-    rule: &Rule,
-    (caller, id): (FunctionId, RuleId),
-    group: &Group,
-    types: &DataTypes,
-) -> Vec<Kept> {
-    let mut places = places_in_cells(&rule.from.patterns, types);
-    let with_place = |places: &FxHashMap<_, usize>, it| (places.get(&it).copied(), it);
-    let start = Pattern::variables(&rule.from.patterns);
-    let mut live: BTreeSet<_> = start.into_iter().map(|it| with_place(&places, it)).collect();
-    let mut calls = vec![];
-    for (index, step) in rule.steps.iter().enumerate() {
-        let consumed = step.variables(End::From);
-        for &variable in &consumed {
-            live.remove(&with_place(&places, variable));
-        }
-        let given = consumed.iter().filter_map(|it| places.get(it).copied()).min();
-        if let Some(callee) = step.callee().filter(|_| group.is_called_by(step)) {
-            let place = live.iter().take_while(|it| given.is_none() || it.0 < given).count();
-            let live = live.iter().map(|it| it.1).collect();
-            calls.push(Kept { site: (caller, id, index), callee, live, place });
-        }
-        for made in step.variables(End::To) {
-            places.extend(given.map(|place| (made, place)));
-            live.insert((given, made));
-        }
-    }
-    calls
-}
-
-/// Numbers the variables that lie within a constructor that has siblings.
-fn places_in_cells(patterns: &[Pattern], types: &DataTypes) -> FxHashMap<Variable, usize> {
-    let (mut pending, mut inside): (Vec<_>, _) = (patterns.iter().rev().collect(), vec![]);
-    while let Some(pattern) = pending.pop() {
-        match pattern {
-            Pattern::Construct(of, fields) if types.siblings(*of).len() == 1 => {
-                pending.extend(fields.iter().rev());
-            }
-            Pattern::Construct(_, fields) => inside.extend(Pattern::variables(fields)),
-            Pattern::Variable(_) | Pattern::Literal(_) => {}
-        }
-    }
-    inside.into_iter().zip(0..).collect()
 }
 
 struct Declarer<'a> {
     core: &'a mut Core,
     names: &'a mut Names,
-    parameters: u32,
+    /// Also those of the carried variables.
+    types: Abstracted,
+    own: FxHashMap<FunctionId, DataId>,
+    made: Continuations,
 }
 
 impl Declarer<'_> {
-    fn data(&mut self, after: FunctionId, suffix: &str) -> (DataId, Type) {
+    /// What a source function's caller keeps goes in a frame, which can reuse the caller's cell.
+    fn can_carry(&self, call: &Kept) -> bool {
+        let is_branches = matches!(self.core.functions[call.callee].origin, Origin::Branches(_));
+        (is_branches || call.live.is_empty())
+            && call.live.len() + self.made.carried[&call.site.0].len() <= MOST_CARRIED
+    }
+
+    fn carry(&mut self, call: &Kept) {
+        let values = [&call.live[..], &self.made.carried[&call.site.0]].concat();
+        let twins = values.iter().map(|&value| {
+            let twin = self.core.terms.twin(value);
+            self.types.variables.insert(twin, self.types.variables[&value].clone());
+            twin
+        });
+        self.made.carried.insert(call.callee, twins.collect());
+        self.made.frames.insert(call.site, values.into_iter().map(Pattern::Variable).collect());
+    }
+
+    fn own_type(&mut self, member: FunctionId) {
+        let data = self.data(member, "Continuation");
+        let span = self.core.functions[member].span;
+        let variable = self.core.terms.new_variable(Some("k".into()), span);
+        let parameters = (0..self.types.parameters).map(Type::Parameter);
+        self.types.variables.insert(variable, Type::data(data, parameters));
+        self.own.insert(member, data);
+        self.made.carried.insert(member, vec![variable]);
+    }
+
+    fn entries(&mut self, entries: &[FunctionId]) {
+        let tag_types =
+            (entries.len() > 1).then(|| ["Input", "Output"].map(|it| self.data(entries[0], it)));
+        for &entry in entries {
+            let identity = self.constructor(self.own[&entry], entry, "Id", vec![]);
+            let mut tag = |data, suffix, state| {
+                self.constructor(data, entry, suffix, self.types.states[&(entry, state)].clone())
+            };
+            let tags = tag_types.map(|[input, output]| {
+                [tag(input, "In", StateId::ENTRY), tag(output, "Out", StateId::EXIT)]
+            });
+            self.made.entries.push(Entry { identity, tags });
+        }
+    }
+
+    fn frames(&mut self, member: FunctionId, calls: &[&Kept]) {
+        let Some(&data) = self.own.get(&member) else { return };
+        for (number, call) in (1..).zip(calls) {
+            let (before, after) = call.live.split_at(call.place);
+            let fields = [before, &self.made.carried[&call.site.0], after].concat();
+            let types = fields.iter().map(|field| self.types.variables[field].clone()).collect();
+            let suffix = if calls.len() == 1 { "Frame".into() } else { format!("Frame{number}") };
+            let frame = self.constructor(data, member, &suffix, types);
+            let fields = fields.into_iter().map(Pattern::Variable).collect();
+            self.made.frames.insert(call.site, vec![Pattern::Construct(frame, fields)]);
+        }
+    }
+
+    fn data(&mut self, after: FunctionId, suffix: &str) -> DataId {
         let name = self.names.fresh(&self.core.functions[after].name, suffix);
-        let parameters = (0..self.parameters).map(parameter_name).collect();
-        let data = self.core.terms.types.declare(name, parameters);
-        (data, Type::data(data, (0..self.parameters).map(Type::Parameter)))
+        let parameters = (0..self.types.parameters).map(parameter_name).collect();
+        self.core.terms.types.declare(name, parameters)
     }
 
     fn constructor(

@@ -2,15 +2,19 @@
 //! in both directions, and drops the functions that are no longer reached.
 
 mod arguments;
+mod branch;
 mod continuation;
 mod facts;
 mod fuse;
 mod group;
 mod holdings;
+mod kept;
 mod lend;
 mod orient;
 mod schedule;
 mod split;
+#[cfg(test)]
+mod tests;
 mod thread;
 
 use crate::core::Core;
@@ -22,8 +26,8 @@ use crate::typing::Typing;
 /// read-only parameters are those that never change within the group. If others do change, or the
 /// group is entered at several members, callers reach it through wrappers with the old signatures.
 pub(crate) fn to_loops(mut core: Core) -> Core {
-    orient::orient_recursive_calls(&mut core);
     arguments::expose_arguments(&mut core);
+    orient::orient_recursive_calls(&mut core);
     let groups = group::prepare_groups(&mut core);
     core.debug_verify("threading what changes");
     // Without types there are no frames. Whoever needs types next reports the error.
@@ -39,8 +43,8 @@ pub(crate) fn to_loops(mut core: Core) -> Core {
 /// Removes every read-only parameter. A root takes its own, in order, before its input, and gives
 /// them back before its result.
 pub(crate) fn thread_all(mut core: Core) -> Core {
-    core.drop_unreached();
     arguments::expose_arguments(&mut core);
+    core.drop_unreached();
     let every = core.functions.iter().map(|(id, function)| (id, vec![true; function.known.len()]));
     let threaded = every.collect();
     for (id, function) in &mut core.functions {
