@@ -78,7 +78,7 @@ impl<'a> Instances<'a> {
                     "the limits are {MOST_CONSTRUCTORS} constructors in all, \
                      and types nested {DEEPEST_TYPE} deep"
                 ))
-                .help("a type that holds itself with other arguments can only be interpreted"));
+                .help("`--interpret` has no such limits"));
         }
         for &constructor in &source.constructors {
             let source = &self.source.constructors[constructor];
