@@ -22,6 +22,7 @@ mod weave;
 pub(crate) use subset::Subset;
 
 use crate::flowchart::{Flowchart, Procedure};
+use crate::optimise;
 use routines::Routines;
 
 /// Adds procedures for arithmetic, and chooses `flowchart.constants`.
@@ -37,7 +38,7 @@ pub(crate) fn legalise(flowchart: &mut Flowchart) {
     flowchart.debug_verify("expanding arithmetic and tests");
 
     for_each_procedure(flowchart, "expanding memory accesses", |procedure, subset| {
-        weave::merge_blocks(procedure);
+        optimise::tidy(procedure, subset.target);
         memory::expand(procedure);
         displace::displace(procedure, subset.target);
     });

@@ -214,23 +214,3 @@ impl Weaver<'_> {
         joined
     }
 }
-
-/// Joins each two blocks that a plain edge connects.
-pub(super) fn merge_blocks(procedure: &mut Procedure) {
-    procedure.compact();
-    for block in procedure.order() {
-        while let Link::Plain(next) = procedure.blocks[block].tail.link
-            && let Link::Plain(_) = procedure.blocks[next].head.link
-        {
-            let vacant = Block::empty(vec![], Link::Boundary, Link::Boundary);
-            let mut second = std::mem::replace(&mut procedure.blocks[next], vacant);
-            let first = &mut procedure.blocks[block];
-            let names = second.head.names_in(&first.tail);
-            second.rename(|value| names.get(&value).copied().unwrap_or(value));
-            first.name = first.name.take().or(second.name);
-            first.body.append(&mut second.body);
-            first.tail = second.tail;
-            procedure.adopt_tail(block, next);
-        }
-    }
-}

@@ -73,6 +73,17 @@ pub(crate) fn optimise(flowchart: &mut Flowchart, layout: &mut Layout) {
     optimiser.run_on_all(&[CANCEL, SCHEDULE, FUSE_CHECKS]);
 }
 
+/// Merges blocks and cancels what then meets, after a later stage has expanded operations.
+pub(crate) fn tidy(procedure: &mut Procedure, target: Target) {
+    let addresses = Range::any(target);
+    let context = Context { target, addresses, orientation: Direction::Forward };
+    merge::run(procedure, context);
+    for _both_ways in 0..2 {
+        cancel::run(procedure, context);
+        procedure.invert();
+    }
+}
+
 const SIMPLIFY: [Pass; 9] =
     [MERGE, PROPAGATE, CANCEL, DECIDE, MERGE, MOTION, REUSE, CANCEL, COUNTING];
 
