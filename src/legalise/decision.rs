@@ -190,16 +190,14 @@ fn bob_less(left: Value, right: Operand) -> Decision {
     }
 }
 
-/// Only 0 and -1 change sign by a step of one, if the step is taken towards the other.
+/// Only -1 is negative while its successor is not. Equal words are brought to that one in such a way
+/// that the usual unequal ones, small and not negative, leave by the first fork.
 fn bob_equal(left: Value, right: Operand) -> Decision {
-    let is_zero = || fork(negative(left), Known(false), narrow_less(left, 1.into()));
-    let is_minus_one =
-        || fork(negative(left), narrow_less(left, (-1).into()).negated(), Known(false));
-    match right {
+    let code = match right {
         // An addition may merge with its neighbours, and is no dearer than an `XORI` for these.
-        Operand::Constant(constant @ (0 | 1)) => after(subtract(left, constant), is_zero()),
-        Operand::Constant(constant @ (-2 | -1)) => after(add(left, !constant), is_minus_one()),
-        Operand::Constant(constant @ ..0) => after(xor(left, !constant), is_minus_one()),
-        _ => after(xor(left, right), is_zero()),
-    }
+        Operand::Constant(constant @ -2..=1) => add(left, !constant),
+        Operand::Constant(constant @ ..0) => xor(left, !constant),
+        _ => xor(left, right).then(subtract(left, 1)),
+    };
+    after(code, fork(negative(left), narrow_less(left, (-1).into()).negated(), Known(false)))
 }
