@@ -98,7 +98,9 @@ fn a_program_with_its_input_runs_alike_as_text_and_as_elf() {
 #[test]
 fn the_header_says_how_types_are_laid_out() {
     let text = revtail(["compile", LISTS, "reverse"]).succeeds();
-    for words in ["the input :: [Int]", "[] = 0", "(a :: Int) : (b :: [Int]) = the address of [b, a]"] {
+    for words in
+        ["the input :: [Int]", "[] = 0", "(a :: Int) : (b :: [Int]) = the address of [b, a]"]
+    {
         assert!(text.contains(words), "{text}");
     }
     let flow = |options: &[&str]| {

@@ -146,3 +146,23 @@ fn a_wide_constant_in_a_loop_is_kept_in_a_register() {
     assert_eq!(flowchart.constants, [30_000]);
     assert_maps(&flowchart, &[-1, 0], &[0, !30_000]);
 }
+
+#[test]
+fn routines_end_early_for_small_operands() {
+    let [left, right, result] = variables();
+    for target in Target::ALL {
+        let largest = !edge_words(target)[0];
+        let cases = [(Multiply, [100, 7], [100, largest]), (Divide, [20, 7], [largest, 7])];
+        for (operator, short, long) in cases {
+            let code =
+                update(result, Change::Add(Source::Binary(operator, left.into(), right.into())));
+            let flowchart = legalised(flowchart(target, 3, code, 3));
+            let [short, long] = [short, long].map(|[left, right]| {
+                let mut interpreter = Interpreter::new(&flowchart);
+                interpreter.forward(&[left, right, 0]).unwrap();
+                interpreter.steps
+            });
+            assert!(3 * short < long, "{operator:?} on {target}: {short} and {long}");
+        }
+    }
+}
