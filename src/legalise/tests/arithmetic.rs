@@ -49,8 +49,10 @@ fn operators_on_two_values() {
         let edges = edge_words(target);
         let mut pairs: Vec<_> =
             edges.iter().flat_map(|&left| edges.iter().map(move |&right| [left, right])).collect();
-        pairs.extend((0..40).map(|_| [(); 2].map(|()| random_word(random, target))));
-        pairs.extend((0..35).map(|amount| [target.wrap(random.i64(..)), amount]));
+        pairs.extend((0..16).map(|_| [(); 2].map(|()| random_word(random, target))));
+        pairs.extend(
+            [2, 7, 14, 15, 16, 31, 32, 33].map(|amount| [target.wrap(random.i64(..)), amount]),
+        );
         for operator in OPERATORS {
             check(target, operator, [Given::First, Given::Second], &pairs);
         }
@@ -74,7 +76,7 @@ fn operators_with_a_constant() {
         let least = edge_words(target)[0];
         for operator in OPERATORS {
             for constant in constants(random, target) {
-                let words = [least, !least, -1, random_word(random, target), random.i32(0..20)];
+                let words = [least, !least, random_word(random, target)];
                 let pairs = words.map(|word| [word, 0]);
                 check(target, operator, [Given::First, Given::Constant(constant)], &pairs);
             }

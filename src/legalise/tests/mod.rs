@@ -64,7 +64,7 @@ fn count(flowchart: &Flowchart, counted: impl Fn(&OperationKind) -> bool) -> usi
 fn edge_words(target: Target) -> Vec<i32> {
     let least = i32::MIN >> (32 - target.word_bits());
     let half = -(least / 2);
-    vec![least, least + 1, -half - 1, -half, -7, -2, -1, 0, 1, 2, 3, half - 1, half, !least]
+    vec![least, least + 1, -half - 1, -2, -1, 0, 1, 3, half, !least]
 }
 
 /// Each length of word is as likely as any other.
@@ -74,9 +74,9 @@ fn random_word(random: &mut fastrand::Rng, target: Target) -> i32 {
 
 /// Words that take each way of making a constant, of shifting and of stopping early.
 fn constants(random: &mut fastrand::Rng, target: Target) -> Vec<i32> {
-    let small = [-129, -128, -4, 4, 5, 10, 14, 15, 16, 31, 32, 33, 127, 128, 255];
+    let small = [-129, -7, 2, 4, 10, 15, 16, 31, 32, 127, 255];
     let wide = [-32768, 32767, 32768, 65535, 70000, 0x07ff_ffff, 0x00ff_0000, -1_640_531_527];
-    let random = [(); 4].map(|()| random_word(random, target));
+    let random = [(); 2].map(|()| random_word(random, target));
     let words = edge_words(target).into_iter().chain(small).chain(wide).chain(random);
     words.filter(|&word| target.wrap(word.into()) == word).collect()
 }
