@@ -3,6 +3,7 @@
 
 mod arguments;
 mod branch;
+mod cells;
 mod continuation;
 mod facts;
 mod fuse;
@@ -41,13 +42,14 @@ pub(crate) fn to_loops(mut core: Core) -> Core {
 }
 
 /// Removes every read-only parameter. A root takes its own, in order, before its input, and gives
-/// them back before its result.
+/// them back before its result. Frames and states also take the shapes that compile best.
 pub(crate) fn thread_all(mut core: Core) -> Core {
     arguments::expose_arguments(&mut core);
     core.drop_unreached();
     let every = core.functions.iter().map(|(id, function)| (id, vec![true; function.known.len()]));
     let threaded = every.collect();
     for (id, function) in &mut core.functions {
+        cells::shape_frames(function, &mut core.terms.types);
         split::split_states(function);
         thread::thread(id, function, &threaded, &mut core.terms);
     }

@@ -9,7 +9,7 @@ use crate::program::{ConstructorId, DataId, Literal, Operator, Type};
 ///
 /// The table of data types holds just the instances that the program reaches. Each has the name of
 /// its source type, and its constructors in the same order. Of the fixed ids, only those of `Bool`
-/// keep their meaning: ask `source_data` whether a type is a list or a tuple.
+/// keep their meaning: ask `source_type` whether a type is a list or a tuple.
 #[derive(Clone, Debug)]
 pub(crate) struct Monomorphic {
     /// It has one root.
@@ -92,13 +92,6 @@ impl Monomorphic {
         match instance {
             Type::Data(data, _) => self.source_types[*data].clone(),
             word => word.clone(),
-        }
-    }
-
-    pub fn source_data(&self, instance: DataId) -> DataId {
-        match self.source_types[instance] {
-            Type::Data(data, _) => data,
-            _ => unreachable!("a data type is an instance of a data type"),
         }
     }
 

@@ -9,6 +9,7 @@ use crate::core::{Core, Pattern, Rule, RuleId, StateId, StepKind};
 use crate::driver::{Signature, find_entry};
 use crate::elaborate::elaborate;
 use crate::interpret::{Interpreter, Limits, Stop};
+use crate::layout::Layout;
 use crate::program::{Constructor, DataId, Literal, Type};
 use crate::typing::{Monomorphic, monomorphise};
 use crate::value::{Generator, Node, Value};
@@ -155,6 +156,18 @@ fn frames_hold_only_what_must_be_kept() {
         (READ_ONLY, "sums", "SumsId | SumsFrame Int k"),
     ] {
         assert_eq!(continuations(text, name), expected);
+    }
+}
+
+#[test]
+fn a_frame_has_the_size_of_the_cell_that_it_replaces() {
+    for name in ["append", "doubled", "swaps", "evens", "signs"] {
+        let (core, signature) = checked(RECURSION, name).unwrap();
+        let program = specialised(&thread_all(to_loops(core)), &signature);
+        let layout = Layout::new(&program.core.terms.types, Target::Pisa);
+        let is_frame = |&cell: &_| program.core.terms.types.constructors[cell].name != ":";
+        let sizes: Vec<_> = layout.cells().filter(is_frame).map(|cell| layout.size(cell)).collect();
+        assert!(!sizes.is_empty() && sizes.iter().all(|&size| size == 2), "{name}: {sizes:?}");
     }
 }
 

@@ -78,3 +78,8 @@ run (Moving ([], ys)) = Done ys
 -- One function at two types, and one empty list at two types.
 twoTypes :: ([Bool], [Char]) -> ([Bool], [Char], [Int], [()])
 twoTypes (a, b) = (append (a, True), append (b, 'x'), [], [])
+
+-- Two cells are opened, and two are built.
+swaps [] = []
+swaps [x] = [x]
+swaps (x : y : rest) = y : x : swaps rest
