@@ -176,9 +176,15 @@ impl Lowering<'_> {
     /// A new slot with the result of a reversible operation, built on its first operand's if it can.
     fn fresh(&mut self, term: Term) -> Slot {
         use Operator::*;
-        let TermKind::Operate(operator, operands) = self.analysis.terms[term].clone() else {
+        let TermKind::Operate(operator, mut operands) = self.analysis.terms[term].clone() else {
             unreachable!("the term is an operation")
         };
+        if matches!(operator, Add | Xor)
+            && self.private(operands[0]).is_none()
+            && self.private(operands[1]).is_some()
+        {
+            operands.swap(0, 1);
+        }
         let slot = match self.private(operands[0]) {
             Some((Add | Subtract | Xor | Negate | Complement, _)) => {
                 deep(|| self.fresh(operands[0]))
@@ -192,11 +198,28 @@ impl Lowering<'_> {
             Negate => self.code.update(slot, Change::Negate),
             Complement => self.code.complement(slot),
             _ => {
-                let changes = self.changes(operator, operands[1]);
-                changes.into_iter().for_each(|change| self.code.update(slot, change));
+                for change in self.changes(operator, operands[1]) {
+                    let change = self.kept(change);
+                    self.code.update(slot, change);
+                }
             }
         }
         slot
+    }
+
+    /// Any result but a product needs a word of its own to be added. Kept until the sum is undone, it is
+    /// computed twice rather than four times.
+    fn kept(&mut self, change: Change) -> Change {
+        let mut keep = |source| match source {
+            Source::Binary(Operator::Multiply, ..) => source,
+            Source::Binary(..) => read(self.code.copy(source)),
+            _ => source,
+        };
+        match change {
+            Change::Add(source) => Change::Add(keep(source)),
+            Change::Subtract(source) => Change::Subtract(keep(source)),
+            _ => change,
+        }
     }
 
     /// The changes that add, subtract or `xor` the term. A sum needs no word of its own.
