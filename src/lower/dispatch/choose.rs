@@ -36,9 +36,9 @@ impl Planner<'_, '_> {
                 continue;
             }
             let whole: u32 =
-                row.atoms.iter().take(ATOMS_IN_VIEW).map(|atom| self.cost(atom.condition)).sum();
+                row.atoms.iter().take(OFFERED_ATOMS).map(|atom| self.cost(atom.condition)).sum();
             let offered: Vec<_> =
-                self.ready(row).take(OFFERED_ATOMS).map(|atom| atom.condition).collect();
+                self.ready(row, None).take(OFFERED_ATOMS).map(|atom| atom.condition).collect();
             for lead in offered {
                 if self.case_count(lead.key) == Some(1) {
                     return lead;
@@ -63,16 +63,17 @@ impl Planner<'_, '_> {
 
     /// What the row asks of `subject`, if that may be tested now. Its having a key comes first.
     pub fn question<'r>(&self, row: &'r Row, subject: Term) -> Option<&'r Atom> {
-        let asked = self.ready(row).filter(|atom| atom.condition.subject == subject);
-        asked.min_by_key(|atom| !atom.condition.holds)
+        self.ready(row, Some(subject)).min_by_key(|atom| !atom.condition.holds)
     }
 
-    /// The atoms that may be tested before those that precede them.
-    fn ready<'r>(&self, row: &'r Row) -> impl Iterator<Item = &'r Atom> {
+    /// The atoms that may be tested before those that precede them, perhaps on one subject only.
+    fn ready<'r>(&self, row: &'r Row, only: Option<Term>) -> impl Iterator<Item = &'r Atom> {
         let (mut is_matched, mut is_barred) = (true, false);
         row.atoms.iter().take(ATOMS_IN_VIEW).enumerate().filter_map(move |(index, atom)| {
-            let is_safe = self.is_place(atom.condition.subject) || is_matched && !atom.may_fail;
-            let is_ready = index == 0 || is_safe && !is_barred;
+            let subject = atom.condition.subject;
+            let is_safe = || is_matched && !atom.may_fail || self.is_place(subject);
+            let is_ready =
+                only.is_none_or(|only| only == subject) && (index == 0 || !is_barred && is_safe());
             is_matched &= atom.ground != Ground::Pattern;
             is_barred |= atom.may_fail && atom.ground == Ground::Guard;
             is_ready.then_some(atom)

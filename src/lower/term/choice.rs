@@ -10,6 +10,7 @@ use crate::layout::Form;
 use crate::lower::Lowering;
 use crate::lower::builder::{Path, Slot};
 use crate::program::{Operator, Type};
+use crate::source::Span;
 use crate::stack::deep;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -37,7 +38,7 @@ impl Lowering<'_> {
                 },
             ),
             _ if !is_at_hand && self.analysis.is_choice(term) => {
-                self.make_choice(term, of_type, manner)
+                self.make_hoisted(term, of_type, manner)
             }
             TermKind::Construct(constructor, fields)
                 if manner.deep && !self.analysis.shared.contains(&term) =>
@@ -67,6 +68,7 @@ impl Lowering<'_> {
             let (procedure, lent) = self.outline(term, &of_type, manner);
             return self.code.call(procedure, lent, self.layout.width(&of_type));
         }
+        self.hoist(term);
         self.scope.nesting += 1;
         let words = self.make_choice(term, &of_type, manner);
         self.scope.nesting -= 1;
@@ -90,7 +92,11 @@ impl Lowering<'_> {
         self.analysis.traits(term).allocates
     }
 
-    pub(super) fn make_choice(&mut self, term: Term, of_type: &Type, manner: Manner) -> Vec<Slot> {
+    pub(super) fn make_hoisted(&mut self, term: Term, of_type: &Type, manner: Manner) -> Vec<Slot> {
+        self.scoped(|this| this.hoist(term), |this, ()| this.make_choice(term, of_type, manner))
+    }
+
+    fn make_choice(&mut self, term: Term, of_type: &Type, manner: Manner) -> Vec<Slot> {
         let [condition, then, otherwise] = match self.analysis.terms[term].clone() {
             TermKind::If(parts) => parts,
             TermKind::Operate(Operator::And, both) => [both[0], both[1], Term::FALSE],
@@ -116,7 +122,9 @@ impl Lowering<'_> {
                 let moment = this.scope.now();
                 this.code.resume(path);
                 this.assume(fact);
+                this.scope.arms += 1;
                 let words = this.make(arm, of_type, manner);
+                this.scope.arms -= 1;
                 this.code.rename(&words, &result);
                 this.scope.rewind(moment);
                 this.code.pause()
@@ -144,7 +152,7 @@ impl Lowering<'_> {
     fn provided(
         &mut self,
         condition: Condition,
-        span: crate::source::Span,
+        span: Span,
         make: impl FnOnce(&mut Self) -> Vec<Slot>,
     ) -> Vec<Slot> {
         let (moment, failure) = (self.scope.now(), Failure { span, cause: Cause::NoClause });

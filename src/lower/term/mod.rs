@@ -7,6 +7,7 @@
 mod analysis;
 mod choice;
 mod condition;
+mod hoist;
 mod outline;
 mod simplify;
 mod value;
@@ -39,10 +40,12 @@ pub(super) struct Scope {
     /// What is sure to hold here, whichever way the run goes.
     facts: FxHashSet<Condition>,
     trail: Vec<Entry>,
-    /// The large choices that this procedure has written out.
+    /// The large choices that this procedure has written out in the arms of others.
     expanded: FxHashSet<Term>,
     /// How many choices are being computed, one for the sake of another.
     nesting: usize,
+    /// How many arms of choices surround this point.
+    arms: usize,
 }
 
 enum Entry {

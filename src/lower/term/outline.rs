@@ -29,9 +29,10 @@ impl Lowering<'_> {
             TermKind::Call(..) => true,
             TermKind::Unmatched(_) => false,
             _ if !self.analysis.is_choice(term) => false,
-            _ if self.scope.nesting > DEEPEST_NESTING || self.analysis.outlined.contains(&term) => {
-                true
-            }
+            _ if self.scope.nesting > DEEPEST_NESTING => true,
+            // Outside all choices, a value is computed once and kept.
+            _ if self.scope.arms + self.scope.nesting == 0 => false,
+            _ if self.analysis.outlined.contains(&term) => true,
             _ => self.analysis.traits(term).size > LARGE && !self.scope.expanded.insert(term),
         }
     }
@@ -88,7 +89,7 @@ impl Lowering<'_> {
     }
 
     /// Whether the term is sure not to fail here.
-    fn is_safe(&mut self, term: Term) -> bool {
+    pub(super) fn is_safe(&mut self, term: Term) -> bool {
         let traits = self.analysis.traits(term);
         match self.analysis.terms[term].clone() {
             _ if !traits.may_fail || self.scope.held.contains_key(&term) => true,
@@ -120,7 +121,7 @@ impl Lowering<'_> {
             self.hold(vec![(variable, words)]);
         }
         let body = self.analysis.prepare(*body);
-        let outputs = self.make_choice(body, of_type, *manner);
+        let outputs = self.make_hoisted(body, of_type, *manner);
         Signature { name, lent, inputs: vec![], outputs }
     }
 }

@@ -57,7 +57,7 @@ impl Subject {
 
     /// Sees that both interpreters give one result or both fail. Gives that result.
     fn compare(&self, values: &[Value], backward: bool) -> Option<Vec<Value>> {
-        let core = Interpreter::strict(&self.core, Limits { steps: 3000, words: 10_000 });
+        let core = Interpreter::strict(&self.core, Limits { steps: 5000, words: 10_000 });
         let expected = match core.call(self.core.roots[0], backward, values) {
             Ok(finished) => Some(finished.outputs),
             Err(Stop::Failed(_)) => None,

@@ -136,6 +136,21 @@ fn helpers_that_share_or_nest_take_linear_space() {
 }
 
 #[test]
+fn choices_that_each_read_the_one_before_take_linear_time() {
+    let in_condition = "g k c = if c .&. 1 == 1 then shiftR c 1 `xor` k else shiftR c 1";
+    let in_arms = "g k c = if k > 5 then c * 3 else div c k";
+    let tested_only = "g k c = if c > k then 1 else k + 4";
+    for round in [in_condition, in_arms, tested_only] {
+        let [few, many] = [10, 30].map(|count| {
+            let rounds = format!("{}x{}", "g k (".repeat(count), ")".repeat(count));
+            let source = format!("{round}\nf (k, x, y) = (k, x, y + {rounds})");
+            lowered(&source, Target::Pisa).steps("(3,77,0)")
+        });
+        assert!(many <= 4 * few, "{round}: {few} {many}");
+    }
+}
+
+#[test]
 fn a_check_gives_its_cause() {
     let cases = [
         ("f (x : xs) = (x, xs)", "[]", false, Cause::NoClause),
