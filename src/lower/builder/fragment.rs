@@ -1,4 +1,4 @@
-//! Code that is built forward, and then repeated, undone or turned round.
+//! Code that is built forward, and then undone or turned round.
 
 use std::ops::Range;
 
@@ -87,14 +87,6 @@ impl Builder<'_> {
         let result = then(self, computed);
         self.undo(&fragment);
         result
-    }
-
-    /// Runs the fragment again, on the same slots.
-    pub fn redo(&mut self, fragment: &Fragment) {
-        if let Some((entry, exit)) = self.duplicate(fragment) {
-            let before = self.pause();
-            self.splice(before, entry, exit);
-        }
     }
 
     /// Runs the inverse of the fragment, on the same slots.
