@@ -27,6 +27,7 @@ mod select;
 mod stub;
 #[cfg(test)]
 mod tests;
+mod zeros;
 
 use std::sync::Arc;
 
@@ -122,6 +123,9 @@ pub(crate) fn compile(flowchart: &Flowchart, options: Options) -> Result<Code, D
     let (target, span) = (flowchart.target, flowchart.procedures[flowchart.main].span);
     let roles = Roles::new(target, &flowchart.constants);
     let groups = call_groups(flowchart, options);
+    let mut flowchart = flowchart.clone();
+    groups.iter().flatten().for_each(|&id| zeros::shorten(&mut flowchart.procedures[id]));
+    let flowchart = &flowchart;
     let allocations = allocate::allocate(flowchart, &groups, roles.general);
     let mut order: Vec<_> = groups.into_iter().flatten().rev().collect();
     order.sort_by_key(|&id| id != flowchart.main);
