@@ -35,12 +35,12 @@ impl Place {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Step {
-    /// Into a register that is zero.
-    Move {
-        from: Register,
-        to: Register,
+    /// Each register's word goes to the next, and the last one's to the first.
+    Rotate {
+        registers: SmallVec<[Register; 8]>,
+        /// Whether the last is zero, so that these are moves and not swaps.
+        is_open: bool,
     },
-    Swap(Register, Register),
     /// With the slot at the stack pointer.
     Exchange(Register),
     /// Takes the stack pointer this many slots deeper.
@@ -59,19 +59,9 @@ pub(super) enum Step {
 impl Step {
     pub fn invert(&mut self) {
         match self {
-            Step::Move { from, to } => std::mem::swap(from, to),
+            Step::Rotate { registers, .. } => registers.reverse(),
             Step::Adjust(slots) => *slots = -*slots,
-            Step::Swap(..) | Step::Exchange(_) | Step::Perform { .. } => {}
-        }
-    }
-
-    /// The instructions that it adds to the flowchart's own.
-    pub fn overhead(&self) -> usize {
-        match self {
-            Step::Perform { .. } => 0,
-            Step::Exchange(_) | Step::Adjust(_) => 1,
-            Step::Move { .. } => 2,
-            Step::Swap(..) => 3,
+            Step::Exchange(_) | Step::Perform { .. } => {}
         }
     }
 }

@@ -80,12 +80,14 @@ impl Checker<'_> {
         let mut performed = 0;
         for step in &allocated.steps {
             match *step {
-                Step::Move { from, to } => {
-                    let is_zero = !machine.contents.contains_key(&Place::Register(to));
-                    require!(is_zero, "a move goes into {to}, which is not zero");
-                    self.swap(&mut machine, from, Place::Register(to))?;
+                Step::Rotate { ref registers, is_open } => {
+                    for pair in registers.windows(2).rev() {
+                        let (from, to) = (pair[0], Place::Register(pair[1]));
+                        let is_zero = !machine.contents.contains_key(&to);
+                        require!(is_zero || !is_open, "a move goes into {to:?}, which is not zero");
+                        self.swap(&mut machine, from, to)?;
+                    }
                 }
-                Step::Swap(one, other) => self.swap(&mut machine, one, Place::Register(other))?,
                 Step::Exchange(register) => {
                     let slot = Place::Slot(machine.cursor);
                     self.swap(&mut machine, register, slot)?;

@@ -126,7 +126,7 @@ pub(crate) fn compile(flowchart: &Flowchart, options: Options) -> Result<Code, D
     let mut flowchart = flowchart.clone();
     groups.iter().flatten().for_each(|&id| zeros::shorten(&mut flowchart.procedures[id]));
     let flowchart = &flowchart;
-    let allocations = allocate::allocate(flowchart, &groups, roles.general);
+    let allocations = allocate::allocate(flowchart, &groups, &roles);
     let mut order: Vec<_> = groups.into_iter().flatten().rev().collect();
     order.sort_by_key(|&id| id != flowchart.main);
     for &id in &order {

@@ -1,7 +1,9 @@
 //! Straight code, improved as it is written.
 //!
-//! An instruction cancels or merges with an earlier one that it can reach, and a swap fuses with
-//! the arithmetic before it. Nothing passes a check, a call or a watch.
+//! An instruction cancels or merges with an earlier one that it can reach. A swap can stand
+//! anywhere earlier if the code between trades the two names, and is cheaper after some
+//! instructions: `EXCH a p` and a swap of `a` and `b` are just `EXCH b p` and `EXCH a p`.
+//! Nothing passes a call or a watch.
 
 use revtail_isa::{Instruction, Op, Register};
 
@@ -10,17 +12,24 @@ use super::piece::{Kind, Piece};
 use super::registers::{Roles, STACK_POINTER};
 use crate::source::Span;
 
-/// How far back an instruction looks.
-const WINDOW: usize = 12;
+/// How far back an instruction looks for its inverse, and a swap for something to fuse with.
+const NEAR: usize = 12;
+const FAR: usize = 64;
 
 #[derive(Default)]
 pub(super) struct Straight {
     pub pieces: Vec<Piece>,
 }
 
+/// What replaces the instruction at `index`, so as to swap two registers after it.
+struct Fusion {
+    index: usize,
+    code: Vec<Instruction>,
+}
+
 impl Straight {
     pub fn push(&mut self, mut instruction: Instruction, span: Option<Span>) {
-        if let Some((index, earlier)) = self.latest(|earlier| !commute(earlier, instruction)) {
+        if let Some((index, earlier)) = self.obstacle(instruction) {
             if earlier == instruction.inverse() && instruction.op != Op::Out {
                 self.pieces.remove(index);
                 return;
@@ -34,11 +43,20 @@ impl Straight {
         self.pieces.push(Piece { kind: Kind::Plain(instruction), span });
     }
 
+    /// The last instruction that this one does not commute with, if only instructions follow it.
+    fn obstacle(&self, instruction: Instruction) -> Option<(usize, Instruction)> {
+        let recent = self.pieces.iter().enumerate().rev().take(NEAR);
+        let mut instructions = recent.map_while(|(index, piece)| match piece.kind {
+            Kind::Plain(earlier) => Some((index, earlier)),
+            _ => None,
+        });
+        instructions.find(|&(_, earlier)| !commute(earlier, instruction))
+    }
+
     /// Writes a step that only moves words or the stack pointer.
     pub fn transfer(&mut self, step: &Step, roles: &Roles) {
         let instructions = match *step {
-            Step::Move { from, to } => vec![binary(Op::Xor, to, from), binary(Op::Xor, from, to)],
-            Step::Swap(one, other) => return self.swap(one, other),
+            Step::Rotate { ref registers, is_open } => self.rotate(registers.to_vec(), is_open),
             Step::Exchange(register) => vec![binary(Op::Exch, register, STACK_POINTER)],
             Step::Adjust(slots) => roles.add(STACK_POINTER, -slots),
             Step::Perform { .. } => unreachable!("an operation is no transfer"),
@@ -46,36 +64,71 @@ impl Straight {
         instructions.into_iter().for_each(|instruction| self.push(instruction, None));
     }
 
-    fn swap(&mut self, one: Register, other: Register) {
-        let is_swapped = |register: &Register| [one, other].contains(register);
-        let last = self.latest(|earlier| earlier.used_registers().iter().any(is_swapped));
-        let fusible = last.filter(|(_, earlier)| {
-            matches!(earlier.op, Op::Add | Op::Sub | Op::Xor)
-                && earlier.used_registers().iter().all(is_swapped)
-        });
-        let Some((index, Instruction { op, registers: [x, y, _], .. })) = fusible else {
-            let xors = [(one, other), (other, one), (one, other)];
-            return xors.into_iter().for_each(|(x, y)| self.push(binary(Op::Xor, x, y), None));
+    /// Fuses what it can of a rotation, and gives the `XOR`s that do the rest.
+    fn rotate(&mut self, mut registers: Vec<Register>, is_open: bool) -> Vec<Instruction> {
+        let xors = if is_open { 2 } else { 3 };
+        while registers.len() > 1 {
+            // Swapping a register with the one before it gives it its word.
+            let count = registers.len();
+            let pair =
+                |position: usize| [registers[(position + count - 1) % count], registers[position]];
+            let fusions = (usize::from(is_open)..count)
+                .filter_map(|position| Some((position, self.fusion(pair(position))?)));
+            let best = fusions.min_by_key(|(_, fusion)| fusion.code.len());
+            let Some((position, fusion)) = best.filter(|(_, it)| it.code.len() <= xors) else {
+                break;
+            };
+            self.fuse(fusion, pair(position));
+            registers.remove(position);
+        }
+        let swap = |pair: &[Register]| {
+            let (forth, back) =
+                (binary(Op::Xor, pair[1], pair[0]), binary(Op::Xor, pair[0], pair[1]));
+            [forth, back, forth].into_iter().take(xors)
         };
-        // Each takes (x, y) to (y, x op y).
-        let negate = |register| Instruction::new(Op::Neg, &[register], 0);
-        let fused = match op {
-            Op::Add => vec![binary(Op::Add, y, x), negate(x), binary(Op::Add, x, y)],
-            Op::Sub => vec![negate(y), binary(Op::Add, y, x), binary(Op::Sub, x, y)],
-            _ => vec![binary(Op::Xor, y, x), binary(Op::Xor, x, y)],
-        };
-        let span = self.pieces.remove(index).span;
-        fused.into_iter().for_each(|instruction| self.push(instruction, span));
+        registers.windows(2).rev().flat_map(swap).collect()
     }
 
-    /// The last instruction of this kind, if only other instructions have come since.
-    fn latest(&self, wanted: impl Fn(Instruction) -> bool) -> Option<(usize, Instruction)> {
-        let recent = self.pieces.iter().enumerate().rev().take(WINDOW);
-        let mut instructions = recent.map_while(|(index, piece)| match piece.kind {
-            Kind::Plain(instruction) => Some((index, instruction)),
-            _ => None,
+    fn fusion(&self, pair: [Register; 2]) -> Option<Fusion> {
+        let recent = self.pieces.iter().enumerate().rev().take(FAR);
+        let passable =
+            recent.take_while(|it| matches!(it.1.kind, Kind::Plain(_) | Kind::Check { .. }));
+        let fusions = passable.filter_map(|(index, piece)| {
+            let Kind::Plain(Instruction { op, registers: [x, read, _], .. }) = piece.kind else {
+                return None;
+            };
+            let y = pair[1 - pair.iter().position(|&register| register == x)?];
+            let negate = |register| Instruction::new(Op::Neg, &[register], 0);
+            let code = match (op, read == y) {
+                (Op::Exch, false) => vec![binary(op, y, read), binary(op, x, read)],
+                // These take (x, y) to (y, x op y).
+                (Op::Xor, true) => vec![binary(op, y, x), binary(op, x, y)],
+                (Op::Add, true) => vec![binary(op, y, x), negate(x), binary(op, x, y)],
+                (Op::Sub, true) => vec![negate(y), binary(Op::Add, y, x), binary(op, x, y)],
+                _ => return None,
+            };
+            Some(Fusion { index, code })
         });
-        instructions.find(|&(_, instruction)| wanted(instruction))
+        fusions.min_by_key(|fusion| fusion.code.len())
+    }
+
+    fn fuse(&mut self, Fusion { index, code }: Fusion, pair: [Register; 2]) {
+        for piece in &mut self.pieces[index + 1..] {
+            let registers = match &mut piece.kind {
+                Kind::Plain(instruction) => &mut instruction.registers[..],
+                Kind::Check { failing, .. } => &mut failing.registers,
+                _ => unreachable!("a swap passes nothing else"),
+            };
+            for register in registers {
+                if let Some(side) = pair.iter().position(|swapped| swapped == register) {
+                    *register = pair[1 - side];
+                }
+            }
+        }
+        let span = self.pieces[index].span;
+        let fused =
+            code.into_iter().map(|instruction| Piece { kind: Kind::Plain(instruction), span });
+        self.pieces.splice(index..=index, fused);
     }
 }
 

@@ -20,16 +20,18 @@ use self::threads::Threads;
 use self::tour::Tour;
 use self::walk::{Arrival, State, Walk};
 use super::allocation::{AllocatedBlock, Allocation, Allocations, Convention, Place, Step};
-use super::registers::RegisterSet;
+use super::registers::{RegisterSet, Roles};
 use super::routes::{Junction, JunctionId, Network};
+use super::select::Selector;
 use crate::flowchart::{BlockId, Flowchart, Link, OperationKind, Procedure, ProcedureId};
 
 /// Allocates the groups of procedures that call each other, which come callees first.
 pub(super) fn allocate(
     flowchart: &Flowchart,
     groups: &[Vec<ProcedureId>],
-    general: RegisterSet,
+    roles: &Roles,
 ) -> Allocations {
+    let general = roles.general;
     let mut done = Allocations::new();
     for (group, members) in (1..).zip(groups) {
         members.iter().for_each(|&member| done[member].group = group);
@@ -39,7 +41,7 @@ pub(super) fn allocate(
         let allocate_all = |done: &Allocations, fixed: Fixed| -> Vec<Allocation> {
             let each = procedures().map(|(member, procedure)| {
                 let network = Network::new(procedure, |callee| done[callee].group == group);
-                Allocator::new(&network, done, general, &done[member], fixed).run()
+                Allocator::new(&network, done, roles, &done[member], fixed).run()
             });
             each.collect()
         };
@@ -93,7 +95,7 @@ enum Fixed {
 struct Allocator<'a> {
     network: &'a Network<'a>,
     callees: &'a Allocations,
-    general: RegisterSet,
+    roles: &'a Roles,
     group: usize,
     states: SecondaryMap<JunctionId, Option<State>>,
     blocks: SecondaryMap<BlockId, AllocatedBlock>,
@@ -103,7 +105,7 @@ impl<'a> Allocator<'a> {
     fn new(
         network: &'a Network<'a>,
         callees: &'a Allocations,
-        general: RegisterSet,
+        roles: &'a Roles,
         Allocation { convention, group, .. }: &Allocation,
         fixed: Fixed,
     ) -> Self {
@@ -114,20 +116,34 @@ impl<'a> Allocator<'a> {
         let mut states = SecondaryMap::new();
         states[network.entry] = (fixed != Fixed::Nothing).then(|| state(&convention.inputs));
         states[network.exit] = (fixed == Fixed::Both).then(|| state(&convention.outputs));
-        Allocator { network, callees, general, group: *group, states, blocks: SecondaryMap::new() }
+        Allocator { network, callees, roles, group: *group, states, blocks: SecondaryMap::new() }
     }
 
     fn run(mut self) -> Allocation {
-        let Network { entry, exit, junctions, routes, .. } = self.network;
+        let Network { procedure, entry, exit, junctions, routes } = self.network;
+        let selector = Selector { roles: self.roles, allocations: self.callees, group: self.group };
         let roots = if self.states[*exit].is_some() { &[*entry, *exit][..] } else { &[*entry] };
         let Tour { legs, mut webs, gates } = Tour::new(self.network, roots, self.callees);
-        let is_crowded = legs.iter().any(|leg| leg.strand.pressure() > self.general.len());
+        let is_crowded = legs.iter().any(|leg| leg.strand.pressure() > self.roles.general.len());
         let wished = webs.values().filter_map(|web| Some(web.wish?.0)).collect();
         for leg in &legs {
             let known = self.states[leg.to].clone();
             let destinations = known.as_ref().map_or(&[][..], |state| &state.places);
-            let preferences = Preferences::new(leg, &webs, self.general, wished, destinations);
-            let walk = Walk { strand: &leg.strand, preferences, callees: self.callees, is_crowded };
+            let preferences =
+                Preferences::new(leg, &webs, self.roles.general, wished, destinations);
+            let oriented = |mut steps: Vec<Step>| {
+                if leg.inverted {
+                    steps.reverse();
+                    steps.iter_mut().for_each(Step::invert);
+                }
+                steps
+            };
+            let price = &|steps: &[Step]| {
+                let code = selector.route(procedure, oriented(steps.to_vec()).iter());
+                code.map_or(0, |code| code.len())
+            };
+            let (strand, callees) = (&leg.strand, self.callees);
+            let walk = Walk { strand, preferences, callees, price, is_crowded };
             let start = self.states[leg.from].get_or_insert_with(|| walk.first_state()).clone();
 
             let (route, junction) = (&routes[leg.route], &junctions[leg.to]);
@@ -139,12 +155,8 @@ impl<'a> Allocator<'a> {
                 None if heat >= 4.0 * route.heat => Arrival::Loop { tested: &tested, heat },
                 None => Arrival::Fork { tested: &tested },
             };
-            let (mut steps, end) = walk.run(&start, &arrival);
-            if leg.inverted {
-                steps.reverse();
-                steps.iter_mut().for_each(Step::invert);
-            }
-            self.distribute(route.blocks[0], steps);
+            let (steps, end) = walk.run(&start, &arrival);
+            self.distribute(route.blocks[0], oriented(steps));
 
             // A web that has its place passes it on to the webs that it becomes elsewhere.
             for (gate, state) in [(leg.from, &start), (leg.to, &end)] {
@@ -200,8 +212,8 @@ impl<'a> Allocator<'a> {
             let mut cursor = self.states[route.start.junction].as_ref().map_or(0, |it| it.cursor);
             for step in route.blocks.iter().flat_map(|&block| &self.blocks[block].steps) {
                 match *step {
-                    Step::Move { from: one, to: other } | Step::Swap(one, other) => {
-                        [one, other].map(Place::Register).into_iter().for_each(&mut touch)
+                    Step::Rotate { ref registers, .. } => {
+                        registers.iter().copied().map(Place::Register).for_each(&mut touch)
                     }
                     Step::Exchange(register) => {
                         touch(Place::Register(register));

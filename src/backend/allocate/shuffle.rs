@@ -46,19 +46,14 @@ impl Trail {
             cycles.reverse();
         }
         for cycle in cycles {
-            let registers: Option<Vec<_>> = cycle.places.iter().map(|p| p.register()).collect();
+            let registers: Option<_> = cycle.places.iter().map(|p| p.register()).collect();
             match registers {
-                Some(registers) => self.rotate_registers(&registers, cycle.is_open),
+                Some(registers) => {
+                    self.steps.push(Step::Rotate { registers, is_open: cycle.is_open })
+                }
                 None => self.rotate_through_stack(cycle.places, carrier),
             }
         }
-    }
-
-    fn rotate_registers(&mut self, registers: &[Register], is_open: bool) {
-        self.steps.extend(registers.windows(2).rev().map(|pair| match is_open {
-            true => Step::Move { from: pair[0], to: pair[1] },
-            false => Step::Swap(pair[0], pair[1]),
-        }));
     }
 
     /// One register carries words from slot to slot. On the way, each slot serves the registers
@@ -126,22 +121,25 @@ mod tests {
             let mut words: FxHashMap<_, _> = sources.iter().map(|&place| (place, place)).collect();
             let mut cursor = 0u32;
             for step in trail.steps {
-                let (one, other) = match step {
+                let swaps = match step {
                     Step::Adjust(slots) => {
                         cursor = cursor.strict_add_signed(slots);
-                        continue;
+                        vec![]
                     }
-                    Step::Exchange(register) => (register, Place::Slot(cursor)),
-                    Step::Swap(one, other) => (one, Place::Register(other)),
-                    Step::Move { from, to } => {
-                        assert!(!words.contains_key(&Place::Register(to)));
-                        (from, Place::Register(to))
+                    Step::Exchange(register) => {
+                        vec![[Place::Register(register), Place::Slot(cursor)]]
+                    }
+                    Step::Rotate { registers, is_open } => {
+                        let places: Vec<_> = registers.into_iter().map(Place::Register).collect();
+                        assert_eq!(is_open, !words.contains_key(&places[places.len() - 1]));
+                        places.windows(2).rev().map(|pair| [pair[0], pair[1]]).collect()
                     }
                     Step::Perform { .. } => unreachable!(),
                 };
-                let one = Place::Register(one);
-                let moved = [(words.remove(&one), other), (words.remove(&other), one)];
-                words.extend(moved.into_iter().filter_map(|(word, to)| Some((to, word?))));
+                for [one, other] in swaps {
+                    let moved = [(words.remove(&one), other), (words.remove(&other), one)];
+                    words.extend(moved.into_iter().filter_map(|(word, to)| Some((to, word?))));
+                }
             }
             assert_eq!(words, moves.iter().map(|&(from, to)| (to, from)).collect());
         }

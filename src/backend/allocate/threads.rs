@@ -44,6 +44,7 @@ pub(super) struct Strand {
     pub actions: Vec<Action>,
     pub last: Vec<Thread>,
     pub threads: PrimaryMap<Thread, ()>,
+    pub touches_memory: bool,
 }
 
 impl Strand {
@@ -51,7 +52,8 @@ impl Strand {
         let mut threads = PrimaryMap::new();
         let width = procedure.blocks[route.blocks[0]].head.values.len();
         let first: Vec<Thread> = (0..=width).map(|_| threads.push(())).collect();
-        let mut strand = Strand { last: first.clone(), first, actions: vec![], threads };
+        let mut strand =
+            Strand { last: first.clone(), first, actions: vec![], threads, touches_memory: false };
         for &id in &route.blocks {
             let block = &procedure.blocks[id];
             let carried = strand.last.drain(1..);
@@ -77,6 +79,8 @@ impl Strand {
             made.push(self.threads.push(()));
             names.insert(value, made[made.len() - 1]);
         };
+        self.touches_memory |=
+            matches!(operation.kind, Load { .. } | Store { .. } | Exchange { .. });
         let kind = match operation.kind {
             Call { procedure, inverted, .. } => Kind::Call { callee: procedure, inverted },
             Create { constant: 0, .. } | Destroy { constant: 0, .. } | Watch(_) => Kind::Idle,

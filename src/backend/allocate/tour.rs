@@ -175,6 +175,9 @@ fn weight(route: &Route, strand: &Strand) -> f64 {
         0.01
     } else if has(|kind| matches!(kind, Kind::Call { .. })) {
         0.5
+    } else if strand.touches_memory {
+        // Moves can ride on an `EXCH`.
+        0.6
     } else if has(|kind| kind == Kind::Compute) {
         1.0
     } else if route.start.arm.is_some() && route.finish.arm.is_some() {

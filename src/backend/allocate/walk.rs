@@ -1,7 +1,7 @@
 //! Allocates one leg, from the places at its start.
 //!
 //! Calls cut it into stretches, each of which ends with some threads in given registers. Moves are
-//! cheapest where few words are live or where they can ride on an `EXCH`, so several points of a
+//! cheapest where few words are live or where they fuse with an instruction, so several points of a
 //! stretch are tried for them.
 
 use std::ops::Range;
@@ -51,6 +51,8 @@ pub(super) struct Walk<'a> {
     pub strand: &'a Strand,
     pub preferences: Preferences<'a>,
     pub callees: &'a Allocations,
+    /// How many instructions some steps come to.
+    pub price: &'a dyn Fn(&[Step]) -> usize,
     /// Whether the procedure somewhere has more live words than there are registers.
     pub is_crowded: bool,
 }
@@ -141,15 +143,15 @@ impl Walk<'_> {
             let trail = Trail { steps: vec![], cursor: now.trail.cursor };
             let mut trial = Progress { frame: now.frame.clone(), trail };
             walk(&mut trial, cut);
-            (trial.trail.steps.iter().map(Step::overhead).sum::<usize>(), trial)
+            trial
         };
         let mut best = attempt(None);
-        if best.0 > 0 {
-            for other in self.cuts(range.clone()).into_iter().rev().map(Some).map(attempt) {
-                best = if other.0 < best.0 { other } else { best };
-            }
+        if !best.trail.steps.iter().all(|step| matches!(step, Step::Perform { .. })) {
+            let others = self.cuts(range.clone()).into_iter().rev().map(Some).map(attempt);
+            let all = [best].into_iter().chain(others);
+            best = all.min_by_key(|trial| (self.price)(&trial.trail.steps)).expect("there is one");
         }
-        let Progress { frame, trail } = best.1;
+        let Progress { frame, trail } = best;
         (now.frame, now.trail.cursor) = (frame, trail.cursor);
         now.trail.steps.extend(trail.steps);
     }

@@ -10,8 +10,8 @@ use crate::backend::{Options, allocate::allocate, call_groups, check::check};
 use crate::flowchart::{Change, Flowchart, Relation};
 
 fn allocated(chart: &Flowchart) -> Allocations {
-    let general = Roles::new(chart.target, &chart.constants).general;
-    let allocations = allocate(chart, &call_groups(chart, Options::default()), general);
+    let roles = Roles::new(chart.target, &chart.constants);
+    let allocations = allocate(chart, &call_groups(chart, Options::default()), &roles);
     assert_eq!(check(chart, &allocations, chart.main), Ok(()));
     allocations
 }
@@ -42,6 +42,10 @@ fn input(allocation: &Allocation, index: usize) -> Register {
     allocation.convention.inputs[index].register().unwrap()
 }
 
+fn rotation(allocation: &Allocation, inputs: [usize; 2], is_open: bool) -> Step {
+    Step::Rotate { registers: inputs.iter().map(|&it| input(allocation, it)).collect(), is_open }
+}
+
 #[track_caller]
 fn rejects(reason: &str, spoil: impl FnOnce(&mut Allocation, &mut Allocation)) {
     let complaint = complaint(spoil);
@@ -58,15 +62,15 @@ fn each_rule_is_enforced() {
         places[0] = taken;
     });
     rejects("a move goes into", |main, _| {
-        let step = Step::Move { from: input(main, 0), to: input(main, 1) };
+        let step = rotation(main, [0, 1], true);
         steps(main, 0).insert(0, step);
     });
     rejects("holds", |main, _| {
-        let step = Step::Swap(input(main, 0), input(main, 2));
+        let step = rotation(main, [0, 2], false);
         steps(main, 0).push(step);
     });
     rejects("disagree", |main, _| {
-        let step = Step::Swap(input(main, 1), input(main, 2));
+        let step = rotation(main, [1, 2], false);
         steps(main, 1).push(step);
     });
     rejects("disagree", |main, _| steps(main, 1).push(Step::Adjust(1)));

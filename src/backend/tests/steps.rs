@@ -38,6 +38,19 @@ fn a_swap_fuses_with_the_arithmetic_before_it() {
 }
 
 #[test]
+fn swaps_ride_on_an_earlier_exchange() {
+    let body = |code: &mut Builder| {
+        code.create(0, 1 << 20);
+        code.exchange(3, 0);
+        code.destroy(0, 1 << 20);
+        code.update(2, Change::Negate);
+        code.live[2..].rotate_left(1);
+    };
+    // The address takes two steps to make and two to destroy. Each of two swaps takes one.
+    assert_eq!(round(vec![], 3, body), 6 + 2);
+}
+
+#[test]
 fn idle_words_stay_out_of_a_loop() {
     assert_eq!(round(vec![], 60, |code| code.update(61, Change::Add(code.word(40)))), 1);
 }
