@@ -65,7 +65,9 @@ pub(crate) fn lower(
     let program = typing::monomorphise(&core, &signature.parameters, &signature.result)?;
     let mut layout = Layout::new(&program.core.terms.types, core.terms.target);
     let mut flowchart = lower::lower(&program, &layout, lower::Options { watch: options.watch })?;
-    optimise::optimise(&mut flowchart, &mut layout);
+    // The debugger reads every cell by the layout.
+    let hidden = if options.watch { vec![] } else { program.hidden_constructors() };
+    optimise::optimise(&mut flowchart, &mut layout, &hidden);
     Ok(Lowered { flowchart, layout, program, source_types: core.terms.types })
 }
 

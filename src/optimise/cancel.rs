@@ -3,7 +3,7 @@
 //! Keeps the flowchart's shape. Calls never cancel, since a call may fail.
 
 use revtail_isa::Target;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Context;
 use super::convoy::{exposed, word_of};
@@ -24,6 +24,15 @@ fn cancel(block: &mut Block, target: Target) -> bool {
         return false;
     }
     let mut kept = Kept::default();
+    // A temporary keeps a zero of its own, which costs nothing and shows later stages what it is.
+    for operation in &block.body {
+        if let OperationKind::Update { from, to, change } = operation.kind
+            && change.source().is_some()
+            && change.constant().is_none()
+        {
+            kept.temporaries.extend([from, to]);
+        }
+    }
     for mut operation in std::mem::take(&mut block.body) {
         operation.rename(|value| kept.name(value));
         if kept.absorb(&mut operation, target).is_none() {
@@ -47,6 +56,7 @@ struct Kept {
     /// The last operation that may have looked into each cell, other than at one word.
     exposures: FxHashMap<Value, usize>,
     last_write: Option<usize>,
+    temporaries: FxHashSet<Value>,
     destroyed: FxHashMap<i32, Vec<usize>>,
 }
 
@@ -69,6 +79,7 @@ impl Kept {
         }
         match operation.kind {
             Load { .. } | Store { .. } | Exchange { .. } => self.last_write = Some(index),
+            Destroy { value, constant: 0 } if self.temporaries.contains(&value) => {}
             Destroy { constant, .. } => self.destroyed.entry(constant).or_default().push(index),
             _ => {}
         }
@@ -104,6 +115,7 @@ impl Kept {
     fn absorb(&mut self, operation: &mut Operation, target: Target) -> Option<()> {
         use OperationKind::*;
         let partner = match operation.kind {
+            Create { value, constant: 0 } if self.temporaries.contains(&value) => return None,
             Create { value, constant } => {
                 let index = self.destroyed.get_mut(&constant)?.pop()?;
                 let &Destroy { value: old, .. } = self.kind(index)? else { return None };

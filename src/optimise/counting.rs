@@ -1,4 +1,4 @@
-//! Replaces a loop that only counts by arithmetic.
+//! Drops the overflow checks of a loop that counts, and makes arithmetic of one that only counts.
 //!
 //! Such a loop steps one value from a constant, which its join tests, and another to a constant,
 //! which its split tests. The number of rounds is then the distance that either travels.
@@ -16,9 +16,16 @@ use crate::flowchart::{
 pub(super) fn run(procedure: &mut Procedure, context: Context) -> bool {
     let mut changed = false;
     for header in procedure.order() {
-        if let Some(found) = Loop::at(procedure, header, context.target) {
+        let Some(found) = Loop::at(procedure, header, context.target) else { continue };
+        if found.only_counts {
             found.replace(procedure, context.target);
             changed = true;
+        } else if found.rising.overflow.is_none() && found.falling.overflow.is_none() {
+            // Either counter comes to rest before the other can have gone all the way round.
+            for &index in found.checks.iter().rev() {
+                procedure.blocks[found.round].body.remove(index);
+                changed = true;
+            }
         }
     }
     changed
@@ -27,18 +34,24 @@ pub(super) fn run(procedure: &mut Procedure, context: Context) -> bool {
 struct Loop {
     header: BlockId,
     entry: BlockId,
+    round: BlockId,
     exit: BlockId,
-    /// What a round adds to each of the header's values.
-    steps: Vec<i32>,
+    /// What a round adds to each of the header's values, where that is a constant.
+    steps: Vec<Option<i32>>,
     /// The counter that starts at a constant, and the one that ends at a constant.
     rising: Counter,
     falling: Counter,
+    /// Where the round checks that a counter has not come back to rest.
+    checks: Vec<usize>,
+    only_counts: bool,
 }
 
 struct Counter {
     place: usize,
     /// Its value outside the loop, on the side where it is tested.
     rest: i32,
+    /// The step that leads away from there.
+    step: i32,
     /// If it is tested by sign, so that counting too far wraps around and fails.
     overflow: Option<Failure>,
 }
@@ -60,25 +73,21 @@ impl Loop {
         for (&inner, &outer) in body.head.values.iter().zip(&header.tail.values) {
             sums.insert(inner, (header.head.position(outer)?, 0));
         }
-        let mut checks = vec![];
-        for operation in &body.body {
+        let (mut tests, mut others) = (vec![], 0);
+        for (index, operation) in body.body.iter().enumerate() {
             match operation.kind {
-                OperationKind::Update { from, to, change } => {
-                    let (place, sum) = sums[&from];
-                    sums.insert(
-                        to,
-                        (place, target.wrap(i64::from(sum) + i64::from(change.addend(target)?))),
-                    );
+                OperationKind::Update { from, to, change }
+                    if let (Some(&(place, sum)), Some(addend)) =
+                        (sums.get(&from), change.addend(target)) =>
+                {
+                    sums.insert(to, (place, target.wrap(i64::from(sum) + i64::from(addend))));
                 }
-                OperationKind::Check { test, failure, .. } => {
-                    checks.push((sums[&test.left], test, failure))
-                }
-                _ => return None,
+                OperationKind::Check { test, failure, .. } => tests.push((index, test, failure)),
+                _ => others += 1,
             }
         }
-        let ends = body.tail.values.iter().map(|value| sums[value]).enumerate();
-        let steps: Vec<i32> =
-            ends.map(|(at, (place, sum))| (at == place).then_some(sum)).collect::<Option<_>>()?;
+        let step = |(at, value)| sums.get(value).filter(|(place, _)| *place == at).map(|sum| sum.1);
+        let steps: Vec<_> = body.tail.values.iter().enumerate().map(step).collect();
 
         let (first, last) =
             (header.head.position(enters.left)?, header.head.position(leaves.left)?);
@@ -87,21 +96,28 @@ impl Loop {
         let made = constant_on_entry(&before, first);
         let destroyed =
             constant_on_entry(&procedure.blocks[exit], header.tail.position(leaves.left)?);
-        let mut rising = Counter::new(first, enters, steps[first], made)?;
-        let mut falling = Counter::new(last, leaves, -steps[last], destroyed)?;
-        // The only checks allowed are that a counter has not come round to its resting value.
-        for (sum, test, failure) in checks {
+        let mut rising = Counter::new(first, enters, steps[first]?, made)?;
+        let mut falling = Counter::new(last, leaves, steps[last]?.wrapping_neg(), destroyed)?;
+        let mut checks = vec![];
+        for &(index, test, failure) in &tests {
             let denies =
                 |fork: Test| (test.relation, test.right) == (fork.negated().relation, fork.right);
-            let (counter, fork) = match sum {
-                _ if sum == (first, steps[first]) && denies(enters) => (&mut rising, enters),
-                _ if sum == (last, 0) && denies(leaves) => (&mut falling, leaves),
-                _ => return None,
+            let (counter, fork) = match sums.get(&test.left) {
+                Some(&sum) if sum == (first, rising.step) && denies(enters) => {
+                    (&mut rising, enters)
+                }
+                Some(&sum) if sum == (last, 0) && denies(leaves) => (&mut falling, leaves),
+                _ => continue,
             };
             counter.overflow = (fork.relation != Relation::Equal).then_some(failure);
+            checks.push(index);
         }
-        let is_simple = first != last && steps.iter().all(|step| step.unsigned_abs() <= 2);
-        is_simple.then_some(Loop { header: id, entry, exit, steps, rising, falling })
+        let only_counts = others == 0
+            && checks.len() == tests.len()
+            && steps.iter().all(|step| matches!(step, Some(-2..=2)));
+        let found =
+            Loop { header: id, entry, round, exit, steps, rising, falling, checks, only_counts };
+        (first != last).then_some(found)
     }
 
     fn replace(self, procedure: &mut Procedure, target: Target) {
@@ -115,13 +131,13 @@ impl Loop {
         };
         let plus = |word: i64| Change::Add(Source::Operand(Operand::Constant(target.wrap(word))));
         let (rising, falling) = (&self.rising, &self.falling);
-        let (rise, fall) = (self.steps[rising.place], self.steps[falling.place]);
+        let (rise, fall) = (rising.step, -falling.step);
 
         // The falling counter becomes the rising one, by way of minus `fall` times the rounds.
         let mut count = inputs[falling.place];
         kinds.extend(falling.bound(count, Direction::Backward));
         update(&mut kinds, &mut count, plus(-i64::from(falling.rest)));
-        for (place, &step) in self.steps.iter().enumerate() {
+        for (place, &step) in self.steps.iter().flatten().enumerate() {
             if place != rising.place && place != falling.place {
                 let source = Source::Operand(count.into());
                 let change =
@@ -151,14 +167,14 @@ impl Loop {
 }
 
 impl Counter {
-    /// `test` holds when it is at rest, `step` leads away from there, and `sure` is what it is then.
+    /// `test` holds when it is at rest, and `sure` is what it is then.
     fn new(place: usize, test: Test, step: i32, sure: Option<i32>) -> Option<Counter> {
         let rest = match (test.relation, test.right, step) {
             (Relation::Equal, Operand::Constant(word), 1 | -1) => word,
             (Relation::Less, Operand::Constant(0), 1) if sure == Some(-1) => -1,
             _ => return None,
         };
-        Some(Counter { place, rest, overflow: None })
+        Some(Counter { place, rest, step, overflow: None })
     }
 
     /// The check that it has not wrapped around, when it has reached `value`.

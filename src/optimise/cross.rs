@@ -5,11 +5,14 @@
 //! join, and needs no jump of its own.
 
 use cranelift_entity::SecondaryMap;
+use revtail_isa::Target;
 
 use super::Context;
 use super::convoy::{Convoy, hoist, sink};
 use super::facts::Analysis;
-use crate::flowchart::{Arm, Block, BlockId, Link, Operation, OperationKind, Procedure, Test};
+use crate::flowchart::{
+    Arm, Block, BlockId, Link, Operand, Operation, OperationKind, Procedure, Relation, Test,
+};
 
 /// The most operations between the two forks, which are all copied.
 const LONGEST_BODY: usize = 10;
@@ -35,6 +38,8 @@ pub(super) fn run(procedure: &mut Procedure, context: Context) -> bool {
         let back_edge = head.link.blocks().find(|&source| places[source] >= places[id]);
         let leaves_loop = tail.link.blocks().any(|arm| depths[arm] < depths[id]);
         let rotates = leaves_loop && back_edge.is_some_and(|edge| !procedure.is_bare_edge(edge));
+        let is_plain = |link: &Link| matches!(link, Link::Fork { test, .. } if is_one_branch(*test, context.target));
+        let rotates = rotates && is_plain(&head.link) && is_plain(&tail.link);
         // At the top of a loop that does something, this would peel off one round after another.
         let may_thread = back_edge.is_none() || body.is_empty();
         rotates
@@ -53,6 +58,17 @@ pub(super) fn run(procedure: &mut Procedure, context: Context) -> bool {
         }
     }
     changed
+}
+
+/// Any other test leaves code on its arms, which can then never be bare.
+fn is_one_branch(test: Test, target: Target) -> bool {
+    let against_zero = test.right == Operand::Constant(0);
+    match (target, test.relation) {
+        (Target::Pisa, Relation::Equal | Relation::NotEqual) => true,
+        (Target::Pisa, _) => against_zero && !test.is_parity(),
+        (Target::Bob, Relation::Less | Relation::GreaterOrEqual) => against_zero,
+        (Target::Bob, _) => test.is_parity(),
+    }
 }
 
 /// Whether a run that comes from `source` is sure of its way out of `id`.

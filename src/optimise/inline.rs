@@ -40,33 +40,23 @@ impl Inliner {
     }
 
     pub fn inline_into(&mut self, flowchart: &mut Flowchart, id: ProcedureId) -> bool {
-        let caller = &flowchart.procedures[id];
+        let vacant = Procedure::new(String::new(), flowchart.procedures[id].span);
+        let mut caller = std::mem::replace(&mut flowchart.procedures[id], vacant);
         let (depths, is_recursive) = (caller.loop_depths(), caller.callees().contains(&id));
-        let mut changed = false;
-        for block in caller.order() {
-            let is_hot = is_recursive || depths[block] > 0;
-            let tail = &flowchart.procedures[id].blocks[block].tail;
-            let mut live: BTreeSet<_> = tail.values.iter().copied().collect();
-            // From the last, so that each call cuts the end off the block.
-            for index in (0..flowchart.procedures[id].blocks[block].body.len()).rev() {
-                let operation = &flowchart.procedures[id].blocks[block].body[index];
-                let (made, consumed) = (operation.made(), operation.consumed());
-                made.iter().for_each(|value| _ = live.remove(value));
-                if let OperationKind::Call { procedure: callee, .. } = operation.kind
-                    && self.is_worthwhile(callee, is_hot)
-                    && live.len() <= MOST_WAITING + flowchart.procedures[callee].borrowed
-                {
-                    let body = flowchart.procedures[callee].clone();
-                    self.calls[callee] -= 1;
-                    if self.calls[callee] > 0 {
-                        body.callees().into_iter().for_each(|inner| self.calls[inner] += 1);
-                    }
-                    splice(&mut flowchart.procedures[id], block, index, &live, body);
-                    changed = true;
-                }
-                live.extend(consumed);
+        let changed = replace_calls(&mut caller, |block, callee, waiting| {
+            if waiting > MOST_WAITING
+                || !self.is_worthwhile(callee, is_recursive || depths[block] > 0)
+            {
+                return None;
             }
-        }
+            let body = flowchart.procedures[callee].clone();
+            self.calls[callee] -= 1;
+            if self.calls[callee] > 0 {
+                body.callees().into_iter().for_each(|inner| self.calls[inner] += 1);
+            }
+            Some(body)
+        });
+        flowchart.procedures[id] = caller;
         changed
     }
 
@@ -78,6 +68,41 @@ impl Inliner {
         };
         self.sizes[callee].is_some_and(|size| size <= limit)
     }
+}
+
+/// Inlines a small recursive procedure in itself, once, which saves every other call.
+pub(super) fn unroll(procedure: &mut Procedure, id: ProcedureId) -> bool {
+    let calls = procedure.callees().into_iter().filter(|&callee| callee == id).count();
+    if calls == 0 || calls * procedure.size() > SMALL_WHEN_HOT {
+        return false;
+    }
+    let body = procedure.clone();
+    replace_calls(procedure, |_, callee, _| (callee == id).then(|| body.clone()))
+}
+
+/// `choose` is told of each call: its block, its callee, and how many values wait across it.
+fn replace_calls(
+    caller: &mut Procedure,
+    mut choose: impl FnMut(BlockId, ProcedureId, usize) -> Option<Procedure>,
+) -> bool {
+    let mut changed = false;
+    for block in caller.order() {
+        let mut live: BTreeSet<_> = caller.blocks[block].tail.values.iter().copied().collect();
+        // From the last, so that each call cuts the end off the block.
+        for index in (0..caller.blocks[block].body.len()).rev() {
+            let operation = &caller.blocks[block].body[index];
+            let consumed = operation.consumed();
+            operation.made().iter().for_each(|value| _ = live.remove(value));
+            if let OperationKind::Call { procedure, lent, .. } = &operation.kind
+                && let Some(body) = choose(block, *procedure, live.len() - lent.len())
+            {
+                splice(caller, block, index, &live, body);
+                changed = true;
+            }
+            live.extend(consumed);
+        }
+    }
+    changed
 }
 
 /// Puts `callee` in place of the call at `index`, across which the values `live` stay live.

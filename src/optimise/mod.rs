@@ -13,6 +13,7 @@ mod checks;
 mod convoy;
 mod counting;
 mod cross;
+mod factor;
 mod facts;
 mod free_lists;
 mod inline;
@@ -23,6 +24,7 @@ mod preconditions;
 mod propagate;
 mod prune;
 mod range;
+mod reshape;
 mod reuse;
 mod schedule;
 #[cfg(test)]
@@ -33,6 +35,7 @@ use revtail_isa::Target;
 
 use crate::flowchart::{Direction, Flowchart, Procedure, ProcedureId};
 use crate::layout::Layout;
+use crate::program::ConstructorId;
 use range::Range;
 
 /// How often a group of passes may be repeated on one procedure.
@@ -41,11 +44,13 @@ const MOST_ROUNDS: usize = 10;
 const SPARE_GROWTH: usize = 40;
 
 /// Leaves no `Pack`, `Unpack`, `Field`, `Allocate` or `Free` in what `main` reaches, and records
-/// in `layout` where it put each constructor's words.
-pub(crate) fn optimise(flowchart: &mut Flowchart, layout: &mut Layout) {
+/// in `layout` where it put each constructor's words. Nothing outside the flowchart may look at
+/// the cells of the `hidden` constructors, which need not follow the layout.
+pub(crate) fn optimise(flowchart: &mut Flowchart, layout: &mut Layout, hidden: &[ConstructorId]) {
     flowchart.debug_verify("lowering");
     let mut optimiser = Optimiser::new(flowchart, layout);
     optimiser.run_on_all(&[EXPAND_CHECKS, MERGE]);
+    reshape::run(optimiser.flowchart, layout, hidden);
     offsets::choose(optimiser.flowchart, layout);
     cells::lower(optimiser.flowchart, layout);
 
@@ -53,6 +58,7 @@ pub(crate) fn optimise(flowchart: &mut Flowchart, layout: &mut Layout) {
     for id in optimiser.flowchart.callees_first() {
         // Cells are reused across a call before its body comes between.
         optimiser.repeat(id, &SIMPLIFY);
+        optimiser.run(id, &[SHORTEN_LIVES]);
         if inliner.inline_into(optimiser.flowchart, id) {
             optimiser.repeat(id, &SIMPLIFY);
         }
@@ -60,6 +66,9 @@ pub(crate) fn optimise(flowchart: &mut Flowchart, layout: &mut Layout) {
         inliner.finish(optimiser.flowchart, id);
     }
     for id in optimiser.flowchart.callees_first() {
+        if inline::unroll(&mut optimiser.flowchart.procedures[id], id) {
+            optimiser.repeat(id, &SIMPLIFY);
+        }
         let largest = 2 * optimiser.flowchart.procedures[id].size() + SPARE_GROWTH;
         for _ in 0..MOST_ROUNDS {
             if optimiser.flowchart.procedures[id].size() > largest || !optimiser.run(id, &[CROSS]) {
@@ -69,6 +78,7 @@ pub(crate) fn optimise(flowchart: &mut Flowchart, layout: &mut Layout) {
         }
     }
 
+    optimiser.run_on_all(&[FACTOR, MERGE]);
     free_lists::thread(optimiser.flowchart);
     optimiser.run_on_all(&[CANCEL, SCHEDULE, FUSE_CHECKS]);
 }
@@ -92,11 +102,13 @@ const COUNTING: Pass = Pass::one_way("counting", counting::run);
 const CROSS: Pass = Pass::both_ways("cross", cross::run);
 const DECIDE: Pass = Pass::both_ways("decide", checks::decide);
 const EXPAND_CHECKS: Pass = Pass::both_ways("expand checks", checks::expand);
+const FACTOR: Pass = Pass::both_ways("factor", factor::run);
 const FUSE_CHECKS: Pass = Pass::both_ways("fuse checks", checks::fuse);
 const MERGE: Pass = Pass::one_way("merge", merge::run);
 const MOTION: Pass = Pass::both_ways("motion", motion::run);
 const PROPAGATE: Pass = Pass::both_ways("propagate", propagate::run);
 const REUSE: Pass = Pass::one_way("reuse", reuse::run);
+const SHORTEN_LIVES: Pass = Pass::both_ways("shorten lives", schedule::shorten_lives);
 const SCHEDULE: Pass = Pass::both_ways("schedule", schedule::run);
 
 #[derive(Clone, Copy)]

@@ -63,6 +63,10 @@ fn arms_with_partners(
     let start = Place::after(split, index, followed.iter().copied());
     follow(procedure, start, made.len(), |place, later| {
         let name = |value| place.values[followed.iter().position(|&other| other == value)?];
+        if (place.block, place.index) == (split, index) {
+            // Around a loop it would chase itself for ever.
+            return false;
+        }
         if is_partner(operation, later, name, target) {
             arms.extend(place.arm.filter(|_| can_rise(procedure, place)));
             // A cell that is freed may suit a later allocation better than this one.

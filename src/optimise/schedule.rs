@@ -22,6 +22,12 @@ pub(super) fn run(procedure: &mut Procedure, _: Context) -> bool {
     true
 }
 
+/// The part of the pass that hides nothing from the others.
+pub(super) fn shorten_lives(procedure: &mut Procedure, _: Context) -> bool {
+    procedure.blocks.values_mut().for_each(|block| put_off_loads(&mut block.body));
+    true
+}
+
 fn drop_zero_stores(body: &mut Vec<Operation>) {
     // The zeros that nothing has read, and that no guard has come after.
     let mut zeros = FxHashMap::default();
@@ -97,13 +103,12 @@ fn exchange(body: &mut Vec<Operation>) {
     body.extend(rest);
 }
 
-/// Whether the store that ends `window` can go before all of the convoy but its first load.
+/// Whether the store that ends `window` can take the place of the convoy's first load. The word is
+/// empty between the two, so nothing there can be looking at it.
 fn lets_by(convoy: &Convoy, window: &[Operation]) -> bool {
-    let store = &window[window.len() - 1];
-    let mut followers = Convoy::default();
-    convoy.members[1..].iter().for_each(|&member| followers.add(member, &window[member]));
-    let is_call = |&member: &usize| matches!(window[member].kind, OperationKind::Call { .. });
-    store.consumed() != window[0].made()
-        && !followers.holds_back(store)
-        && !convoy.members.iter().any(is_call)
+    let stored = window[window.len() - 1].consumed()[0];
+    convoy.members.iter().map(|&member| &window[member]).all(|member| {
+        let is_call = matches!(member.kind, OperationKind::Call { .. });
+        !is_call && !member.made().contains(&stored) && !member.read().contains(&stored)
+    })
 }

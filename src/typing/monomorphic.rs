@@ -35,6 +35,23 @@ impl Monomorphic {
         self.state_types(self.root(), StateId::EXIT)
     }
 
+    /// The constructors that can be no part of what the root takes or gives.
+    pub fn hidden_constructors(&self) -> Vec<ConstructorId> {
+        let types = &self.core.terms.types;
+        let mut is_visible = cranelift_entity::SecondaryMap::<DataId, bool>::new();
+        let mut pending: Vec<_> = self.input_types().iter().chain(self.output_types()).collect();
+        while let Some(of_type) = pending.pop() {
+            if let Type::Data(data, _) = *of_type
+                && !std::mem::replace(&mut is_visible[data], true)
+            {
+                let constructors = types.data[data].constructors.iter();
+                pending.extend(constructors.flat_map(|&each| &types.constructors[each].fields));
+            }
+        }
+        let hidden = types.constructors.iter().filter(|(_, each)| !is_visible[each.data]);
+        hidden.map(|(constructor, _)| constructor).collect()
+    }
+
     pub fn state_types(&self, function: FunctionId, state: StateId) -> &[Type] {
         &self.states[function][state]
     }

@@ -38,7 +38,7 @@ impl Case {
         let original =
             Flowchart { target, procedures, main, free_lists: vec![], constants: vec![] };
         let mut optimised = original.clone();
-        super::optimise(&mut optimised, &mut layout);
+        super::optimise(&mut optimised, &mut layout, &[]);
         Case { original, optimised, layout }
     }
 
