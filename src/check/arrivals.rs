@@ -6,7 +6,7 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::assemble::{Assembled, TailCall};
-use super::branches::{Branching, MOST_OVERLAPS, Premise};
+use super::branches::{Branching, Premise};
 use super::describe::{Description, Detail};
 use super::fault::{self, Fault, Refusal};
 use super::graph::{Graph, Node};
@@ -160,17 +160,16 @@ impl Draft {
             ),
         };
         let span = self.function.states[state].span;
-        ExitTests::new(library, patterns, describe)
-            .ok_or_else(|| fault::limit(span, MOST_OVERLAPS, "pairs of overlapping branches"))
+        ExitTests::new(library, patterns, describe).ok_or_else(|| fault::too_many_pairs(span))
     }
 
     /// The ordinary tail calls whose exit tests overlap another's, with their callees.
     pub fn unclear_tail_calls(&self, exits: &ExitTests) -> Vec<(TailCall, FunctionId)> {
-        let unclear = |(arrival, overlaps): (&Arrival, &Vec<usize>)| match arrival.ending {
-            Ending::TailCall { call, callee, .. } if !overlaps.is_empty() => Some((call, callee)),
+        let tail_call = |&branch: &usize| match self.arrivals[StateId::EXIT][branch].ending {
+            Ending::TailCall { call, callee, .. } => Some((call, callee)),
             _ => None,
         };
-        self.arrivals[StateId::EXIT].iter().zip(&exits.overlaps).filter_map(unclear).collect()
+        exits.unclear.iter().filter_map(tail_call).collect()
     }
 
     pub fn finish(mut self, library: &mut Library, exits: ExitTests) -> Result<Assembled, Refusal> {
@@ -216,13 +215,17 @@ impl Draft {
         {
             return Err(fault::no_loop(library, owner, &at(&rounds)));
         }
-        let repeats = |&place: &usize| {
-            matches!(endings[place], Ending::TailCall { is_itself: true, .. })
-                && !tests.overlaps[place].is_empty()
-        };
-        let ranked = match (0..endings.len()).find(repeats) {
-            Some(branch) => Err(Claimed { branch, by: tests.overlaps[branch].clone() }),
-            None => tests.rank(terms),
+        let repeats =
+            |place: &usize| matches!(endings[*place], Ending::TailCall { is_itself: true, .. });
+        let (repeating, by): (Vec<_>, Vec<_>) =
+            tests.unclear.iter().partition(|place| repeats(place));
+        let ranked = match repeating.first() {
+            Some(&branch) => Err(Claimed { branch, by }),
+            None => {
+                let span = self.function.states[state].span;
+                tests.find_pairs(terms).ok_or_else(|| fault::too_many_pairs(span))?;
+                tests.rank(terms)
+            }
         };
         let order = ranked.map_err(|Claimed { branch, by }| {
             fault::claimed(library, self.source, owner, spans[branch], &at(&by))

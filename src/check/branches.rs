@@ -1,7 +1,7 @@
 //! Flattens the clauses, guards and cases in tail position into one list of branches.
 //!
 //! Where a choice depends on what a call returns, the list is cut: one branch makes the call, and
-//! another list goes on from its result.
+//! another list goes on from its result. A long run of overlapping branches is cut likewise.
 
 use std::rc::Rc;
 
@@ -17,8 +17,9 @@ use crate::stack::deep;
 
 /// Cases that share their continuation through a binding multiply.
 const MOST_BRANCHES: usize = 100_000;
-/// Pairs of branches that overlap, in either direction.
-pub(super) const MOST_OVERLAPS: usize = 1_000_000;
+/// Pairs of branches that no constructor or literal tells apart.
+pub(super) const MOST_PAIRS: usize = 250_000;
+const MOST_RIVALS: usize = 32;
 
 pub(super) struct Branching {
     /// The read-only values, and then the values that the branches consume, each with a symbol.
@@ -100,7 +101,6 @@ struct Flattener<'a, 'p> {
     /// Whether this list starts after a cut, and has taken no arm yet.
     resuming: bool,
     tried: usize,
-    overlaps: usize,
 }
 
 impl Path {
@@ -149,7 +149,6 @@ impl<'a, 'p> Flattener<'a, 'p> {
             graph,
             resuming: false,
             tried: 0,
-            overlaps: 0,
         }
     }
 
@@ -178,16 +177,20 @@ impl<'a, 'p> Flattener<'a, 'p> {
         for (position, arm) in select.arms.iter().enumerate().skip(start) {
             self.values.branch = arm.span;
             let own = self.values.condition(self.library, arm);
-            if !(resuming && position == start) && (own.is_none() || position == 0) {
-                let scrutinees = if position == 0 { &select.scrutinees[..] } else { &[] };
-                if let Some(state) =
-                    self.state_after_calls(scrutinees, &select.arms[position..], &path)
-                {
-                    let denials: Vec<_> = gaps.iter().map(|&g| self.library.terms.not(g)).collect();
-                    let condition = self.library.terms.all([condition].into_iter().chain(denials));
-                    self.cut((node, select), position, path, condition, &state)?;
-                    return Ok(all_covered);
+            let state: Option<Vec<Node>> = match position {
+                _ if resuming && position == start => None,
+                _ if self.is_crowded() => {
+                    Some(self.branching.consumed().iter().map(|it| it.0).collect())
                 }
+                0 => self.state_after_calls(&select.scrutinees, &select.arms, &path),
+                _ if own.is_none() => self.state_after_calls(&[], &select.arms[position..], &path),
+                _ => None,
+            };
+            if let Some(state) = state {
+                let denials: Vec<_> = gaps.iter().map(|&gap| self.library.terms.not(gap)).collect();
+                let condition = self.library.terms.all([condition].into_iter().chain(denials));
+                self.cut((node, select), position, path, condition, &state)?;
+                return Ok(all_covered);
             }
             let own = own.ok_or_else(|| fault::guard_needs_call(self.library, self.graph, arm))?;
             if position == start || select.arms[position - 1].tests != arm.tests {
@@ -218,6 +221,11 @@ impl<'a, 'p> Flattener<'a, 'p> {
         }
         let is_outermost = condition == Term::TRUE && node == self.graph.body;
         Ok(all_covered && !is_outermost && !possible(&mut self.library.terms, &failures))
+    }
+
+    /// Whether the list should be cut, so that later branches need not each deny all the earlier.
+    fn is_crowded(&self) -> bool {
+        self.branching.branches.last().is_some_and(|last| last.rivals.len() >= MOST_RIVALS)
     }
 
     /// What `arms` need once the calls that choose among them are made, if there are such calls.
@@ -284,7 +292,12 @@ impl<'a, 'p> Flattener<'a, 'p> {
             Flattener::new(self.library, self.graph, self.branching.known(), state, span);
         rest.values = rest.values.with_facts(&path.facts);
         (rest.resuming, rest.tried) = (true, self.tried);
-        rest.arms((node, select), position, Path::inheriting(&path.facts), Term::TRUE)?;
+        let mut onward = Path::inheriting(&path.facts);
+        if state.iter().all(|&node| self.values.is_leaf(node)) {
+            // Nothing is computed yet, so all that the path says is still to be used.
+            onward = path.clone();
+        }
+        rest.arms((node, select), position, onward, Term::TRUE)?;
         self.tried = rest.tried;
         let outcome = Outcome::Cut(Rc::new(rest.branching));
         self.add(path, condition, span, outcome)
@@ -300,12 +313,12 @@ impl<'a, 'p> Flattener<'a, 'p> {
         let (terms, branches) = (&mut self.library.terms, &mut self.branching.branches);
         let mut rivals: Vec<_> = self.index.overlapping(terms, condition).collect();
         rivals.sort_unstable();
-        (self.tried, self.overlaps) = (self.tried + 1, self.overlaps + rivals.len());
+        self.tried += 1;
         if self.tried > MOST_BRANCHES {
             return Err(fault::limit(span, MOST_BRANCHES, "branches in one function"));
         }
-        if self.overlaps > MOST_OVERLAPS {
-            return Err(fault::limit(span, MOST_OVERLAPS, "pairs of overlapping branches"));
+        if self.index.questions() > MOST_PAIRS {
+            return Err(fault::too_many_pairs(span));
         }
         let denials = rivals.iter().rev().map(|&rival| terms.not(branches[rival].condition));
         let chosen: Vec<_> = [condition].into_iter().chain(denials).collect();

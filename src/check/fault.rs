@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
+use super::branches::MOST_PAIRS;
 use super::graph::{Arm, Graph, Node, NodeKind};
 use super::library::Library;
 use crate::program::{FunctionId, Operator};
@@ -91,6 +92,10 @@ pub(super) fn limit(span: Span, most: usize, what: &str) -> Fault {
     let error = Diagnostic::error("this is too large to check");
     let error = error.at(span, format!("it passes the limit of {most} {what}"));
     error.help("split it into smaller functions").into()
+}
+
+pub(super) fn too_many_pairs(span: Span) -> Fault {
+    limit(span, MOST_PAIRS, "pairs of branches that no constructor or literal tells apart")
 }
 
 pub(super) fn dropped(

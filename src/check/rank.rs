@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
-use super::branches::MOST_OVERLAPS;
+use super::branches::MOST_PAIRS;
 use super::describe::Detail;
 use super::library::Library;
 use crate::core::{Term, TermKind, Terms};
@@ -22,6 +22,8 @@ pub(super) struct ExitTests {
     patterns: Vec<Term>,
     /// What else is needed to tell a branch from the others.
     pub guards: Vec<Vec<Term>>,
+    /// The branches that overlap some other.
+    pub unclear: Vec<usize>,
     /// For each branch, those that are not proved disjoint from it.
     pub overlaps: Vec<Vec<usize>>,
 }
@@ -39,40 +41,49 @@ impl ExitTests {
         patterns: Vec<Term>,
         mut describe: impl FnMut(&mut Library, usize, Detail) -> Vec<Term>,
     ) -> Option<ExitTests> {
-        let count = patterns.len();
-        let mut tests =
-            ExitTests { patterns, guards: vec![vec![]; count], overlaps: vec![vec![]; count] };
-        let mut unclear: Vec<_> = (0..count).collect();
+        let (count, unclear) = (patterns.len(), (0..patterns.len()).collect());
+        let (guards, overlaps) = (vec![vec![]; count], vec![vec![]; count]);
+        let mut tests = ExitTests { patterns, guards, unclear, overlaps };
         for detail in [Detail::Own, Detail::Shapes, Detail::Unfolded] {
-            let (index, whole) = tests.index(&mut library.terms, &unclear);
-            let overlaps = |&(place, _): &(usize, usize)| {
-                whole.len() > 1
-                    && index
-                        .overlapping(&mut library.terms, whole[place])
-                        .any(|other| other != place)
-            };
-            unclear = unclear.into_iter().enumerate().filter(overlaps).map(|pair| pair.1).collect();
-            for &branch in &unclear {
+            tests.narrow_down(&mut library.terms)?;
+            for branch in tests.unclear.clone() {
                 let more = describe(library, branch, detail);
                 tests.strengthen(&mut library.terms, branch, more);
             }
         }
-        let ((index, whole), mut pairs) = (tests.index(&mut library.terms, &unclear), 0);
-        for (place, &branch) in unclear.iter().enumerate() {
-            for other in index.overlapping(&mut library.terms, whole[place]).filter(|&o| o != place)
-            {
-                // Either question may be the one that the solver gives up on.
-                tests.overlaps[branch].push(unclear[other]);
-                tests.overlaps[unclear[other]].push(branch);
-                pairs += 1;
-            }
-            (pairs <= 2 * MOST_OVERLAPS).then_some(())?;
-        }
-        for others in &mut tests.overlaps {
-            others.sort_unstable();
-            others.dedup();
-        }
+        tests.narrow_down(&mut library.terms)?;
         Some(tests)
+    }
+
+    fn narrow_down(&mut self, terms: &mut Terms) -> Option<()> {
+        let (index, whole) = self.index(terms, &self.unclear);
+        let mut overlaps = vec![false; whole.len()];
+        for (place, &test) in whole.iter().enumerate() {
+            if !overlaps[place]
+                && let Some(other) =
+                    index.overlapping_among(terms, test, |other| other != place).next()
+            {
+                (overlaps[place], overlaps[other]) = (true, true);
+            }
+            (index.questions() <= MOST_PAIRS).then_some(())?;
+        }
+        let mut overlaps = overlaps.into_iter();
+        self.unclear.retain(|_| overlaps.next() == Some(true));
+        Some(())
+    }
+
+    /// Fills in `overlaps`. Fails past the limit.
+    pub fn find_pairs(&mut self, terms: &mut Terms) -> Option<()> {
+        let (index, whole) = self.index(terms, &self.unclear);
+        for (place, &branch) in self.unclear.iter().enumerate() {
+            for other in index.overlapping_among(terms, whole[place], |other| other < place) {
+                self.overlaps[branch].push(self.unclear[other]);
+                self.overlaps[self.unclear[other]].push(branch);
+            }
+            (index.questions() <= MOST_PAIRS).then_some(())?;
+        }
+        self.overlaps.iter_mut().for_each(|others| others.sort_unstable());
+        Some(())
     }
 
     fn index(&self, terms: &mut Terms, branches: &[usize]) -> (Index, Vec<Term>) {

@@ -186,6 +186,19 @@ impl Shapes {
         joined
     }
 
+    /// By halves, since a join takes time in the number of constructors.
+    fn join_all(&mut self, shapes: &[Shape]) -> Shape {
+        match shapes {
+            [] => Shape::NEVER,
+            [only] => *only,
+            _ => {
+                let (front, back) = shapes.split_at(shapes.len() / 2);
+                let (front, back) = (self.join_all(front), self.join_all(back));
+                self.join(front, back)
+            }
+        }
+    }
+
     fn cut(&mut self, shape: Shape, depth: u32) -> Shape {
         if let Some(&cut) = self.cuts.get(&(shape, depth)) {
             return cut;
@@ -287,13 +300,13 @@ impl Shapes {
                 Some(arguments) => self.call(function, arguments, frame.summary),
                 None => Shape::NEVER,
             },
-            NodeKind::Select(select) => select.arms.iter().fold(Shape::NEVER, |joined, arm| {
-                if !self.may_apply(graph, arm, frame) {
-                    return joined;
-                }
-                let result = self.node(graph, arm.result, frame);
-                self.join(joined, result)
-            }),
+            NodeKind::Select(select) => {
+                let result = |arm: &Arm| {
+                    self.may_apply(graph, arm, frame).then(|| self.node(graph, arm.result, frame))
+                };
+                let results: Vec<_> = select.arms.iter().filter_map(result).collect();
+                self.join_all(&results)
+            }
         }
     }
 
@@ -315,7 +328,7 @@ impl Shapes {
         else {
             return Shape::ANY;
         };
-        select.arms.iter().fold(Shape::NEVER, |joined, arm| {
+        let accepted = |arm: &Arm| {
             let mut shapes = FxHashMap::default();
             for (subject, fact) in arm.tests.iter().rev() {
                 let shape_of = |field| shapes.get(field).copied().unwrap_or(Shape::ANY);
@@ -327,7 +340,9 @@ impl Shapes {
                 });
                 shapes.insert(*subject, self.cut(shape, RESULT_DEPTH));
             }
-            self.join(joined, shapes.get(last).copied().unwrap_or(Shape::ANY))
-        })
+            shapes.get(last).copied().unwrap_or(Shape::ANY)
+        };
+        let accepted: Vec<_> = select.arms.iter().map(accepted).collect();
+        self.join_all(&accepted)
     }
 }

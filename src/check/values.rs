@@ -11,6 +11,9 @@ use crate::solver::possible;
 use crate::source::Span;
 use crate::stack::deep;
 
+/// How many nodes are searched to show that a value follows from others.
+const NEARBY: usize = 100;
+
 pub(super) struct Values {
     pub graph: Rc<Graph>,
     /// The branch whose names are used.
@@ -24,6 +27,8 @@ pub(super) struct Values {
     failed: FxHashSet<Node>,
     /// The failures to forget once a node can be computed.
     waiting: FxHashMap<Node, Vec<Node>>,
+    /// How many more nodes may be looked at.
+    budget: usize,
 }
 
 impl Values {
@@ -37,6 +42,7 @@ impl Values {
             computed: FxHashMap::default(),
             failed: FxHashSet::default(),
             waiting: FxHashMap::default(),
+            budget: usize::MAX,
         }
     }
 
@@ -113,6 +119,7 @@ impl Values {
         if self.failed.contains(&node) {
             return None;
         }
+        self.budget = self.budget.checked_sub(1)?;
         let terms = &mut library.terms;
         // A read-only value is read where it lies, not built again from its pattern.
         let is_field = matches!(self.graph[node], NodeKind::Field(..));
@@ -256,6 +263,7 @@ impl Values {
         nodes.reverse();
         nodes.retain(|&node| {
             self.release(node);
+            self.budget = NEARBY;
             let essential = self.term(library, node).is_none();
             if essential {
                 self.hold(node, library.unknown);

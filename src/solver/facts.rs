@@ -154,9 +154,10 @@ impl Solver<'_> {
     }
 
     /// The truth of a comparison that the ranges settle.
-    fn decide(&self, facts: &Facts, comparison: Term) -> Option<Term> {
+    fn decide(&mut self, facts: &Facts, comparison: Term) -> Option<Term> {
         let (sum, wanted) = self.as_membership(comparison)?;
         let range = self.range(facts, &sum);
+        self.fuel = self.fuel.saturating_sub(range.intervals());
         let excluded = |words: &Words| range.intersection(words).bounds().is_none();
         let refuted = excluded(&wanted);
         (refuted || excluded(&wanted.complement(self.terms.target)))
@@ -313,6 +314,7 @@ impl Solver<'_> {
             if truth { vec![constructor] } else { self.terms.types.siblings(constructor).to_vec() }
         };
         let makers = facts.makers.entry(value).or_insert_with(all);
+        self.fuel = self.fuel.saturating_sub(makers.len() / 16);
         makers.retain(|&maker| (maker == constructor) == truth);
         if let [only] = makers[..]
             && self.terms.types.arity(only) == 0
@@ -343,6 +345,7 @@ impl Solver<'_> {
         let wanted = words.moved(sign, -sign * sum.constant, target);
         let range = self.range(facts, &base).intersection(&wanted);
         let (low, high) = range.bounds().ok_or(Conflict)?;
+        self.fuel = self.fuel.saturating_sub(range.intervals());
         facts.ranges.insert(base.clone(), range);
         if low != high {
             return Ok(());

@@ -29,6 +29,10 @@ impl Words {
         Words(vec![extremes(target)])
     }
 
+    pub fn intervals(&self) -> usize {
+        self.0.len()
+    }
+
     /// The least and the greatest member.
     pub fn bounds(&self) -> Option<(i64, i64)> {
         Some((self.0.first()?.0, self.0.last()?.1))
