@@ -6,7 +6,7 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::assemble::{Assembled, TailCall};
-use super::branches::{Branching, Premise};
+use super::branches::{Branching, Premise, parameters};
 use super::describe::{Description, Detail};
 use super::fault::{self, Fault, Refusal};
 use super::graph::{Graph, Node};
@@ -116,6 +116,7 @@ impl Draft {
         let branch = &branching.branches[*branch];
         let values = Values::new(graph.clone(), branch.span)
             .given(branching.known())
+            .with_leaves(parameters(premises))
             .with_facts(&branch.path.facts);
         let known = self.function.known.iter().map(|&variable| library.terms.variable(variable));
         let allowed: FxHashSet<_> = known.chain(self.symbols[state].iter().copied()).collect();

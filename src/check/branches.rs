@@ -61,6 +61,11 @@ pub(super) struct Premise {
     pub condition: Term,
 }
 
+/// The nodes from which the first of a chain of premises sets out.
+pub(super) fn parameters(premises: &[Premise]) -> impl Iterator<Item = Node> {
+    premises.iter().take(1).flat_map(|first| first.symbols.iter().map(|&(node, _)| node))
+}
+
 impl Branching {
     pub fn known(&self) -> &[(Node, Term)] {
         &self.symbols[..self.known]

@@ -10,8 +10,10 @@ use super::library::Library;
 use crate::program::{FunctionId, Operator};
 use crate::source::{Diagnostic, Span};
 
-const MOST_FAULTS: usize = 20;
+pub(super) const MOST_FAULTS: usize = 20;
 const MOST_LABELS: usize = 8;
+const KEEP_BESIDE: &str =
+    "let an invertible function return this value beside its argument, and use that";
 
 #[derive(Clone)]
 pub(super) struct Fault {
@@ -104,10 +106,17 @@ pub(super) fn dropped(
     part: Node,
     branch: Span,
     is_argument: bool,
-    guarded: bool,
+    is_tested: bool,
 ) -> Fault {
     let function = library.name(graph.function);
     let binder = graph.binder(part, branch);
+    if let (&NodeKind::Invoke { function, inverted: false, .. }, None) = (&graph[part], binder)
+        && !library.pure[function]
+    {
+        let error = Diagnostic::error(why_impure(library, function));
+        let error = error.at(graph.span(part), "this is only read, to choose a branch");
+        return error.help(KEEP_BESIDE).into();
+    }
     let (name, span) = binder.map_or((None, graph.span(part)), |it| (it.name.as_deref(), it.span));
     let message = match name {
         Some(name) => format!("`{name}` is dropped"),
@@ -119,7 +128,7 @@ pub(super) fn dropped(
     if span.start < branch.start || span.end > branch.end {
         error = error.at(branch, format!("in this branch of `{function}`"));
     }
-    if guarded && let Some(name) = name {
+    if is_tested && let Some(name) = name {
         error = error.note(format!(
             "a guard gives a value back only if it says `{name} == …` of something that is kept"
         ));
@@ -131,7 +140,7 @@ pub(super) fn dropped(
         ),
         false => format!("{keep}, or match it against the one value that it can have"),
     };
-    error.help(help).into()
+    Fault::colliding(error.help(help))
 }
 
 /// An operation that cannot be undone.
@@ -159,8 +168,7 @@ pub(super) fn operation_loses(
         };
         let error = Diagnostic::error(message).at(graph.span(call), "this is only read");
         let error = error.at(span, format!("undoing `{text}` needs its value"));
-        let help = "let an invertible function return this value beside its argument, and use that";
-        return error.help(help).into();
+        return error.help(KEEP_BESIDE).into();
     }
     let mut names: Vec<_> = loss.unknown.iter().filter_map(|&it| graph.name(it, branch)).collect();
     names.truncate(MOST_LABELS);

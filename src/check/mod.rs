@@ -7,6 +7,7 @@
 mod arrivals;
 mod assemble;
 mod branches;
+mod builder;
 mod calls;
 mod describe;
 mod extract;

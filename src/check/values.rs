@@ -120,17 +120,14 @@ impl Values {
             return None;
         }
         self.budget = self.budget.checked_sub(1)?;
-        let terms = &mut library.terms;
-        // A read-only value is read where it lies, not built again from its pattern.
-        let is_field = matches!(self.graph[node], NodeKind::Field(..));
-        let defined = if is_field {
-            deep(|| self.by_definition(library, node))
-        } else {
-            self.by_parts(terms, node)
-        };
-        let term = defined.or_else(|| match is_field {
-            true => self.by_parts(&mut library.terms, node),
-            false => deep(|| self.by_definition(library, node)),
+        let term = deep(|| match self.graph[node] {
+            // A field is read where it lies, not built again from its pattern.
+            NodeKind::Field(..) => self
+                .by_definition(library, node)
+                .or_else(|| self.by_parts(&mut library.terms, node)),
+            _ => self
+                .by_parts(&mut library.terms, node)
+                .or_else(|| self.by_definition(library, node)),
         });
         let Some(term) = term else {
             self.failed.insert(node);

@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashSet;
 
 use super::{Scheduler, Task};
+use crate::check::branches::parameters;
 use crate::check::describe::{Description, Detail};
 use crate::check::fault::{self, Refusal};
 use crate::check::graph::{Fact, Node, NodeKind, Test};
@@ -212,8 +213,9 @@ fn describe_context(
     detail: Detail,
 ) -> Context {
     let slots: Vec<_> = (0..arguments.len()).map(|position| library.slot(position)).collect();
-    let values =
-        Values::new(task.graph.clone(), task.branch.span).with_facts(&task.branch.path.facts);
+    let values = Values::new(task.graph.clone(), task.branch.span)
+        .with_leaves(parameters(task.premises))
+        .with_facts(&task.branch.path.facts);
     let mut description = Description::new(library, values, detail);
     let (mut witnesses, mut allowed) = (vec![], slots.iter().copied().collect::<FxHashSet<Term>>());
     let each = || arguments.iter().zip(&slots).zip(consumed);

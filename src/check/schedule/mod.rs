@@ -93,8 +93,8 @@ impl<'a, 'p> Scheduler<'a, 'p> {
             };
             let frontier = graph.frontier(graph.operands(select), ready, |node| plain.fact(node));
             hoisted_unshared |= !frontier.iter().all(|&node| is_shared(node));
-            let bare = Values::new(graph.clone(), branch.span)
-                .with_leaves(plain_leaves(&plain, &frontier));
+            let leaves = frontier.iter().copied().filter(|&node| plain.is_leaf(node));
+            let bare = Values::new(graph.clone(), branch.span).with_leaves(leaves);
             let frontier = bare.essential(library, frontier);
             frontiers.insert(root, frontier.clone());
             frontier
@@ -232,11 +232,6 @@ impl<'a, 'p> Scheduler<'a, 'p> {
             is_news && (self.undo_simply(root) || self.undo_call(root))
         })
     }
-}
-
-/// The parts of `frontier` whose definitions lie outside the branch.
-fn plain_leaves(values: &Values, frontier: &[Node]) -> Vec<Node> {
-    frontier.iter().copied().filter(|&node| values.is_leaf(node)).collect()
 }
 
 /// Whether holding `node` could lead anywhere.

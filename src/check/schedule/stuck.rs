@@ -2,30 +2,20 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Scheduler;
-use crate::check::fault::{self, Fault, Loss, Refusal};
+use super::{Scheduler, Task};
+use crate::check::fault::{self, Fault, Loss, MOST_FAULTS, Refusal};
 use crate::check::graph::{Fact, Node, NodeKind};
+use crate::check::values::Values;
 
 impl Scheduler<'_, '_> {
     pub(super) fn explain(&mut self, goals: &[Node]) -> Refusal {
-        let (graph, span) = (self.task.graph, self.task.branch.span);
         let open: Vec<_> = self.held.open.keys().rev().copied().collect();
-        let used = self.used_by(self.task.results);
-        let guarded = self.task.branch.condition != crate::core::Term::TRUE;
+        let used = self.used_by_results();
         let mut lost = self.missing(goals);
         lost.extend(self.missing(&open));
-        let mut faults: Vec<Fault> = vec![];
-        for &part in lost.iter().filter(|&&part| !self.is_within(part, &used)) {
-            let is_argument = self.held.values.is_leaf(self.held.values.root(part));
-            faults.push(fault::dropped(
-                &self.checker.library,
-                graph,
-                part,
-                span,
-                is_argument,
-                guarded,
-            ));
-        }
+        let unused: Vec<_> = lost.iter().filter(|&&part| !self.is_within(part, &used)).collect();
+        let mut faults: Vec<_> =
+            unused.into_iter().take(MOST_FAULTS).map(|&part| self.dropped(part)).collect();
         // Only what is ready is to blame, if anything is: the rest may just be waiting for it.
         let ready: Vec<_> = self.held.ready.iter().rev().copied().collect();
         for roots in [ready, open] {
@@ -38,9 +28,19 @@ impl Scheduler<'_, '_> {
                 return Refusal::of(faults);
             }
         }
-        let dropped =
-            |part| fault::dropped(&self.checker.library, graph, part, span, true, guarded);
-        Refusal::of(lost.into_iter().map(dropped).chain([fault::tangled(span)]).take(1).collect())
+        let span = self.task.branch.span;
+        lost.first().map_or_else(|| fault::tangled(span), |&part| self.dropped(part)).into()
+    }
+
+    fn dropped(&mut self, part: Node) -> Fault {
+        let Task { graph, branching, branch, .. } = self.task;
+        let (library, values) = (&mut self.checker.library, &self.held.values);
+        let is_argument = matches!(graph[values.root(part)], NodeKind::Parameter);
+        let symbol =
+            Values::new(graph.clone(), branch.span).given(&branching.symbols).term(library, part);
+        let is_tested =
+            symbol.is_some_and(|it| library.terms.subterms([branch.condition]).contains(&it));
+        fault::dropped(library, graph, part, branch.span, is_argument, is_tested)
     }
 
     fn blame_operation(&mut self, root: Node) -> Option<Fault> {
@@ -79,19 +79,10 @@ impl Scheduler<'_, '_> {
         missing
     }
 
-    /// The nodes that `results` are computed from. Using a field is not using the whole.
-    fn used_by(&self, results: &[Node]) -> FxHashSet<Node> {
+    /// The nodes that the results are computed from. Using a field is not using the whole.
+    fn used_by_results(&self) -> FxHashSet<Node> {
         let (graph, values) = (self.task.graph, &self.held.values);
-        let mut pending = results.to_vec();
-        pending.extend(
-            self.task
-                .branch
-                .path
-                .equalities
-                .iter()
-                .flat_map(|&(one, other)| [one, other])
-                .filter(|&side| values.held(side).is_some()),
-        );
+        let mut pending = self.task.results.to_vec();
         let (mut used, mut entered) = (FxHashSet::default(), FxHashSet::default());
         while let Some(node) = pending.pop() {
             let root = values.root(node);
@@ -100,12 +91,6 @@ impl Scheduler<'_, '_> {
                 pending.extend(graph.operands(root));
             }
         }
-        let wholes = used.iter().filter(|&&node| !values.is_leaf(node));
-        let wholes: Vec<_> = wholes
-            .map(|&node| values.root(node))
-            .filter(|&root| values.fact(root).is_none())
-            .collect();
-        used.extend(wholes);
         used
     }
 
