@@ -46,6 +46,7 @@ pub(crate) fn legalise(flowchart: &mut Flowchart) {
     for_each_procedure(flowchart, "expanding constants", |procedure, subset| {
         constants::expand(procedure, subset);
         procedure.compact();
+        debug_assert!(procedure.blocks.values().all(|block| subset.has_block(block)));
     });
 }
 

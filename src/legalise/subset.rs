@@ -4,7 +4,9 @@
 
 use revtail_isa::Target;
 
-use crate::flowchart::{Change, Flowchart, Operand, OperationKind, Relation, Source, Test};
+use crate::flowchart::{
+    Block, Change, Flowchart, Gate, Link, Operand, OperationKind, Relation, Source, Test,
+};
 use crate::program::Operator;
 
 /// Bob adds a constant up to this size by repeating `ADD1` or `SUB1`.
@@ -20,6 +22,16 @@ pub(crate) struct Subset<'a> {
 impl<'a> Subset<'a> {
     pub fn of(flowchart: &'a Flowchart) -> Self {
         Subset { target: flowchart.target, constants: &flowchart.constants }
+    }
+
+    pub fn has_block(self, block: &Block) -> bool {
+        let has_gate = |gate: &Gate| match gate.link {
+            Link::Fork { test, .. } => self.has_test(test),
+            Link::Boundary | Link::Plain(_) => true,
+        };
+        has_gate(&block.head)
+            && has_gate(&block.tail)
+            && block.body.iter().all(|operation| self.has_operation(&operation.kind))
     }
 
     /// `Create` and `Destroy` take any constant: the backend builds the wide ones.

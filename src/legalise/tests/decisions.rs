@@ -5,7 +5,7 @@ use super::*;
 use crate::core::{Cause, Failure};
 use crate::flowchart::Relation::{self, *};
 use crate::flowchart::interpret::Stop;
-use crate::flowchart::{Change, Direction, Operand, Source, Test};
+use crate::flowchart::{Change, Direction, Link, Operand, Source, Test};
 
 const RELATIONS: [Relation; 8] =
     [Equal, NotEqual, Less, LessOrEqual, Greater, GreaterOrEqual, Even, Odd];

@@ -10,7 +10,7 @@ use revtail_isa::Target;
 use super::code::Code;
 use super::{Subset, legalise, weave};
 use crate::flowchart::interpret::Interpreter;
-use crate::flowchart::{Flowchart, Link, OperationKind, Procedure, Value};
+use crate::flowchart::{Flowchart, OperationKind, Procedure, Value};
 use crate::source::Span;
 
 /// The variables that tests write their code in.
@@ -34,14 +34,7 @@ fn legalised(mut flowchart: Flowchart) -> Flowchart {
     let subset = Subset::of(&flowchart);
     for id in flowchart.callees_first() {
         for block in flowchart.procedures[id].blocks.values() {
-            for operation in &block.body {
-                assert!(subset.has_operation(&operation.kind), "{operation:?} in\n{flowchart}");
-            }
-            for gate in [&block.head, &block.tail] {
-                if let Link::Fork { test, .. } = gate.link {
-                    assert!(subset.has_test(test), "{test:?} in\n{flowchart}");
-                }
-            }
+            assert!(subset.has_block(block), "{block:?} in\n{flowchart}");
         }
     }
     flowchart
