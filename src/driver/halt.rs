@@ -75,6 +75,10 @@ impl Halt {
     pub fn diagnostic(&self) -> Diagnostic {
         match self {
             Halt::TooLarge(excess) => excess.diagnostic(),
+            Halt::Failed(failure) if failure.cause == Cause::OutOfMemory => failure
+                .diagnostic()
+                .note("the heap and the stack each have half of memory, and a counter has one word")
+                .help("use smaller values; on BobISA, `--target pisa` has far more room"),
             Halt::Failed(failure) => failure.diagnostic(),
             Halt::StepLimit(steps) => {
                 Diagnostic::error(format!("the run reached its limit of {steps} steps"))

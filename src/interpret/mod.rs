@@ -88,6 +88,7 @@ impl Stop {
 
 impl<'a> Interpreter<'a> {
     /// A strict interpreter that reports no progress.
+    #[cfg(test)]
     pub fn strict(core: &'a Core, limits: Limits) -> Self {
         Self { core, limits, strict: true, progress: &|_| {} }
     }

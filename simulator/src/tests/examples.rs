@@ -95,3 +95,17 @@ fn the_memory_limit_is_exact_and_can_be_raised() {
         assert_eq!(machine.exchanged_words_in(u32::MAX - 700..u32::MAX - 100), 600);
     }
 }
+
+#[test]
+fn data_can_be_given_apart_from_the_image() {
+    let program = machine(Target::Pisa, "START / FINISH").program().clone();
+    let data = |address| revtail_isa::Segment { address, words: vec![7, 0] };
+    assert_eq!(
+        crate::Machine::with_data(&program, &data(1)).unwrap_err(),
+        crate::WriteError::Code(1)
+    );
+    let mut machine = crate::Machine::with_data(&program, &data(2)).unwrap();
+    machine.set_word(900, 0).unwrap();
+    assert_eq!((machine.word(2), machine.used_words()), (7, 3));
+    assert_eq!([3, 901].map(|from| machine.used_span_in(from..)), [Some(3..=900), None]);
+}

@@ -71,6 +71,17 @@ fn values_that_do_not_fit_bob_are_refused() {
     assert_eq!(run(NATURALS, &nested("S", 32_769, "Z", "")), Err(Halt::TooLarge(excess)));
 }
 
+#[test]
+fn pisa_stops_at_the_end_of_a_region() {
+    let prepared = Prepared::of_text("f x = (x, x)", &["[1..10]"], Target::Pisa);
+    let mut executable = prepared.link(Strategy::Loop).unwrap();
+    let start = executable.compiled.room.start;
+    executable.compiled.room.end = start + 39;
+    assert!(prepared.run(&executable).is_err_and(is_out_of_memory));
+    executable.compiled.room.end = start + 60;
+    assert_eq!(prepared.run(&executable).unwrap().heap_words, 20);
+}
+
 fn is_out_of_memory(halt: Halt) -> bool {
     matches!(halt, Halt::Failed(failure) if failure.cause == Cause::OutOfMemory)
 }
