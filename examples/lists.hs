@@ -1,4 +1,4 @@
--- Three functions on lists. Each `case` comment is a test, which is also run backward.
+-- Functions on lists. Each `case` comment is a test, which is also run backward.
 
 import Prelude hiding (reverse, zip)
 
@@ -24,3 +24,15 @@ differences previous (x : rest) = (x - previous) : differences x rest
 zip :: ([a], [b]) -> [(a, b)]
 zip ([], []) = []
 zip (x : xs, y : ys) = (x, y) : zip (xs, ys)
+
+-- Its inverse takes the last element off. Only the first clause gives a list of one.
+-- case: snoc ; ([1,2],3) ==> [1,2,3]
+-- fails backward: snoc ; []
+snoc :: ([a], a) -> [a]
+snoc ([], x) = [x]
+snoc (y : ys, x) = y : snoc (ys, x)
+
+-- case: increment ; [0,-1,41] ==> [1,0,42]
+increment :: [Int] -> [Int]
+increment [] = []
+increment (x : rest) = x + 1 : increment rest
