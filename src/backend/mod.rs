@@ -3,6 +3,10 @@
 //! [`compile`] allocates registers and lays the code out. [`Code::assemble`] then gives a listing,
 //! bare or with an input built in.
 //!
+//! The passes, in order: `zeros` prepares, `allocate` places every word and `check` proves it,
+//! `select` and `peephole` make instructions, `arrange` and `emit` pair the branches, `relax` brings
+//! them within reach, and `listing` writes the text.
+//!
 //! A bare program runs forward from [`Assembly::start`] and, on a fresh machine, backward from
 //! [`Assembly::end`]. At both ends every register and every stack word is zero, the stack pointer
 //! included, apart from [`Code::inputs`] at the start and [`Code::outputs`] at the end. The stack

@@ -1,6 +1,7 @@
 //! Tests of the `revtail` binary. They are modules of one program, which is linked once.
 
 mod binary;
+mod calling;
 mod check;
 mod machines;
 mod run;

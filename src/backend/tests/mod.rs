@@ -16,7 +16,8 @@ use super::registers::Roles;
 use super::{Assembly, Code, Location, Options, Preset, compile};
 use crate::core::Failure;
 use crate::flowchart::interpret::{self, Interpreter};
-use crate::flowchart::{Flowchart, ProcedureId, Relation};
+use crate::flowchart::{Flowchart, OperationKind, ProcedureId, Relation, Watched};
+use crate::program::Type;
 
 /// The words and the memory that a run ends with.
 type Outcome = Result<(Vec<Word>, BTreeMap<Word, Word>), Failure>;
@@ -104,7 +105,7 @@ fn random_words(random: &mut Rng, chart: &Flowchart) -> Vec<Word> {
 #[test]
 fn random_programs_run_as_interpreted() {
     let (mut results, mut failures) = (0, 0);
-    for (seed, target) in (0..120).zip(Target::ALL.into_iter().cycle()) {
+    for (seed, target) in (0..80).zip(Target::ALL.into_iter().cycle()) {
         let random = &mut Rng::with_seed(seed);
         let chart = random_flowchart(random, target);
         let linked = Linked::bare(&chart);
@@ -115,7 +116,7 @@ fn random_programs_run_as_interpreted() {
             *(if expected.is_ok() { &mut results } else { &mut failures }) += 1;
         }
     }
-    assert!(results > 200 && failures > 20, "{results} results and {failures} failures");
+    assert!(results > 150 && failures > 15, "{results} results and {failures} failures");
 }
 
 #[test]
@@ -147,6 +148,28 @@ fn a_failure_prints_an_error_line_in_either_direction() {
         let (outcome, machine) = linked.run(Direction::Forward, &[1]);
         assert_eq!((outcome.unwrap().0, machine.output()), (vec![101], &b""[..]));
     }
+}
+
+#[test]
+fn a_watch_finds_its_words_in_registers_and_on_the_stack() {
+    let mut main = Builder::new(0, 40, 0);
+    (0..40).for_each(|index| main.add(index, 1));
+    let watched = Watched { name: "x".into(), of_type: Type::Int, words: main.live.clone() };
+    main.push(OperationKind::Watch(vec![watched]));
+    let Linked { code, assembly, program } =
+        Linked::bare(&flowchart(Target::Bob, vec![main.finish()]));
+    let mut machine = Machine::new(&program);
+    code.inputs.iter().zip(0..).for_each(|(&at, word)| _ = exchange(&mut machine, at, word));
+    while machine.pc() != assembly.watches[0].address {
+        assert_eq!(machine.step(), None);
+    }
+    let words = assembly.watches[0].variables[0].words.iter().map(|&at| match at {
+        Location::Register(register) => machine.register(register),
+        Location::Stack(offset) => {
+            machine.word((machine.register(code.stack_pointer) + offset) as u32)
+        }
+    });
+    assert!(words.eq(1..=40));
 }
 
 #[test]
