@@ -9,6 +9,7 @@ mod elaborate;
 mod evaluate;
 mod flowchart;
 mod groups;
+mod haskell;
 mod interpret;
 mod layout;
 mod legalise;

@@ -11,6 +11,7 @@ mod disasm;
 mod executable;
 mod failure;
 mod input;
+mod invert;
 mod options;
 mod output;
 mod progress;
@@ -18,6 +19,7 @@ mod run;
 mod sim;
 mod source;
 mod threads;
+mod transform;
 mod verify;
 
 use std::process::ExitCode;
@@ -47,6 +49,8 @@ macro_rules! commands {
 commands! {
     Run(run::RunCommand),
     Check(check::CheckCommand),
+    Transform(transform::Transform),
+    Invert(invert::Invert),
     Compile(compile::Compile),
     Sim(sim::Sim),
     Asm(asm::Asm),

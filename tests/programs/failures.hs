@@ -19,7 +19,7 @@ share :: Int -> Int -> Int
 share k x = x + 12 `div` k
 
 -- case: shifted ; 3 ; 1 ==> 9
--- case: shifted ; 40 ; 1 ==> 1
+-- case32: shifted ; 40 ; 1 ==> 1
 -- fails: shifted ; -1 ; 1 ==> shift by a negative amount
 shifted :: Int -> Int -> Int
 shifted k x = x + shiftL 1 k

@@ -1,15 +1,15 @@
 -- A type for each way in which values are laid out, each taken apart, rebuilt and copied.
 
-data Colour = Red | Green | Blue
-data Shape = Dot | Circle Int | Box Int Int Colour
-data Count = More () Wrapped | None
-newtype Wrapped = Wrapped Count
-data Chain = End | Stop | Halt | Link Int Chain
-data Signed = Nil | Gap | One Int Signed | Two Signed Signed
-data Expr = Hole | Number Int | Minus Expr | Plus Expr Expr | Tint Shape Expr
-data Rose a = Rose a [Rose a]
-data Wide = Wide Row Row Row Row Row
-data Row = Row Int Int Int Int Int Int Int
+data Colour = Red | Green | Blue deriving (Eq, Show)
+data Shape = Dot | Circle Int | Box Int Int Colour deriving (Eq, Show)
+data Count = More () Wrapped | None deriving (Eq, Show)
+newtype Wrapped = Wrapped Count deriving (Eq, Show)
+data Chain = End | Stop | Halt | Link Int Chain deriving (Eq, Show)
+data Signed = Nil | Gap | One Int Signed | Two Signed Signed deriving (Eq, Show)
+data Expr = Hole | Number Int | Minus Expr | Plus Expr Expr | Tint Shape Expr deriving (Eq, Show)
+data Rose a = Rose a [Rose a] deriving (Eq, Show)
+data Wide = Wide Row Row Row Row Row deriving (Eq, Show)
+data Row = Row Int Int Int Int Int Int Int deriving (Eq, Show)
 
 -- case: same ; () ==> ()
 -- case: same ; ((),Blue,'\955') ==> ((),Blue,'\955')

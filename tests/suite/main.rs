@@ -3,6 +3,7 @@
 mod binary;
 mod calling;
 mod check;
+mod haskell;
 mod machines;
 mod run;
 mod shell;
