@@ -16,7 +16,9 @@ mod pipeline;
 mod tests;
 
 pub(crate) use engine::{Call, Conditions, Engine, Interpreted, Run};
-pub(crate) use entry::{Signature, entries, find_entry};
+#[cfg(test)]
+pub(crate) use entry::entries;
+pub(crate) use entry::{Signature, find_entry};
 pub(crate) use executable::Executable;
 pub(crate) use halt::{Fault, Halt, direction_name};
 pub(crate) use pipeline::{Compiled, Lowered, Options, Strategy, lower};
