@@ -92,13 +92,6 @@ impl Roles {
 
     /// Prints `error` and a line break. Only `$0` is known to be zero after a failure.
     fn error_line(&self) -> Vec<Instruction> {
-        const TEXT_FOLLOWS: Word = 0x100;
-        let words = [TEXT_FOLLOWS, Word::from_le_bytes(*b"erro"), Word::from_le_bytes(*b"r\n\0\0")];
-        let print = |word| {
-            let build = self.build(Register::ZERO, word);
-            let out = Instruction::new(Op::Out, &[Register::ZERO], 0);
-            [build.clone(), vec![out], inverse(build)].concat()
-        };
-        words.into_iter().flat_map(print).collect()
+        self.print_text("error\n", Register::ZERO)
     }
 }

@@ -22,6 +22,7 @@ mod far;
 mod halts;
 mod header;
 mod listing;
+mod output;
 mod peephole;
 mod piece;
 mod registers;

@@ -4,13 +4,14 @@ use revtail_isa::{Instruction, Op, Register, Target, Word};
 
 use super::allocation::{Allocations, Place, Step};
 use super::constant::inverse;
+use super::output::{TEXT_FOLLOWS, out};
 use super::peephole::Straight;
 use super::piece::{Condition, Kind, Piece};
 use super::registers::{Roles, STACK_POINTER};
 use super::{Location, WatchedVariable};
 use crate::core::{Cause, Failure};
 use crate::flowchart::{
-    Change, Operand, Operation, OperationKind, Procedure, Relation, Source, Test, Value,
+    Change, Operand, Operation, OperationKind, Printed, Procedure, Relation, Source, Test, Value,
 };
 use crate::program::Operator;
 use crate::source::Span;
@@ -107,6 +108,12 @@ impl Selector<'_> {
                 });
                 code.pieces.push(Kind::Watch(variables.collect()).at(span));
                 vec![]
+            }
+            Print(Printed::Text(ref text)) => roles.print_text(text, roles.scratch),
+            Print(Printed::Number(value)) => vec![out(Register::ZERO), out(operands.of(value))],
+            Print(Printed::Byte(value)) => {
+                [roles.print_word(TEXT_FOLLOWS, roles.scratch), vec![out(operands.of(value))]]
+                    .concat()
             }
             _ => return None,
         };

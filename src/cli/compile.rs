@@ -4,19 +4,21 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use revtail_isa::Listing;
+use revtail_isa::{Listing, Target};
 
 use super::input::ValueArgument;
 use super::options::{OutputOption, StrategyOption, TargetOption, direction};
 use super::source::Source;
 use super::{Exit, Outcome};
 use crate::driver::{Call, Lowered, Signature};
+use crate::lower::Characters;
 
 /// Compile a function to reversible assembly
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
   revtail compile examples/lists.hs reverse
+  revtail compile examples/lists.hs reverse --input '[1,2,3]' --print -o reverse.pal
   revtail compile examples/lists.hs reverse --input '[1,2,3]' --emit elf -o reverse.elf")]
 pub(super) struct Compile {
     /// A Haskell source file
@@ -31,6 +33,9 @@ pub(super) struct Compile {
     /// Build this argument into the program; once for each. Without it, open types become Int
     #[arg(long = "input", value_name = "VALUE")]
     inputs: Vec<ValueArgument>,
+    /// Append code that prints the result, or a line that starts with `error`. Needs `--input`
+    #[arg(long)]
+    print: bool,
     /// Emit the program that takes a result, the last value, and finds the input
     #[arg(long)]
     backward: bool,
@@ -52,9 +57,8 @@ enum Emit {
 
 impl Compile {
     pub fn run(self) -> Outcome {
-        if self.emit == Emit::Elf && self.output.output.is_none() && std::io::stdout().is_terminal()
-        {
-            return Err(Exit::Usage.because("ELF is not text: name a file for it with `-o`"));
+        if let Some(mistake) = self.mistake() {
+            return Err(Exit::Usage.because(mistake));
         }
         let (source, target) = (Source::load(&self.file)?, self.target.get());
         let function = source.entry(&self.function)?;
@@ -66,6 +70,9 @@ impl Compile {
             source.read_values(function, &self.inputs, direction, target)?
         };
         let mut lowered = source.lower(core, &signature, self.strategy.get().into())?;
+        if self.print {
+            lowered.add_printer(direction, Characters::Bytes);
+        }
         let call = (!values.is_empty()).then(|| Call::new(&values, direction));
         let listing = |lowered: Lowered| {
             lowered.listing(direction, call, &source.file).map_err(|error| source.refuse(&[error]))
@@ -81,6 +88,20 @@ impl Compile {
             }
         };
         self.output.write(bytes, &self.file)
+    }
+
+    /// Why the options do not go together.
+    fn mistake(&self) -> Option<&'static str> {
+        let is_shown = self.output.output.is_none() && std::io::stdout().is_terminal();
+        if self.emit == Emit::Elf && is_shown {
+            Some("ELF is not text: name a file for it with `-o`")
+        } else if self.print && self.target.get() == Target::Bob {
+            Some("`--print` needs `--target pisa`, since Bob has no instruction for output")
+        } else if self.print && self.inputs.is_empty() {
+            Some("`--print` needs a result to print: give `--input VALUE` for each argument")
+        } else {
+            None
+        }
     }
 }
 

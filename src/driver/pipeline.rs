@@ -13,6 +13,7 @@ use crate::backend::{self, Code, Preset};
 use crate::core::{Cause, Core, Failure};
 use crate::flowchart::Flowchart;
 use crate::layout::Layout;
+use crate::lower::Characters;
 use crate::program::{DataTypes, Type};
 use crate::source::{Diagnostic, SourceFile};
 use crate::typing::Monomorphic;
@@ -92,6 +93,12 @@ impl Lowered {
         Ok(Executable { compiled, assembly, program: Program::new(image) })
     }
 
+    /// Makes a run in this direction end by printing what it found.
+    pub fn add_printer(&mut self, direction: Direction, characters: Characters) {
+        let types = self.types_at_start(direction.reversed()).to_vec();
+        lower::add_printer(&mut self.flowchart, &self.program, &self.layout, &types, characters);
+    }
+
     /// A program whose forward run takes the function in `direction`. With a `call` in that
     /// direction, the program has its arguments built in.
     pub fn listing(
@@ -100,8 +107,8 @@ impl Lowered {
         call: Option<Call>,
         source: &SourceFile,
     ) -> Result<Listing, Diagnostic> {
-        let backward = direction == Direction::Backward;
-        let compiled = self.generate(backend::Options { backward, printer: None })?;
+        let (backward, printer) = (direction == Direction::Backward, self.flowchart.printer);
+        let compiled = self.generate(backend::Options { backward, printer })?;
         let preset =
             call.map(|call| compiled.preset(call)).transpose().map_err(Excess::diagnostic)?;
         let mut listing = compiled.code.assemble(preset.as_ref(), Some(source)).listing;

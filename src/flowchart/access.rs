@@ -2,7 +2,9 @@
 
 use smallvec::SmallVec;
 
-use super::{Block, Change, Gate, Link, Operand, Operation, OperationKind, Source, Test, Value};
+use super::{
+    Block, Change, Gate, Link, Operand, Operation, OperationKind, Printed, Source, Test, Value,
+};
 
 /// The few values that one operation touches.
 pub(crate) type Values = SmallVec<[Value; 4]>;
@@ -93,6 +95,8 @@ macro_rules! visitor {
                         visit(Consumed, from);
                         visit(Made, to);
                     }
+                    Print(Printed::Number(value) | Printed::Byte(value)) => visit(Read, value),
+                    Print(Printed::Text(_)) => {}
                     Watch(variables) => {
                         for variable in variables {
                             for word in &$($mut)? variable.words {

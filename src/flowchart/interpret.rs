@@ -208,7 +208,7 @@ impl<'a> Interpreter<'a> {
             Exchange { cell, offset, from, to } => {
                 frame.insert(to, self.exchange(self.address(frame[&cell], offset)?, frame[&from]));
             }
-            Watch(_) => {}
+            Watch(_) | Print(_) => {}
         }
         Ok(())
     }

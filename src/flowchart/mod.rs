@@ -24,7 +24,7 @@ use revtail_isa::Target;
 pub(crate) use access::{Role, Values};
 pub(crate) use block::{Arm, Block, BlockId, Gate, Link, Relation, Test};
 pub(crate) use operation::{
-    Change, Direction, Operand, Operation, OperationKind, Source, Value, Watched,
+    Change, Direction, Operand, Operation, OperationKind, Printed, Source, Value, Watched,
 };
 
 use crate::source::Span;
@@ -40,6 +40,8 @@ pub(crate) struct Flowchart {
     /// Takes the words of the read-only arguments and then of the input. Gives back the words of
     /// the read-only arguments and then of the result.
     pub main: ProcedureId,
+    /// Borrows all the words that a run ends with, and prints what it found.
+    pub printer: Option<ProcedureId>,
     /// Once cells are lowered: the cell sizes whose free lists' heads are main's last inputs and
     /// last outputs, in order.
     pub free_lists: Vec<u32>,
@@ -59,6 +61,16 @@ pub(crate) struct Procedure {
     pub blocks: PrimaryMap<BlockId, Block>,
     /// The user's name for each value that has one.
     pub values: PrimaryMap<Value, Option<std::sync::Arc<str>>>,
+}
+
+impl Flowchart {
+    pub fn new(
+        target: Target,
+        procedures: PrimaryMap<ProcedureId, Procedure>,
+        main: ProcedureId,
+    ) -> Self {
+        Flowchart { target, procedures, main, printer: None, free_lists: vec![], constants: vec![] }
+    }
 }
 
 impl Procedure {

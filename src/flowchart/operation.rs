@@ -99,6 +99,16 @@ pub(crate) enum OperationKind {
     },
     /// Reads the words of source variables, so that the debugger finds them whole here.
     Watch(Vec<Watched>),
+    /// Only the printer's procedures have these, and no pass may reorder them. Not on Bob.
+    Print(Printed),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Printed {
+    Text(Arc<str>),
+    /// In decimal, with its sign.
+    Number(Value),
+    Byte(Value),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -195,7 +205,7 @@ impl Operation {
             Store { cell, offset, value } => Load { cell, offset, value },
             Load { cell, offset, value } => Store { cell, offset, value },
             Exchange { cell, offset, from, to } => Exchange { cell, offset, from: to, to: from },
-            Watch(watched) => Watch(watched),
+            own_inverse @ (Watch(_) | Print(_)) => own_inverse,
         };
     }
 }

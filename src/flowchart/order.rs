@@ -96,12 +96,14 @@ impl Procedure {
 }
 
 impl Flowchart {
-    /// The procedures reached from `main`, each after those it calls except around recursion.
+    /// The procedures reached from the printer and then from `main`, each after those it calls
+    /// except around recursion.
     pub fn callees_first(&self) -> Vec<ProcedureId> {
         let mut seen = SecondaryMap::with_capacity(self.procedures.len());
         let mut order = vec![];
-        let mut path = vec![(self.main, self.procedures[self.main].callees())];
-        seen[self.main] = true;
+        let roots = [self.main].into_iter().chain(self.printer);
+        let mut path: Vec<_> = roots.map(|root| (root, self.procedures[root].callees())).collect();
+        path.iter().for_each(|&(root, _)| seen[root] = true);
         while let Some((procedure, callees)) = path.last_mut() {
             match callees.pop() {
                 Some(next) if std::mem::replace(&mut seen[next], true) => {}

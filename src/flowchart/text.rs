@@ -7,8 +7,8 @@ use std::fmt::{self, Write};
 use rustc_hash::FxHashMap;
 
 use super::{
-    Arm, Block, BlockId, Change, Direction, Flowchart, Link, Operand, OperationKind, Procedure,
-    ProcedureId, Relation, Source, Test, Value,
+    Arm, Block, BlockId, Change, Direction, Flowchart, Link, Operand, OperationKind, Printed,
+    Procedure, ProcedureId, Relation, Source, Test, Value,
 };
 use crate::core::{Cause, Failure};
 
@@ -218,6 +218,9 @@ impl<'a> BlockText<'a> {
             Exchange { cell, offset, from, to } => {
                 format!("{} = {} = {}", name(to), self.word(*cell, *offset), name(from))
             }
+            Print(Printed::Text(text)) => format!("print {text:?}"),
+            Print(Printed::Number(value)) => format!("print {}", name(value)),
+            Print(Printed::Byte(value)) => format!("print byte {}", name(value)),
             Watch(variables) => {
                 let watched = variables.iter();
                 let watched = watched.map(|it| format!("{} ({})", it.name, self.list(&it.words)));

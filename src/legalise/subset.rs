@@ -39,6 +39,7 @@ impl<'a> Subset<'a> {
         use OperationKind::*;
         match *kind {
             Create { .. } | Destroy { .. } | Call { .. } | Watch(_) => true,
+            Print(_) => self.target == Target::Pisa,
             Update { change, .. } => self.has_change(change),
             Check { test, .. } => self.has_test(test),
             Store { offset, .. } | Load { offset, .. } | Exchange { offset, .. } => offset == 0,

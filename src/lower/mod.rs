@@ -10,6 +10,7 @@
 pub(crate) mod builder;
 mod dispatch;
 mod function;
+mod print;
 mod step;
 mod structural;
 mod term;
@@ -26,6 +27,7 @@ use crate::program::DataId;
 use crate::source::{Diagnostic, Span};
 use crate::typing::Monomorphic;
 use builder::Builder;
+pub(crate) use print::{Characters, add_printer};
 use term::{Analysis, Outlined, Scope};
 
 /// The most procedures that read-only expressions may need. A large helper gets one for each way in
@@ -63,7 +65,7 @@ pub(crate) fn lower(
         procedures.push(lowering.build(job, span));
     }
     let target = layout.target;
-    let flowchart = Flowchart { target, procedures, main, free_lists: vec![], constants: vec![] };
+    let flowchart = Flowchart::new(target, procedures, main);
     flowchart.debug_verify("lowering");
     Ok(flowchart)
 }

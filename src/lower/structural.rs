@@ -7,6 +7,7 @@ use crate::flowchart::{Change, Direction, OperationKind, Relation, Source};
 use crate::layout::Scheme;
 use crate::program::{ConstructorId, DataId, Type};
 use crate::stack::deep;
+use crate::typing::Monomorphic;
 
 /// How a value with cells is copied and compared.
 enum Structure {
@@ -105,7 +106,7 @@ impl<'a> Lowering<'a> {
             let copy = this.copy_fields(constructor, &sources(&lent), doubt);
             this.code.rename(&copy, &outputs);
         });
-        Signature { name: self.named("copy", data), lent, inputs: vec![], outputs }
+        Signature { name: named("copy", self.program, data), lent, inputs: vec![], outputs }
     }
 
     /// Adds to `count` at least 1 if the values differ, and at most 1 for each word. Stopping at
@@ -174,7 +175,7 @@ impl<'a> Lowering<'a> {
                 },
             );
         });
-        let name = self.named("compare", data);
+        let name = named("compare", self.program, data);
         Signature { name, lent, inputs: vec![count], outputs: vec![count] }
     }
 
@@ -194,17 +195,18 @@ impl<'a> Lowering<'a> {
         let paths = paths.collect();
         self.code.rejoin(value, constructors, paths);
     }
+}
 
-    fn named(&self, verb: &str, data: DataId) -> String {
-        let name = &self.program.core.terms.types.data[data].name;
-        match name.chars().next() {
-            Some('[') => format!("{verb}List"),
-            Some('(') => format!("{verb}Tuple"),
-            _ => format!("{verb}{name}"),
-        }
+/// The name of a procedure that is generated for a type.
+pub(super) fn named(verb: &str, program: &Monomorphic, data: DataId) -> String {
+    let name = &program.core.terms.types.data[data].name;
+    match name.chars().next() {
+        Some('[') => format!("{verb}List"),
+        Some('(') => format!("{verb}Tuple"),
+        _ => format!("{verb}{name}"),
     }
 }
 
-fn sources(slots: &[Slot]) -> Vec<Source> {
+pub(super) fn sources(slots: &[Slot]) -> Vec<Source> {
     slots.iter().copied().map(read).collect()
 }

@@ -44,7 +44,7 @@ pub(super) fn needs_guards(operation: &Operation, direction: Direction) -> bool 
             }
             Some(Source::Field { .. } | Source::Memory { .. }) => true,
         },
-        Check { .. } | Call { .. } | Exchange { .. } | Watch(_) => true,
+        Check { .. } | Call { .. } | Exchange { .. } | Watch(_) | Print(_) => true,
     }
 }
 

@@ -2,9 +2,11 @@
 
 mod binary;
 mod calling;
+mod cases;
 mod check;
 mod haskell;
 mod machines;
+mod print;
 mod run;
 mod shell;
 mod verify;

@@ -164,7 +164,7 @@ impl Builder {
 pub(super) fn flowchart(target: Target, procedures: Vec<Procedure>) -> Flowchart {
     let procedures: PrimaryMap<ProcedureId, _> = procedures.into_iter().collect();
     let main = procedures.keys().next_back().expect("there is a procedure");
-    Flowchart { target, procedures, main, free_lists: vec![], constants: vec![] }
+    Flowchart::new(target, procedures, main)
 }
 
 /// Where random programs keep words in memory.

@@ -25,7 +25,7 @@ fn flowchart(target: Target, inputs: usize, code: Code, outputs: usize) -> Flowc
     weave::define(&mut procedure, all[..inputs].into(), code, all[..outputs].into());
     let mut procedures = PrimaryMap::new();
     let main = procedures.push(procedure);
-    Flowchart { target, procedures, main, free_lists: vec![], constants: vec![] }
+    Flowchart::new(target, procedures, main)
 }
 
 fn legalised(mut flowchart: Flowchart) -> Flowchart {

@@ -35,8 +35,7 @@ impl Case {
         let procedures: cranelift_entity::PrimaryMap<ProcedureId, _> =
             procedures.into_iter().collect();
         let main = procedures.keys().next_back().expect("there is a procedure");
-        let original =
-            Flowchart { target, procedures, main, free_lists: vec![], constants: vec![] };
+        let original = Flowchart::new(target, procedures, main);
         let mut optimised = original.clone();
         super::optimise(&mut optimised, &mut layout, &[]);
         Case { original, optimised, layout }
