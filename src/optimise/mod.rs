@@ -16,6 +16,7 @@ mod cross;
 mod factor;
 mod facts;
 mod free_lists;
+mod in_place;
 mod inline;
 mod merge;
 mod motion;
@@ -94,8 +95,8 @@ pub(crate) fn tidy(procedure: &mut Procedure, target: Target) {
     }
 }
 
-const SIMPLIFY: [Pass; 9] =
-    [MERGE, PROPAGATE, CANCEL, DECIDE, MERGE, MOTION, REUSE, CANCEL, COUNTING];
+const SIMPLIFY: [Pass; 10] =
+    [MERGE, PROPAGATE, IN_PLACE, CANCEL, DECIDE, MERGE, MOTION, REUSE, CANCEL, COUNTING];
 
 const CANCEL: Pass = Pass::both_ways("cancel", cancel::run);
 const COUNTING: Pass = Pass::one_way("counting", counting::run);
@@ -104,6 +105,7 @@ const DECIDE: Pass = Pass::both_ways("decide", checks::decide);
 const EXPAND_CHECKS: Pass = Pass::both_ways("expand checks", checks::expand);
 const FACTOR: Pass = Pass::both_ways("factor", factor::run);
 const FUSE_CHECKS: Pass = Pass::both_ways("fuse checks", checks::fuse);
+const IN_PLACE: Pass = Pass::both_ways("in place", in_place::run);
 const MERGE: Pass = Pass::one_way("merge", merge::run);
 const MOTION: Pass = Pass::both_ways("motion", motion::run);
 const PROPAGATE: Pass = Pass::both_ways("propagate", propagate::run);

@@ -25,6 +25,8 @@ struct Usage {
     heat: BTreeMap<Word, f64>,
     /// What two words gain by sharing an offset.
     affinity: BTreeMap<(Word, Word), f64>,
+    /// How often a word passes unchanged to another, which saves both if they share an offset.
+    stays: Vec<(Word, Word, f64)>,
 }
 
 pub(super) fn choose(flowchart: &Flowchart, layout: &mut Layout) {
@@ -99,8 +101,7 @@ impl Usage {
                 let Some(from) = updated.iter().position(|&it| it == Some(value)) else { continue };
                 let stays = intact[from] == Some(value);
                 if stays {
-                    self.warm((old, from), -weight);
-                    self.warm((new, to), -weight);
+                    self.stays.push(((old, from), (new, to), weight));
                 }
                 let gain = if stays { weight } else { weight / 2.0 };
                 *self.affinity.entry(((old, from), (new, to))).or_default() += gain;
@@ -117,14 +118,14 @@ impl Usage {
     }
 
     /// The words that are to share an offset, hottest first. Headers are in none.
-    fn classes(self, layout: &Layout) -> Vec<Vec<Word>> {
+    fn classes(mut self, layout: &Layout) -> Vec<Vec<Word>> {
         let words = layout
             .cells()
             .flat_map(|cell| by_offset(cell, layout).into_iter().map(move |word| (cell, word)));
         let mut classes: Vec<Vec<Word>> = words.map(|word| vec![word]).collect();
         let mut class_of: BTreeMap<Word, usize> =
             classes.iter().map(|class| class[0]).zip(0..).collect();
-        let mut affinity: Vec<_> = self.affinity.into_iter().collect();
+        let mut affinity: Vec<_> = std::mem::take(&mut self.affinity).into_iter().collect();
         affinity.sort_by(|a, b| b.1.total_cmp(&a.1));
         for ((first, second), _) in affinity {
             let (Some(&a), Some(&b)) = (class_of.get(&first), class_of.get(&second)) else {
@@ -138,6 +139,11 @@ impl Usage {
                 let moved = std::mem::take(&mut classes[small]);
                 class_of.extend(moved.iter().map(|&word| (word, large)));
                 classes[large].extend(moved);
+            }
+        }
+        for (from, to, weight) in std::mem::take(&mut self.stays) {
+            if class_of.get(&from) == class_of.get(&to) {
+                self.warm(from, -2.0 * weight);
             }
         }
         let heat = |class: &[Word]| {

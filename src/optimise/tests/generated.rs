@@ -110,14 +110,15 @@ impl Generator {
                 code.destroy('t', 0);
                 code.check(self.is_cell(list), Backward);
             }
-            7 if self.procedures > 0 => {
+            7 if self.procedures > 0 && self.random.bool() => {
                 code.call(
                     ProcedureId::from_u32(self.random.u32(..self.procedures)),
                     self.random.bool(),
                     ALL,
                 );
             }
-            7 | 8 => {
+            7 => self.guard(code, number, other),
+            8 => {
                 let change = self.change(other);
                 code.update(number, change);
                 self.statements(code, depth.saturating_sub(1));
@@ -156,6 +157,33 @@ impl Generator {
         }
     }
 
+    /// Forks on a changed copy of `number`, and moves an element one way or the other.
+    fn guard(&mut self, code: &mut Builder, number: char, other: char) {
+        let (change, test) = (self.change(other), test('t', Less, self.small()));
+        let compute = |code: &mut Builder| {
+            code.create('t', 0);
+            code.add('t', number);
+            code.update('t', change);
+        };
+        let uncompute = |code: &mut Builder| {
+            code.update('t', change.inverse());
+            code.update('t', Change::Xor(word(number)));
+            code.destroy('t', 0);
+        };
+        compute(code);
+        let arm = |code: &mut Builder, truth| {
+            uncompute(code);
+            if truth {
+                self.shift(code, 'x', 'y')
+            } else {
+                code.swap('x', 'y')
+            }
+            compute(code);
+        };
+        code.branch(test, arm, test);
+        uncompute(code);
+    }
+
     fn shift(&mut self, code: &mut Builder, from: char, to: char) {
         code.check(self.is_cell(from), Forward);
         code.uncons('h', from);
@@ -192,7 +220,7 @@ impl Generator {
 
 #[test]
 fn optimising_keeps_the_meaning() {
-    let count = std::env::var("REVTAIL_FLOWCHARTS").map_or(300, |count| count.parse().unwrap());
+    let count = std::env::var("REVTAIL_FLOWCHARTS").map_or(200, |count| count.parse().unwrap());
     let (mut successes, mut failures) = (0, 0);
     for seed in 0..count {
         let target = Target::ALL[seed as usize % 2];

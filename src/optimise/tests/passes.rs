@@ -279,3 +279,52 @@ fn a_call_and_its_inverse_may_still_fail() {
     assert_eq!(case.lines_with("call"), 0);
     assert_eq!(case.agree(&words(&[9], &[]), true), None);
 }
+
+#[test]
+fn a_guard_is_computed_in_place() {
+    let case = case("ab", |code| {
+        code.create('t', 0);
+        code.add('t', 'a');
+        code.add('t', 'b');
+        let arm = |code: &mut Builder, truth: bool| {
+            code.update('t', Change::Subtract(word('b')));
+            code.update('t', Change::Xor(word('a')));
+            code.destroy('t', 0);
+            code.add('a', 'b');
+            code.create('c', truth.into());
+        };
+        code.branch(test('t', Less, 0), arm, test('c', Equal, 1));
+    });
+    // The sum, both forks, and the flag.
+    assert_eq!(case.steps(&words(&[1, 7], &[])), 4);
+}
+
+#[test]
+fn what_both_arms_do_is_written_once() {
+    let case = case("abc", |code| {
+        let arm = |code: &mut Builder, truth: bool| {
+            code.add('c', 1 + i32::from(truth));
+            code.add('b', 'a');
+        };
+        code.branch(test('a', Less, 0), arm, test('a', Less, 0));
+    });
+    assert_eq!(case.lines_with("b + a"), 1);
+    assert_eq!(case.steps(&words(&[1, 7, 0], &[])), 4);
+}
+
+#[test]
+fn a_loop_that_counts_and_works_needs_no_overflow_check() {
+    let case = case("ab", |code| {
+        code.create('c', 0);
+        let round = |code: &mut Builder| {
+            code.check(test('a', NotEqual, 0), Backward);
+            code.add('a', -1);
+            code.add('b', 'c');
+            code.add('c', 1);
+            code.check(test('c', NotEqual, 0), Forward);
+        };
+        code.repeat(test('c', Equal, 0), round, test('a', Equal, 0));
+        code.destroy('a', 0);
+    });
+    assert_eq!(case.steps(&words(&[6, 0], &[])) - case.steps(&words(&[5, 0], &[])), 5);
+}
