@@ -126,7 +126,16 @@ impl Usage {
         let mut class_of: BTreeMap<Word, usize> =
             classes.iter().map(|class| class[0]).zip(0..).collect();
         let mut affinity: Vec<_> = std::mem::take(&mut self.affinity).into_iter().collect();
-        affinity.sort_by(|a, b| b.1.total_cmp(&a.1));
+        // Two constructors are lined up wholly before the next two, so that the classes fit together.
+        let mut totals = BTreeMap::<_, f64>::new();
+        for &((from, to), gain) in &affinity {
+            *totals.entry((from.0, to.0)).or_default() += gain;
+        }
+        let pair = |(from, to): (Word, Word)| (from.0, to.0);
+        affinity.sort_by(|&(a, a_gain), &(b, b_gain)| {
+            let by_total = totals[&pair(b)].total_cmp(&totals[&pair(a)]);
+            by_total.then(pair(a).cmp(&pair(b))).then(b_gain.total_cmp(&a_gain))
+        });
         for ((first, second), _) in affinity {
             let (Some(&a), Some(&b)) = (class_of.get(&first), class_of.get(&second)) else {
                 continue;

@@ -134,9 +134,11 @@ fn best_shape(size: usize, sides: &[Vec<Cell>; 2]) -> Option<Vec<Cell>> {
     let sizes = |cells: &[Cell]| cells.iter().map(|cell| cell.words.len()).collect::<Vec<_>>();
     let cost =
         |shape: &[usize]| sides.iter().map(|side| unmatched(shape, sizes(side))).sum::<usize>();
+    let holds =
+        |cells: &[Cell]| sizes(cells).iter().sum::<usize>() + 1 >= size + cells.len().max(1);
+    // A cell beyond those that are needed may be meant for another constructor.
     let fits = |cells: &&Vec<Cell>| {
-        cells.len() <= MOST_CELLS
-            && sizes(cells).iter().sum::<usize>() + 1 >= size + cells.len().max(1)
+        cells.len() <= MOST_CELLS && holds(cells) && !holds(&cells[..cells.len() - 1])
     };
     let mut shape =
         sides.iter().filter(fits).min_by_key(|cells| (cost(&sizes(cells)), cells.len()))?.clone();

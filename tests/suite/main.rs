@@ -4,6 +4,7 @@ mod binary;
 mod calling;
 mod cases;
 mod check;
+mod cost;
 mod haskell;
 mod machines;
 mod print;

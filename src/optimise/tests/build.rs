@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use crate::core::{Cause, Failure};
 use crate::flowchart::{
     Arm, Block, BlockId, Change, Direction, Link, Operand, Operation, OperationKind, Procedure,
-    ProcedureId, Relation, Source, Test, Value,
+    ProcedureId, Relation, Source, Test, Value, Watched,
 };
-use crate::program::ConstructorId;
+use crate::program::{ConstructorId, Type};
 use crate::source::Span;
 
 /// A variable is a letter. In tests and changes it stands as the value of that number.
@@ -108,6 +108,15 @@ impl Builder {
         let inputs = names.chars().map(|name| self.take(name)).collect();
         let outputs = names.chars().map(|name| self.make(name)).collect();
         self.push(OperationKind::Call { procedure, inverted, lent: vec![], inputs, outputs });
+    }
+
+    pub fn watch(&mut self, name: char, label: &str) {
+        let words = vec![self.live[&variable(name)]];
+        self.push(OperationKind::Watch(vec![Watched {
+            name: label.into(),
+            of_type: Type::Int,
+            words,
+        }]));
     }
 
     /// Puts `head` on the front of `list`.
