@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use cranelift_entity::PrimaryMap;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::{Block, BlockId, Gate, Link, Operand, Operation, Procedure, Role, Test, Value};
+use super::{Block, BlockId, Gate, Link, Operand, Procedure, Test, Value};
 use crate::source::Span;
 
 impl Link {
@@ -64,21 +64,6 @@ impl Block {
         let head = Gate { values: values.clone(), link: head };
         Block { name: None, head, body: vec![], tail: Gate { values, link: tail } }
     }
-
-    /// What is live before the operation at `index`, oldest first.
-    pub fn live_before(&self, index: usize) -> Vec<Value> {
-        let mut live = self.head.values.clone();
-        let mut consumed = FxHashSet::default();
-        for operation in &self.body[..index] {
-            operation.visit(|role, &value| match role {
-                Role::Read => {}
-                Role::Consumed => _ = consumed.insert(value),
-                Role::Made => live.push(value),
-            });
-        }
-        live.retain(|value| !consumed.contains(value));
-        live
-    }
 }
 
 impl Procedure {
@@ -108,19 +93,6 @@ impl Procedure {
         self.values.push(self.values[value].clone())
     }
 
-    /// Moves the operations from `index` on, and the tail, to a new block that follows `block`.
-    pub fn split_block(&mut self, block: BlockId, index: usize) -> BlockId {
-        let new = self.blocks.next_key();
-        let old = &mut self.blocks[block];
-        let values = old.live_before(index);
-        let body: Vec<Operation> = old.body.split_off(index);
-        let head = Gate { values: values.clone(), link: Link::Plain(block) };
-        let tail = std::mem::replace(&mut old.tail, Gate { values, link: Link::Plain(new) });
-        self.blocks.push(Block { name: None, head, body, tail });
-        self.adopt_tail(new, block);
-        new
-    }
-
     /// Tells the successors of `block` that it now has the tail that `previous` had.
     pub fn adopt_tail(&mut self, block: BlockId, previous: BlockId) {
         for next in self.blocks[block].tail.link.blocks() {
@@ -129,25 +101,6 @@ impl Procedure {
         if self.exit == previous {
             self.exit = block;
         }
-    }
-
-    /// Tells the predecessors of `block` that it now has the head that `previous` had.
-    pub fn adopt_head(&mut self, block: BlockId, previous: BlockId) {
-        for source in self.blocks[block].head.link.blocks() {
-            self.blocks[source].tail.link.redirect(previous, block);
-        }
-        if self.entry == previous {
-            self.entry = block;
-        }
-    }
-
-    /// Puts a new empty block on the edge between two blocks. Its values have the names of `to`'s.
-    pub fn split_edge(&mut self, from: BlockId, to: BlockId) -> BlockId {
-        let values = self.blocks[to].head.values.clone();
-        let new = self.blocks.push(Block::empty(values, Link::Plain(from), Link::Plain(to)));
-        self.blocks[from].tail.link.redirect(to, new);
-        self.blocks[to].head.link.redirect(from, new);
-        new
     }
 
     /// Takes a block out, for the caller to mend the edges that led to it.

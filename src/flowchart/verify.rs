@@ -42,6 +42,7 @@ macro_rules! require {
 }
 
 impl Flowchart {
+    #[cfg(test)]
     pub fn verify(&self) -> Result<(), Broken> {
         self.callees_first().into_iter().try_for_each(|id| self.verify_procedure(id))
     }
