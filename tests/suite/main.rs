@@ -7,6 +7,7 @@ mod check;
 mod cost;
 mod haskell;
 mod machines;
+mod manual;
 mod print;
 mod run;
 mod shell;
