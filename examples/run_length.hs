@@ -8,5 +8,5 @@ encode [] = []
 encode (x : xs) = case encode xs of
   [] -> [(x, 1)]
   (y, count) : runs
-    | x == y -> (y, count + 1) : runs
-    | otherwise -> (x, 1) : (y, count) : runs
+    | x == y && count > 0 -> (y, count + 1) : runs
+    | x /= y -> (x, 1) : (y, count) : runs

@@ -89,7 +89,8 @@ impl<'a, 'p> Builder<'a, 'p> {
 
     pub fn build(&mut self) -> Result<(), Refusal> {
         self.start()?;
-        while let Some((state, branch)) = self.pending.pop_front() {
+        while let Some((state, branch)) = self.pending.pop_front().or_else(|| self.reach_dead_end())
+        {
             if let Err(refusal) = deep(|| self.add_branch(state, branch)) {
                 self.faults.extend_from_slice(refusal.faults());
             }
@@ -115,6 +116,23 @@ impl<'a, 'p> Builder<'a, 'p> {
             self.draft.relies_on_context |= place.unreached > 0;
         }
         Ok(())
+    }
+
+    /// A call that is sure to fail is no error, and fails when it is made. Its state still needs
+    /// rules that lead on, so it gets all its branches.
+    fn reach_dead_end(&mut self) -> Option<(StateId, usize)> {
+        let has_exit = !self.draft.arrivals[StateId::EXIT].is_empty() || !self.faults.is_empty();
+        let is_dead_end = |place: &Place| {
+            place.unreached > 0 && (!has_exit || place.unreached == place.rules.len())
+        };
+        let dead_ends = self
+            .places
+            .iter()
+            .filter(|(_, place)| place.is_some_and(|it| is_dead_end(&self.place_list[it])));
+        for state in dead_ends.map(|(state, _)| state).collect::<Vec<_>>() {
+            self.reach(state, Term::TRUE);
+        }
+        self.pending.pop_front()
     }
 
     fn new_known(&mut self, variable: Variable) -> Term {

@@ -128,12 +128,6 @@ fn printed_programs_have_the_results_and_the_failures_of_their_sources() {
             }
         }
     }
-    // Their run-time checks always fail on one path. As loops that path is a call which never
-    // returns, and the checker refuses those: see docs/haskell.md.
-    all.retain(|fault| {
-        !(["zig at", "zag at"].iter().any(|it| fault.starts_with(it))
-            && fault.contains("_apply` never returns"))
-    });
     assert!(all.is_empty(), "{} faults:\n{}", all.len(), all.join("\n"));
 }
 

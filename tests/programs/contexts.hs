@@ -76,3 +76,14 @@ phase (Moving [] acc) = acc
 negateAll :: [Int] -> [Int]
 negateAll [] = []
 negateAll (x : xs) = negate x : negateAll xs
+
+-- A call that no clause can take is no error until it is made.
+-- case: hopeful ; Left [1,2] ==> Left [2,1]
+-- fails: hopeful ; Right [1]
+hopeful :: Either [Int] [Int] -> Either [Int] [Int]
+hopeful (Left xs) = Left (leftward (Left xs, []))
+hopeful (Right xs) = Right (leftward (Right xs, []))
+
+leftward :: (Either [Int] [Int], [Int]) -> [Int]
+leftward (Left [], acc) = acc
+leftward (Left (x : xs), acc) = leftward (Left xs, x : acc)
