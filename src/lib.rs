@@ -1,6 +1,7 @@
 //! A compiler for invertible functions.
 
 mod backend;
+mod bench;
 mod check;
 mod cli;
 mod core;

@@ -4,6 +4,7 @@
 //! and its `after_help` gives an example. Only this module does I/O.
 
 mod asm;
+mod bench;
 mod check;
 mod compile;
 mod completions;
@@ -56,6 +57,7 @@ commands! {
     Asm(asm::Asm),
     Disasm(disasm::Disasm),
     Verify(verify::Verify),
+    Bench(bench::Bench),
     Completions(completions::Completions),
 }
 

@@ -80,6 +80,14 @@ impl From<Strategy> for Options {
 
 impl Strategy {
     pub const ALL: [Strategy; 2] = [Strategy::Loop, Strategy::Recursion];
+
+    /// As `--strategy` takes it.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Strategy::Loop => "loop",
+            Strategy::Recursion => "recursion",
+        }
+    }
 }
 
 impl Lowered {

@@ -27,15 +27,27 @@ pub(crate) struct Hints {
 }
 
 /// How the numbers and characters of one case are chosen.
-#[derive(Clone, Copy)]
-enum Palette {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Palette {
     Exactly(i32),
+    UpTo(i32),
+    /// 1, 2, 3 and so on.
+    Counting,
     Plain,
     /// So few that most are repeated.
     Few,
     Ascending,
     Small,
     Edges,
+}
+
+/// How a size is shared among fields.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Growth {
+    Uneven,
+    Even,
+    /// Evenly, and no constructor is chosen that would leave some of it unused.
+    Full,
 }
 
 impl<'a> Generator<'a> {
@@ -58,11 +70,8 @@ impl<'a> Generator<'a> {
     }
 
     /// About `size` recursive nodes in all, with trees balanced and lists of equal length.
-    /// If the types cannot grow, each integer is `size` instead.
-    pub fn sized(&self, size: usize, seed: u64) -> Vec<Value> {
-        let number = size.min(*self.word.end() as usize) as i32;
-        let palette = if self.grows() { Palette::Plain } else { Palette::Exactly(number) };
-        self.build(Rng::with_seed(seed), size, palette, true)
+    pub fn sized(&self, palette: Palette, size: usize, seed: u64) -> Vec<Value> {
+        self.build(Rng::with_seed(seed), size, palette, Growth::Full)
     }
 
     /// A small case. Neighbouring seeds give unrelated ones.
@@ -72,13 +81,13 @@ impl<'a> Generator<'a> {
         let size = random.usize(..=largest);
         use Palette::{Ascending, Edges, Few, Small};
         let palette = pick(&mut random, &[Few, Few, Ascending, Small, Small, Small, Edges, Edges]);
-        let even = random.u8(..3) == 0;
-        self.build(random, size, palette, even)
+        let growth = if random.u8(..3) == 0 { Growth::Even } else { Growth::Uneven };
+        self.build(random, size, palette, growth)
     }
 
-    fn build(&self, random: Rng, size: usize, palette: Palette, even: bool) -> Vec<Value> {
+    fn build(&self, random: Rng, size: usize, palette: Palette, growth: Growth) -> Vec<Value> {
         let mut builder =
-            Builder { generator: self, random, palette, even, latest: 0, pending: vec![] };
+            Builder { generator: self, random, palette, growth, latest: 0, pending: vec![] };
         let roots: Vec<_> = self.roots.iter().map(|&of| Field { of, recursive: false }).collect();
         builder.share(&roots, size);
         let mut nodes = vec![];
@@ -104,8 +113,7 @@ struct Builder<'a> {
     generator: &'a Generator<'a>,
     random: Rng,
     palette: Palette,
-    /// Whether fields get equal shares of the size.
-    even: bool,
+    growth: Growth,
     latest: i32,
     /// The values still to make, last first, each with its number of recursive nodes.
     pending: Vec<(TypeId, usize)>,
@@ -116,7 +124,7 @@ impl Builder<'_> {
         let Generator { shapes, types, .. } = self.generator;
         let shape = &shapes[of];
         let is_recursive = shape.variants.iter().any(Variant::is_recursive);
-        let must_grow = matches!(self.palette, Palette::Plain) && shape.grows;
+        let must_grow = self.growth == Growth::Full && shape.grows;
         let suits = |variant: &&Variant| match size {
             0 => !variant.is_recursive() && !crowded,
             _ if is_recursive => variant.is_recursive(),
@@ -143,18 +151,16 @@ impl Builder<'_> {
         let takes_share =
             |field: &&Field| if is_recursive { field.recursive } else { shapes[field.of].grows };
         let all = fields.iter().filter(takes_share).count();
+        let even = self.growth != Growth::Uneven;
         let (mut takers, mut left) = (all, size);
         for field in fields.iter().rev() {
             let share = if !takes_share(&field) {
                 self.random.usize(..=size.min(3))
-            } else if self.even && !is_recursive {
+            } else if even && !is_recursive {
                 size.div_ceil(all)
             } else {
-                let share = if self.even || takers == 1 {
-                    left / takers
-                } else {
-                    self.random.usize(..=left)
-                };
+                let share =
+                    if even || takers == 1 { left / takers } else { self.random.usize(..=left) };
                 (takers, left) = (takers - 1, left - share);
                 share
             };
@@ -168,6 +174,8 @@ impl Builder<'_> {
         let random = &mut self.random;
         self.latest = match (self.palette, random.u8(..8)) {
             (Palette::Exactly(number), _) => number,
+            (Palette::UpTo(number), _) => random.i32(0..=number),
+            (Palette::Counting, _) => self.latest.saturating_add(1).min(most),
             (Palette::Plain, _) => random.i32(0..100),
             (Palette::Few, _) => random.i32(0..3),
             (Palette::Ascending, _) => (self.latest + random.i32(0..4)).min(most),

@@ -18,7 +18,7 @@ use std::ops::RangeInclusive;
 
 use revtail_isa::Target;
 
-pub(crate) use generate::{Generator, Hints};
+pub(crate) use generate::{Generator, Hints, Palette};
 pub(crate) use typing::ValueReader;
 
 use crate::program::{ConstructorId, DataTypes};

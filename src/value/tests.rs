@@ -228,7 +228,9 @@ fn damaged_text_is_refused_or_means_something_stable() {
 #[test]
 fn a_size_counts_recursive_nodes() {
     let fixture = Fixture::new();
-    let sized = |of: &Type, size| fixture.generator(of).sized(size, 1)[0].show(&fixture.types, of);
+    let sized = |of: &Type, size| {
+        fixture.generator(of).sized(Palette::Exactly(12), size, 1)[0].show(&fixture.types, of)
+    };
     assert_eq!(sized(&list(Type::Int), 1000).split(',').count(), 1000);
     assert_eq!(sized(&fixture.natural, 3), "S (S (S Z))");
     assert_eq!(sized(&fixture.rose, 100).matches("Rose").count(), 100);
@@ -250,7 +252,10 @@ fn what_has_no_finite_value_is_avoided() {
         .is_none()
     );
     let of = list(fixture.endless.clone());
-    assert_eq!(fixture.generator(&of).sized(5, 0)[0].show(&fixture.types, &of), "[]");
+    assert_eq!(
+        fixture.generator(&of).sized(Palette::Plain, 5, 0)[0].show(&fixture.types, &of),
+        "[]"
+    );
 }
 
 #[test]
@@ -278,6 +283,6 @@ fn shrinking_keeps_only_what_fails() {
     let generator = fixture.generator(&of);
     let fails =
         |values: &[Value]| values[0].nodes.iter().any(|node| matches!(node, Node::Int(37..)));
-    let shrunk = generator.shrink(&generator.sized(60, 2), fails);
+    let shrunk = generator.shrink(&generator.sized(Palette::Plain, 60, 2), fails);
     assert_eq!(shrunk[0].show(&fixture.types, &of), "(\"\",Node Leaf 37 Leaf)");
 }

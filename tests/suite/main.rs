@@ -1,5 +1,6 @@
 //! Tests of the `revtail` binary. They are modules of one program, which is linked once.
 
+mod bench;
 mod binary;
 mod calling;
 mod cases;
