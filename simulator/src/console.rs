@@ -11,11 +11,15 @@ const UNSIGNED: Word = 1;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Console {
     pub printed: Vec<u8>,
+    pub is_muted: bool,
     format: Option<Word>,
 }
 
 impl Console {
     pub fn out(&mut self, word: Word) {
+        if self.is_muted {
+            return;
+        }
         match self.format.take() {
             None if word == NEWLINE => self.printed.push(b'\n'),
             None => self.format = Some(word),
@@ -31,7 +35,9 @@ impl Console {
     }
 
     pub fn emit(&mut self, word: Word) {
-        self.print(&format!("{word:08}\n"));
+        if !self.is_muted {
+            self.print(&format!("{word:08}\n"));
+        }
     }
 
     fn print(&mut self, text: &str) {

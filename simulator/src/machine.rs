@@ -83,6 +83,12 @@ impl Machine {
         self.control = Control::at(pc, direction);
     }
 
+    /// Moves past the next instruction without executing it. Where a backward run halts at
+    /// `START`, this undoes the step that `START` took going forward.
+    pub fn skip(&mut self) {
+        self.control = self.control.advanced();
+    }
+
     /// The address of the next instruction.
     pub fn pc(&self) -> Address {
         self.control.pc
@@ -121,6 +127,11 @@ impl Machine {
     /// Hands over the bytes printed so far.
     pub fn take_output(&mut self) -> Vec<u8> {
         std::mem::take(&mut self.console.printed)
+    }
+
+    /// While muted, nothing is printed, and a format that `OUT` has announced stays waiting.
+    pub fn set_muted(&mut self, is_muted: bool) {
+        self.console.is_muted = is_muted;
     }
 
     /// All the machine's registers.
