@@ -87,7 +87,8 @@ impl Writer<'_> {
                 self.comments(lines);
                 self.line = None;
             }
-            Kind::Watch(variables) => self.watches.push(WatchPoint {
+            Kind::Watch((moment, variables)) => self.watches.push(WatchPoint {
+                moment: *moment,
                 address: self.address,
                 span: piece.span.unwrap_or_default(),
                 variables: variables.clone(),

@@ -48,7 +48,7 @@ use self::relax::{Text, TooLong};
 use self::select::{Illegal, Selector};
 use self::stub::{STACK_TOP, Stub};
 use crate::core::Failure;
-use crate::flowchart::{Flowchart, ProcedureId};
+use crate::flowchart::{Flowchart, Moment, ProcedureId};
 use crate::program::Type;
 use crate::source::{Diagnostic, SourceFile, Span};
 
@@ -114,12 +114,14 @@ pub(crate) struct Assembly {
 pub(crate) struct WatchPoint {
     pub address: Address,
     pub span: Span,
+    pub moment: Moment,
     pub variables: Vec<WatchedVariable>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct WatchedVariable {
-    pub name: Arc<str>,
+    pub name: Option<Arc<str>>,
+    pub span: Span,
     pub of_type: Type,
     pub words: Vec<Location>,
 }

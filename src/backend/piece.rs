@@ -7,7 +7,7 @@ use revtail_isa::{Instruction, Op, Register, Target};
 
 use super::WatchedVariable;
 use crate::core::Failure;
-use crate::flowchart::ProcedureId;
+use crate::flowchart::{Moment, ProcedureId};
 use crate::source::Span;
 
 /// Two branches that name each other.
@@ -48,7 +48,7 @@ pub(super) enum Kind {
     Handler,
     /// Opens a procedure's code.
     Heading(ProcedureId),
-    Watch(Vec<WatchedVariable>),
+    Watch((Moment, Vec<WatchedVariable>)),
     /// Where a built-in input is set.
     Preset,
     /// Where a forward run has done its work.

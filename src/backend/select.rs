@@ -101,12 +101,13 @@ impl Selector<'_> {
             }
             Watch(ref watched) => {
                 let mut locations = places.iter().map(|&place| Location::of(place, cursor as Word));
-                let variables = watched.iter().map(|variable| WatchedVariable {
+                let variables = watched.variables.iter().map(|variable| WatchedVariable {
+                    span: variable.span,
                     name: variable.name.clone(),
                     of_type: variable.of_type.clone(),
                     words: locations.by_ref().take(variable.words.len()).collect(),
                 });
-                code.pieces.push(Kind::Watch(variables.collect()).at(span));
+                code.pieces.push(Kind::Watch((watched.moment, variables.collect())).at(span));
                 vec![]
             }
             Print(Printed::Text(ref text)) => roles.print_text(text, roles.scratch),

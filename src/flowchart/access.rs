@@ -97,8 +97,8 @@ macro_rules! visitor {
                     }
                     Print(Printed::Number(value) | Printed::Byte(value)) => visit(Read, value),
                     Print(Printed::Text(_)) => {}
-                    Watch(variables) => {
-                        for variable in variables {
+                    Watch(list) => {
+                        for variable in &$($mut)? list.variables {
                             for word in &$($mut)? variable.words {
                                 visit(Read, word);
                             }

@@ -24,7 +24,8 @@ use revtail_isa::Target;
 pub(crate) use access::{Role, Values};
 pub(crate) use block::{Arm, Block, BlockId, Gate, Link, Relation, Test};
 pub(crate) use operation::{
-    Change, Direction, Operand, Operation, OperationKind, Printed, Source, Value, Watched,
+    Change, Direction, Moment, Operand, Operation, OperationKind, Printed, Source, Value, Watched,
+    Watchlist,
 };
 
 use crate::source::Span;

@@ -98,7 +98,7 @@ pub(crate) enum OperationKind {
         to: Value,
     },
     /// Reads the words of source variables, so that the debugger finds them whole here.
-    Watch(Vec<Watched>),
+    Watch(Watchlist),
     /// Only the printer's procedures have these, and no pass may reorder them. Not on Bob.
     Print(Printed),
 }
@@ -111,9 +111,30 @@ pub(crate) enum Printed {
     Byte(Value),
 }
 
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Watchlist {
+    pub moment: Moment,
+    pub variables: Vec<Watched>,
+}
+
+/// How far a clause has got, in the source's own direction.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Moment {
+    /// Its patterns have matched.
+    Entry,
+    #[default]
+    Within,
+    /// A call in it has returned.
+    Return,
+    /// Only its result is left to build.
+    Exit,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Watched {
-    pub name: Arc<str>,
+    /// Without one, the value is known by the expression at `span`.
+    pub name: Option<Arc<str>>,
+    pub span: Span,
     pub of_type: Type,
     pub words: Vec<Value>,
 }
@@ -188,7 +209,7 @@ impl Change {
 impl Operation {
     pub fn invert(&mut self) {
         use OperationKind::*;
-        self.kind = match std::mem::replace(&mut self.kind, Watch(vec![])) {
+        self.kind = match std::mem::replace(&mut self.kind, Watch(Watchlist::default())) {
             Create { value, constant } => Destroy { value, constant },
             Destroy { value, constant } => Create { value, constant },
             Update { from, to, change } => Update { from: to, to: from, change: change.inverse() },

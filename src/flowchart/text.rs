@@ -221,9 +221,10 @@ impl<'a> BlockText<'a> {
             Print(Printed::Text(text)) => format!("print {text:?}"),
             Print(Printed::Number(value)) => format!("print {}", name(value)),
             Print(Printed::Byte(value)) => format!("print byte {}", name(value)),
-            Watch(variables) => {
-                let watched = variables.iter();
-                let watched = watched.map(|it| format!("{} ({})", it.name, self.list(&it.words)));
+            Watch(list) => {
+                let watched = list.variables.iter().map(|it| {
+                    format!("{} ({})", it.name.as_deref().unwrap_or("_"), self.list(&it.words))
+                });
                 format!("watch {}", separated(watched))
             }
         }

@@ -49,7 +49,7 @@ impl Lowering<'_> {
             let (landing, wanted) = finishes.remove(&start.rule).expect("a rule has two ends");
             self.code.resume(start.path);
             match original.rules.get(start.rule) {
-                Some(rule) => self.rule(rule, start.bindings, &wanted),
+                Some(rule) => self.rule(original, rule, start.bindings, &wanted),
                 None => self.stand_in(&start.bindings, &wanted),
             }
             let path = self.code.pause();

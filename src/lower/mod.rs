@@ -16,6 +16,7 @@ mod structural;
 mod term;
 #[cfg(test)]
 mod tests;
+mod watch;
 
 use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;

@@ -7,18 +7,25 @@ use super::function::Bindings;
 use super::term::Manner;
 use super::{Job, Lowering};
 use crate::core::{
-    self, Cause, Certainty, Failure, Pattern, Rule, Step, StepKind, Term, TermKind, Variable,
+    self, Cause, Certainty, Failure, Function, Pattern, Rule, Step, StepKind, Term, TermKind,
+    Variable,
 };
-use crate::flowchart::{Change, Direction, OperationKind, Watched};
+use crate::flowchart::{Change, Direction, OperationKind};
 use crate::program::Operator;
 use crate::stack::deep;
 
 impl Lowering<'_> {
     /// Runs the steps on `given`, and leaves each variable in the slots that `wanted` has for it.
-    pub(super) fn rule(&mut self, rule: &Rule, given: Bindings, wanted: &Bindings) {
+    pub(super) fn rule(
+        &mut self,
+        function: &Function,
+        rule: &Rule,
+        given: Bindings,
+        wanted: &Bindings,
+    ) {
         self.code.span = rule.span;
         self.hold(given);
-        self.watch();
+        self.watch(function, rule, 0);
         let handed_over = handed_over(&rule.steps);
         for (index, step) in rule.steps.iter().enumerate() {
             self.code.span = step.span;
@@ -33,7 +40,7 @@ impl Lowering<'_> {
                 }
                 _ => self.step(step),
             }
-            self.watch();
+            self.watch(function, rule, index + 1);
         }
         let from: Vec<_> =
             wanted.iter().flat_map(|(variable, _)| self.release(*variable)).collect();
@@ -41,7 +48,7 @@ impl Lowering<'_> {
         self.code.rename(&from, &to);
     }
 
-    fn variable_of(&self, value: Term) -> Variable {
+    pub(super) fn variable_of(&self, value: Term) -> Variable {
         match self.analysis.terms[value] {
             TermKind::Variable(variable) => variable,
             _ => unreachable!("only variables are lent, or held between steps"),
@@ -184,21 +191,6 @@ impl Lowering<'_> {
     fn release(&mut self, variable: Variable) -> Vec<Slot> {
         let term = self.analysis.terms.variable(variable);
         self.scope.held.remove(&term).expect("a variable is made before it is consumed")
-    }
-
-    fn watch(&mut self) {
-        if !self.options.watch {
-            return;
-        }
-        let mut live: Vec<_> =
-            self.scope.held.iter().map(|(&term, words)| (self.variable_of(term), words)).collect();
-        live.sort_unstable();
-        let watched = live.into_iter().filter_map(|(variable, words)| {
-            let name = self.analysis.terms.variables[variable].name.as_deref()?.into();
-            let of_type = self.program.variable_type(variable).clone();
-            Some(Watched { name, of_type, words: words.clone() })
-        });
-        self.code.emit(OperationKind::Watch(watched.collect()));
     }
 }
 

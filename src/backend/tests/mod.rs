@@ -16,7 +16,7 @@ use super::registers::Roles;
 use super::{Assembly, Code, Location, Options, Preset, compile};
 use crate::core::Failure;
 use crate::flowchart::interpret::{self, Interpreter};
-use crate::flowchart::{Flowchart, OperationKind, ProcedureId, Relation, Watched};
+use crate::flowchart::{Flowchart, OperationKind, ProcedureId, Relation, Watched, Watchlist};
 use crate::program::Type;
 
 /// The words and the memory that a run ends with.
@@ -154,8 +154,13 @@ fn a_failure_prints_an_error_line_in_either_direction() {
 fn a_watch_finds_its_words_in_registers_and_on_the_stack() {
     let mut main = Builder::new(0, 40, 0);
     (0..40).for_each(|index| main.add(index, 1));
-    let watched = Watched { name: "x".into(), of_type: Type::Int, words: main.live.clone() };
-    main.push(OperationKind::Watch(vec![watched]));
+    let watched = Watched {
+        name: None,
+        span: Default::default(),
+        of_type: Type::Int,
+        words: main.live.clone(),
+    };
+    main.push(OperationKind::Watch(Watchlist { variables: vec![watched], ..Default::default() }));
     let Linked { code, assembly, program } =
         Linked::bare(&flowchart(Target::Bob, vec![main.finish()]));
     let mut machine = Machine::new(&program);

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::core::{Cause, Failure};
 use crate::flowchart::{
     Arm, Block, BlockId, Change, Direction, Link, Operand, Operation, OperationKind, Procedure,
-    ProcedureId, Relation, Source, Test, Value, Watched,
+    ProcedureId, Relation, Source, Test, Value, Watched, Watchlist,
 };
 use crate::program::{ConstructorId, Type};
 use crate::source::Span;
@@ -112,11 +112,15 @@ impl Builder {
 
     pub fn watch(&mut self, name: char, label: &str) {
         let words = vec![self.live[&variable(name)]];
-        self.push(OperationKind::Watch(vec![Watched {
-            name: label.into(),
-            of_type: Type::Int,
-            words,
-        }]));
+        self.push(OperationKind::Watch(Watchlist {
+            variables: vec![Watched {
+                name: None,
+                span: Default::default(),
+                of_type: Type::Int,
+                words,
+            }],
+            ..Default::default()
+        }));
     }
 
     /// Puts `head` on the front of `list`.
