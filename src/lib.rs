@@ -5,6 +5,7 @@ mod bench;
 mod check;
 mod cli;
 mod core;
+mod debug;
 mod driver;
 mod elaborate;
 mod evaluate;

@@ -8,6 +8,7 @@ mod bench;
 mod check;
 mod compile;
 mod completions;
+mod debug;
 mod disasm;
 mod executable;
 mod failure;
@@ -58,6 +59,7 @@ commands! {
     Disasm(disasm::Disasm),
     Verify(verify::Verify),
     Bench(bench::Bench),
+    Debug(debug::DebugCommand),
     Completions(completions::Completions),
 }
 

@@ -84,24 +84,34 @@ impl Executable {
                 }
                 Stop::StepLimit => return Err(Halt::StepLimit(limits.steps)),
                 Stop::MemoryLimit => return Err(Halt::MemoryLimit(limits.words)),
-                Stop::Fault { .. } if map.regions.iter().any(|it| it.is_exhausted(machine)) => {
-                    return Err(Halt::Failed(self.compiled.out_of_memory()));
-                }
-                Stop::Fault { pc, .. } => return Err(Halt::Fault(Fault::Wild(pc))),
-                Stop::Halted { pc } => {
-                    return match self.assembly.failure(pc, machine.br(), machine.registers()) {
-                        Some(failure) => Err(Halt::Failed(failure)),
-                        None if machine.br() != 0 => Err(Halt::Fault(Fault::Wild(pc))),
-                        None => Ok(()),
-                    };
-                }
+                stop => return self.verdict(machine, map, stop),
             }
         }
     }
 
+    /// Whether a machine that has halted, or met a fault, has come to its proper end.
+    pub fn verdict(&self, machine: &Machine, map: &MemoryMap, stop: Stop) -> Result<(), Halt> {
+        let (pc, br) = (machine.pc(), machine.br());
+        let failure = match stop {
+            Stop::Halted { .. } => self.assembly.failure(pc, br, machine.registers()),
+            _ => (map.regions.iter().any(|region| region.is_exhausted(machine)))
+                .then(|| self.compiled.out_of_memory()),
+        };
+        match (failure, stop) {
+            (Some(failure), _) => Err(Halt::Failed(failure)),
+            (None, Stop::Halted { .. }) if br == 0 => Ok(()),
+            (None, _) => Err(Halt::Fault(Fault::Wild(pc))),
+        }
+    }
+
     /// Decodes and audits a machine that has come to its proper end.
-    pub fn collect(&self, call: Call, loaded: &Loaded, limits: Limits) -> Result<Run, Halt> {
-        let Loaded { machine, map } = loaded;
+    pub fn collect(
+        &self,
+        call: Call,
+        machine: &Machine,
+        map: &MemoryMap,
+        limits: Limits,
+    ) -> Result<Run, Halt> {
         let (lowered, arrival) = (&self.compiled.lowered, call.direction.reversed());
         let read = |&location: &Location| match location {
             Location::Register(register) => machine.register(register),
@@ -137,7 +147,7 @@ impl Engine for Executable {
         loop {
             let mut loaded = self.load(call, map, leg)?;
             let Err(halt) = self.execute(&mut loaded, conditions) else {
-                return self.collect(call, &loaded, conditions.limits);
+                return self.collect(call, &loaded.machine, &loaded.map, conditions.limits);
             };
             let is_full = matches!(halt, Halt::Failed(it) if it.cause == Cause::OutOfMemory);
             let may_retry = is_full && tries.next().is_some();

@@ -15,10 +15,11 @@ mod pipeline;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use engine::{Call, Conditions, Engine, Interpreted, Run};
+pub(crate) use engine::{Call, Conditions, Engine, Interpreted, Leg, Run};
 #[cfg(test)]
 pub(crate) use entry::entries;
 pub(crate) use entry::{Signature, find_entry};
-pub(crate) use executable::Executable;
+pub(crate) use executable::{Executable, Loaded};
 pub(crate) use halt::{Fault, Halt, direction_name};
+pub(crate) use memory::MemoryMap;
 pub(crate) use pipeline::{Compiled, Lowered, Options, Strategy, lower};

@@ -13,12 +13,12 @@ use revtail_simulator::{Direction, Machine, Stop};
 use super::executable::Executable;
 use super::options::{JsonOption, LimitOptions, TargetOption};
 use super::{Exit, Outcome, output};
+use crate::interpret::Limits;
 use crate::source::Diagnostic;
 use runner::{Printed, Runner};
 
-const DEFAULT_MAX_STEPS: u64 = 10_000_000_000;
 /// Even if they are all scattered, this many words fit in 2 GiB.
-const DEFAULT_MAX_MEMORY: u64 = 30_000_000;
+pub(super) const DEFAULT_LIMITS: Limits = Limits { steps: 10_000_000_000, words: 30_000_000 };
 
 /// Run a PISA or BobISA program, from assembly or ELF
 #[derive(Args)]
@@ -70,11 +70,11 @@ impl Sim {
     }
 
     fn max_steps(&self) -> u64 {
-        self.limits.max_steps.unwrap_or(DEFAULT_MAX_STEPS)
+        self.limits.or(DEFAULT_LIMITS).steps
     }
 
     fn max_memory(&self) -> u64 {
-        self.limits.max_memory.unwrap_or(DEFAULT_MAX_MEMORY)
+        self.limits.or(DEFAULT_LIMITS).words
     }
 
     /// What is wrong with the way that a run ended.

@@ -114,7 +114,7 @@ impl Builder {
         let words = vec![self.live[&variable(name)]];
         self.push(OperationKind::Watch(Watchlist {
             variables: vec![Watched {
-                name: None,
+                name: Some(label.into()),
                 span: Default::default(),
                 of_type: Type::Int,
                 words,
