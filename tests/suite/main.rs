@@ -6,6 +6,7 @@ mod calling;
 mod cases;
 mod check;
 mod cost;
+mod figures;
 mod haskell;
 mod machines;
 mod manual;
