@@ -18,6 +18,7 @@ mod legalise;
 mod lower;
 mod optimise;
 mod program;
+mod render;
 mod solver;
 mod source;
 mod stack;

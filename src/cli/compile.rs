@@ -1,4 +1,4 @@
-//! `revtail compile`: a function as assembly, as ELF or as a flowchart.
+//! `revtail compile`: a function as assembly, as ELF, as a flowchart or as Janus.
 
 use std::io::IsTerminal;
 use std::path::PathBuf;
@@ -12,6 +12,7 @@ use super::source::Source;
 use super::{Exit, Outcome};
 use crate::driver::{Call, Lowered, Signature};
 use crate::lower::Characters;
+use crate::render;
 
 /// Compile a function to reversible assembly
 #[derive(Args)]
@@ -19,7 +20,8 @@ use crate::lower::Characters;
 Examples:
   revtail compile examples/lists.hs reverse
   revtail compile examples/lists.hs reverse --input '[1,2,3]' --print -o reverse.pal
-  revtail compile examples/lists.hs reverse --input '[1,2,3]' --emit elf -o reverse.elf")]
+  revtail compile examples/lists.hs reverse --input '[1,2,3]' --emit elf -o reverse.elf
+  revtail compile examples/lists.hs reverse --emit dot | dot -Tsvg -o reverse.svg")]
 pub(super) struct Compile {
     /// A Haskell source file
     file: PathBuf,
@@ -53,6 +55,10 @@ enum Emit {
     Elf,
     /// The optimised flowchart, as text
     Flow,
+    /// The flowchart as a picture, for Graphviz
+    Dot,
+    /// The flowchart as a Janus program
+    Janus,
 }
 
 impl Compile {
@@ -71,7 +77,14 @@ impl Compile {
         };
         let mut lowered = source.lower(core, &signature, self.strategy.get().into())?;
         if self.print {
-            lowered.add_printer(direction, Characters::Bytes);
+            let is_janus = self.emit == Emit::Janus;
+            lowered.add_printer(
+                direction,
+                if is_janus { Characters::Texts } else { Characters::Bytes },
+            );
+        }
+        if self.backward && matches!(self.emit, Emit::Flow | Emit::Dot) {
+            lowered.flowchart.invert();
         }
         let call = (!values.is_empty()).then(|| Call::new(&values, direction));
         let listing = |lowered: Lowered| {
@@ -80,11 +93,15 @@ impl Compile {
         let bytes = match self.emit {
             Emit::Asm => listing(lowered)?.to_string().into_bytes(),
             Emit::Elf => elf(&listing(lowered)?)?,
-            Emit::Flow => {
-                if self.backward {
-                    lowered.flowchart.procedures[lowered.flowchart.main].invert();
-                }
-                lowered.flowchart.to_string().into_bytes()
+            Emit::Flow => lowered.flowchart.to_string().into_bytes(),
+            Emit::Dot => {
+                let way = if self.backward { ", backward" } else { "" };
+                let title = format!("{}: {}{way}", source.file.name(), self.function);
+                render::dot(&lowered.flowchart, &title).into_bytes()
+            }
+            Emit::Janus => {
+                let janus = lowered.janus(direction, call, &source.file);
+                janus.map_err(|error| source.refuse(&[error]))?.into_bytes()
             }
         };
         self.output.write(bytes, &self.file)
@@ -95,7 +112,7 @@ impl Compile {
         let is_shown = self.output.output.is_none() && std::io::stdout().is_terminal();
         if self.emit == Emit::Elf && is_shown {
             Some("ELF is not text: name a file for it with `-o`")
-        } else if self.print && self.target.get() == Target::Bob {
+        } else if self.print && self.target.get() == Target::Bob && self.emit != Emit::Janus {
             Some("`--print` needs `--target pisa`, since Bob has no instruction for output")
         } else if self.print && self.inputs.is_empty() {
             Some("`--print` needs a result to print: give `--input VALUE` for each argument")

@@ -53,7 +53,7 @@ fn places(lowered: &Lowered, direction: Direction, locations: &[Location]) -> Ve
     values.chain(heads).map(line).collect()
 }
 
-fn types(lowered: &Lowered) -> Vec<String> {
+pub(super) fn types(lowered: &Lowered) -> Vec<String> {
     let (program, layout) = (&lowered.program, &lowered.layout);
     let table = &program.core.terms.types;
     let fields = table.constructors.values().flat_map(|constructor| &constructor.fields);
@@ -133,7 +133,7 @@ fn words(count: usize) -> String {
     format!("{count} word{}", if count == 1 { "" } else { "s" })
 }
 
-fn wrap(line: &str) -> Vec<String> {
+pub(super) fn wrap(line: &str) -> Vec<String> {
     let mut lines = vec![String::new()];
     for word in line.split_inclusive(' ') {
         let last = lines.len() - 1;

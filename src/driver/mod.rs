@@ -9,6 +9,7 @@ mod engine;
 mod entry;
 mod executable;
 mod halt;
+mod janus;
 mod legend;
 mod memory;
 mod pipeline;

@@ -72,6 +72,17 @@ impl Flowchart {
     ) -> Self {
         Flowchart { target, procedures, main, printer: None, free_lists: vec![], constants: vec![] }
     }
+
+    /// Turns `main` round. Calls of it keep their meaning.
+    pub fn invert(&mut self) {
+        self.procedures[self.main].invert();
+        let blocks = self.procedures.values_mut().flat_map(|each| each.blocks.values_mut());
+        for operation in blocks.flat_map(|block| &mut block.body) {
+            if let OperationKind::Call { procedure, inverted, .. } = &mut operation.kind {
+                *inverted ^= *procedure == self.main;
+            }
+        }
+    }
 }
 
 impl Procedure {

@@ -1,0 +1,131 @@
+//! Draws a flowchart in Graphviz's language and the paper's notation: a circle for an assertion, a
+//! diamond for a test and a box for statements. Each procedure has a frame.
+
+use cranelift_entity::SecondaryMap;
+
+use super::graph::{EdgeId, ForkId, Kind};
+use super::on_one_line;
+use super::simplify::simplify;
+use super::statement::{Statement, Variable};
+use super::variables::{Routine, routines};
+use crate::flowchart::{Flowchart, Printed, ProcedureId};
+
+const STYLE: &str = r##"  graph [fontname="Helvetica", fontsize=12, labelloc=t, nodesep=0.45, ranksep=0.3, color="#bbbbbb"];
+  node [fontname="Courier", fontsize=11, style=filled, height=0.3, width=0.3];
+  edge [fontname="Helvetica", fontsize=10, arrowsize=0.7];"##;
+const END: &str = r##"shape=box, style="rounded,filled", color="#eeeeee", fillcolor="#eeeeee""##;
+const STATEMENTS: &str = r##"shape=box, margin="0.14,0.08", fillcolor=white"##;
+const ASSERTION: &str = r##"shape=circle, margin=0, fillcolor="#e3eefa""##;
+const TEST: &str = r##"shape=diamond, margin=0.02, height=0.6, fillcolor="#fdf2d9""##;
+
+pub(crate) fn dot(flowchart: &Flowchart, title: &str) -> String {
+    let (mut routines, procedures) = routines(flowchart, str::to_owned);
+    let mut lines = vec!["digraph flowchart {".into(), STYLE.into()];
+    lines.push(format!("  label={};", quoted(title, "")));
+    for routine in &mut routines {
+        routine.graph.rewrite(simplify);
+        let picture = Picture { routine, procedures: &procedures };
+        lines.push(format!("  subgraph cluster_{} {{", routine.id));
+        lines.extend(picture.lines().into_iter().map(|line| format!("    {line};")));
+        lines.push("  }".into());
+    }
+    lines.join("\n") + "\n}\n"
+}
+
+struct Picture<'a> {
+    routine: &'a Routine,
+    procedures: &'a SecondaryMap<ProcedureId, String>,
+}
+
+impl Picture<'_> {
+    fn lines(&self) -> Vec<String> {
+        let Routine { id, variables, parameters, inputs, outputs, graph } = self.routine;
+        let heading = format!("{}({})", self.procedures[*id], self.list(parameters));
+        let mut lines = vec![format!("label={}", quoted(&heading, ""))];
+        let end = |end, words: &[Variable]| {
+            let label = quoted(format!("{end} {}", self.list(words)).trim_end(), "");
+            format!("{id}_{end} [{END}, label={label}]")
+        };
+        lines.push(end("in", inputs));
+        for (fork_id, fork) in graph.forks() {
+            let look = if fork.kind == Kind::Join { ASSERTION } else { TEST };
+            let text = variables.condition(&fork.condition);
+            let text = text.replace(" && ", " &&\n").replace(" || ", " ||\n");
+            lines.push(format!("{id}_{fork_id} [{look}, label={}]", label(text.lines(), "\\n")));
+        }
+        lines.push(end("out", outputs));
+        lines.extend(graph.live_edges().flat_map(|edge| self.edge(edge)));
+        lines
+    }
+
+    fn edge(&self, id: EdgeId) -> Vec<String> {
+        let Routine { id: prefix, graph, .. } = self.routine;
+        let edge = &graph.edges[id];
+        let node = |fork: Option<ForkId>, end: &str| {
+            format!("{prefix}_{}", fork.map_or(end.into(), |fork| fork.to_string()))
+        };
+        let answer = |fork: Option<ForkId>| {
+            let arms = graph.forks[fork?].as_ref()?.arms;
+            arms.iter().position(|&arm| arm == id).map(|arm| ["yes", "no"][arm])
+        };
+        let (from, to) = (node(edge.from, "in"), node(edge.to, "out"));
+        let (leaving, arriving) = (answer(edge.from), answer(edge.to));
+        // An edge that closes a loop is laid out from its far end, so that it runs up the page.
+        let is_back = edge.to.is_some() && edge.to <= edge.from;
+        let arrow = |from: &str, to: &str, answers: &[Option<&str>]| {
+            let mut answers: Vec<_> = answers.iter().flatten().copied().collect();
+            if is_back {
+                answers.reverse();
+            }
+            let label = format!("label=\" {}\"", answers.join("\\n\\n "));
+            match is_back {
+                true => format!("{to} -> {from} [dir=back, {label}]"),
+                false if answers.is_empty() => format!("{from} -> {to} [weight=4]"),
+                false => format!("{from} -> {to} [weight=2, {label}]"),
+            }
+        };
+        if edge.statements.is_empty() {
+            return vec![arrow(&from, &to, &[leaving, arriving])];
+        }
+        let texts: Vec<_> = edge.statements.iter().map(|each| self.statement(each)).collect();
+        let (own, text) = (format!("{prefix}_{id}"), label(texts.iter().map(|it| &it[..]), "\\l"));
+        let node = format!("{own} [{STATEMENTS}, label={text}]");
+        vec![node, arrow(&from, &own, &[leaving]), arrow(&own, &to, &[arriving])]
+    }
+
+    fn statement(&self, statement: &Statement) -> String {
+        let variables = &self.routine.variables;
+        let name = |variable: Variable| &variables.names[variable];
+        match *statement {
+            Statement::Update(variable, change) => variables.update(variable, change),
+            Statement::Swap(one, other) => format!("{} <=> {}", name(one), name(other)),
+            Statement::Exchange { variable, cell, offset } => {
+                format!("{} <=> {}", name(variable), variables.word(cell, offset))
+            }
+            Statement::Check(test, _) => format!("check {}", variables.test(test)),
+            Statement::Call { procedure, inverted, ref arguments } => {
+                let verb = if inverted { "uncall" } else { "call" };
+                format!("{verb} {}({})", self.procedures[procedure], self.list(arguments))
+            }
+            Statement::Print(Printed::Text(ref text)) => format!("print {text:?}"),
+            Statement::Print(Printed::Number(number)) => format!("print {}", name(number)),
+            Statement::Print(Printed::Byte(byte)) => format!("print byte {}", name(byte)),
+            Statement::If { .. } | Statement::Loop { .. } => unreachable!("nothing is nested"),
+        }
+    }
+
+    fn list(&self, variables: &[Variable]) -> String {
+        self.routine.variables.list(variables).join(", ")
+    }
+}
+
+/// Each line is a string of its own, since Graphviz limits the length of one.
+fn label<'a>(lines: impl Iterator<Item = &'a str>, ending: &str) -> String {
+    lines.map(|line| quoted(line, ending)).collect::<Vec<_>>().join("\n      + ")
+}
+
+/// Graphviz reads escapes and HTML's entities in a label.
+fn quoted(text: &str, ending: &str) -> String {
+    let text = on_one_line(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
+    format!("\"{text}{ending}\"")
+}
