@@ -64,6 +64,11 @@ pub(crate) struct Procedure {
     pub values: PrimaryMap<Value, Option<std::sync::Arc<str>>>,
 }
 
+/// What the head of the free list for cells of `size` words is called.
+pub(crate) fn free_list_name(size: u32) -> std::sync::Arc<str> {
+    format!("free{size}").into()
+}
+
 impl Flowchart {
     pub fn new(
         target: Target,

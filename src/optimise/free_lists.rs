@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use crate::core::{Cause, Failure};
 use crate::flowchart::{
     BlockId, Change, Direction, Flowchart, Operand, Operation, OperationKind, Procedure,
-    ProcedureId, Relation, Source, Test, Value,
+    ProcedureId, Relation, Source, Test, Value, free_list_name,
 };
 use crate::source::Span;
 
@@ -65,7 +65,7 @@ fn thread_block(
 ) {
     let mut heads = FxHashMap::default();
     for &size in own {
-        let head = procedure.new_value(Some(format!("free{size}").into()));
+        let head = procedure.new_value(Some(free_list_name(size)));
         procedure.blocks[id].head.values.push(head);
         heads.insert(size, head);
     }

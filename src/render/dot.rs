@@ -3,14 +3,14 @@
 
 use cranelift_entity::SecondaryMap;
 
-use super::graph::{EdgeId, ForkId, Kind};
+use super::graph::{Edge, EdgeId, ForkId, Graph, Kind};
 use super::on_one_line;
 use super::simplify::simplify;
-use super::statement::{Statement, Variable};
+use super::statement::{Condition, Statement, Variable};
 use super::variables::{Routine, routines};
-use crate::flowchart::{Flowchart, Printed, ProcedureId};
+use crate::flowchart::{Flowchart, Printed, ProcedureId, Relation};
 
-const STYLE: &str = r##"  graph [fontname="Helvetica", fontsize=12, labelloc=t, nodesep=0.45, ranksep=0.3, color="#bbbbbb"];
+const STYLE: &str = r##"  graph [fontname="Helvetica", fontsize=12, labelloc=t, nodesep=0.7, ranksep=0.5, color="#bbbbbb"];
   node [fontname="Courier", fontsize=11, style=filled, height=0.3, width=0.3];
   edge [fontname="Helvetica", fontsize=10, arrowsize=0.7];"##;
 const END: &str = r##"shape=box, style="rounded,filled", color="#eeeeee", fillcolor="#eeeeee""##;
@@ -24,12 +24,34 @@ pub(crate) fn dot(flowchart: &Flowchart, title: &str) -> String {
     lines.push(format!("  label={};", quoted(title, "")));
     for routine in &mut routines {
         routine.graph.rewrite(simplify);
+        orient(&mut routine.graph);
         let picture = Picture { routine, procedures: &procedures };
         lines.push(format!("  subgraph cluster_{} {{", routine.id));
         lines.extend(picture.lines().into_iter().map(|line| format!("    {line};")));
         lines.push("  }".into());
     }
     lines.join("\n") + "\n}\n"
+}
+
+/// Whether an edge closes a loop.
+fn is_back(edge: &Edge) -> bool {
+    edge.to.is_some() && edge.to <= edge.from
+}
+
+/// As in the paper, a loop's assertion holds on entry and its test on exit. Elsewhere `=` is
+/// easier to read than `!=`.
+fn orient(graph: &mut Graph) {
+    for fork in graph.forks.values_mut().flatten() {
+        let turns = match (fork.arms.map(|arm| is_back(&graph.edges[arm])), &fork.condition) {
+            ([holds, fails], _) if holds != fails => holds,
+            (_, Condition::Test(test)) => test.relation == Relation::NotEqual,
+            (_, compound) => matches!(compound, Condition::Any(_)),
+        };
+        if turns {
+            fork.condition = fork.condition.negated();
+            fork.arms.reverse();
+        }
+    }
 }
 
 struct Picture<'a> {
@@ -70,27 +92,22 @@ impl Picture<'_> {
         };
         let (from, to) = (node(edge.from, "in"), node(edge.to, "out"));
         let (leaving, arriving) = (answer(edge.from), answer(edge.to));
-        // An edge that closes a loop is laid out from its far end, so that it runs up the page.
-        let is_back = edge.to.is_some() && edge.to <= edge.from;
-        let arrow = |from: &str, to: &str, answers: &[Option<&str>]| {
-            let mut answers: Vec<_> = answers.iter().flatten().copied().collect();
-            if is_back {
-                answers.reverse();
-            }
-            let label = format!("label=\" {}\"", answers.join("\\n\\n "));
-            match is_back {
-                true => format!("{to} -> {from} [dir=back, {label}]"),
-                false if answers.is_empty() => format!("{from} -> {to} [weight=4]"),
-                false => format!("{from} -> {to} [weight=2, {label}]"),
-            }
+        let arrow = |from: &str, to: &str, [leaving, arriving]: [Option<&str>; 2]| {
+            let mut ends = [(from, leaving), (to, arriving)];
+            // An edge that closes a loop is laid out from its far end, so that it runs up the page.
+            let course = if is_back(edge) { "dir=back" } else { "weight=8" };
+            ends.rotate_left(is_back(edge).into());
+            let labels = ["taillabel", "headlabel"].iter().zip(ends);
+            let labels = labels.filter_map(|(key, end)| Some(format!(", {key}=\" {} \"", end.1?)));
+            format!("{} -> {} [{course}{}]", ends[0].0, ends[1].0, labels.collect::<String>())
         };
         if edge.statements.is_empty() {
-            return vec![arrow(&from, &to, &[leaving, arriving])];
+            return vec![arrow(&from, &to, [leaving, arriving])];
         }
         let texts: Vec<_> = edge.statements.iter().map(|each| self.statement(each)).collect();
         let (own, text) = (format!("{prefix}_{id}"), label(texts.iter().map(|it| &it[..]), "\\l"));
         let node = format!("{own} [{STATEMENTS}, label={text}]");
-        vec![node, arrow(&from, &own, &[leaving]), arrow(&own, &to, &[arriving])]
+        vec![node, arrow(&from, &own, [leaving, None]), arrow(&own, &to, [None, arriving])]
     }
 
     fn statement(&self, statement: &Statement) -> String {

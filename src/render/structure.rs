@@ -15,6 +15,7 @@ use crate::flowchart::{Change, Operand, Relation, Test};
 const DEEPEST_NESTING: usize = 24;
 
 pub(super) fn structure(mut graph: Graph, variables: &mut Variables) -> Vec<Statement> {
+    graph.rewrite(simplify);
     graph.rewrite(|graph, id| nest(graph, id).or_else(|| simplify(graph, id)));
     let mut statements = graph.take(graph.entry);
     if graph.forks().next().is_some() {

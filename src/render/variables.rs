@@ -15,7 +15,7 @@ use super::names::{Namer, Spelling};
 use super::statement::{Condition, Statement, Variable, Variables, constant};
 use crate::flowchart::{
     Block, BlockId, Change, Flowchart, Gate, Link, Operation, OperationKind, Procedure,
-    ProcedureId, Role, Value,
+    ProcedureId, Role, Value, free_list_name,
 };
 
 /// A procedure on variables.
@@ -85,21 +85,29 @@ fn spread_names(procedure: &mut Procedure) {
     }
 }
 
-/// The convention of a procedure that is called before its exit has been translated. An output
-/// takes the place of an input with its name, or else the first that is left.
-fn convention_by_name(procedure: &Procedure) -> Vec<usize> {
+/// For each output, the position of the input that it is, or that has its name.
+fn namesakes(procedure: &Procedure) -> Vec<Option<usize>> {
     let mut by_name = FxHashMap::<_, Vec<usize>>::default();
-    for (position, &input) in procedure.inputs().iter().enumerate().skip(procedure.borrowed).rev() {
+    for (position, &input) in procedure.inputs().iter().enumerate().skip(procedure.borrowed) {
         by_name.entry(&procedure.values[input]).or_default().push(position);
     }
-    let same = procedure.outputs().iter().enumerate().map(|(index, &output)| {
+    // From the last, since a new cell has the name of the free list that comes after it.
+    let found = procedure.outputs().iter().enumerate().rev().map(|(index, &output)| {
         let named = || by_name.get_mut(&procedure.values[output])?.pop();
         (index < procedure.borrowed).then_some(index).or_else(named)
     });
-    let same: Vec<_> = same.collect();
-    let taken: FxHashSet<_> = same.iter().flatten().copied().collect();
+    let mut found: Vec<_> = found.collect();
+    found.reverse();
+    found
+}
+
+/// The convention of a procedure that is called before its exit has been translated. An output
+/// without a namesake takes the first position that is left.
+fn promise(procedure: &Procedure) -> Vec<usize> {
+    let namesakes = namesakes(procedure);
+    let taken: FxHashSet<_> = namesakes.iter().flatten().copied().collect();
     let mut left = (0..).filter(|position| !taken.contains(position));
-    same.into_iter().filter_map(|position| position.or_else(|| left.next())).collect()
+    namesakes.into_iter().filter_map(|position| position.or_else(|| left.next())).collect()
 }
 
 struct Translator<'a> {
@@ -188,12 +196,14 @@ impl Translator<'_> {
 
     /// Puts the outputs in parameters, which it adds as needed, and gives those.
     fn leave(&mut self, id: ProcedureId, parameters: &mut Vec<Variable>) -> Vec<Variable> {
-        let (outputs, borrowed) = (self.procedure.outputs(), self.procedure.borrowed);
-        let promised =
-            self.conventions.get(&id).cloned().unwrap_or_else(|| (0..borrowed).collect());
-        let wishes = outputs.iter().zip(promised);
+        let outputs = self.procedure.outputs();
+        let wanted = match self.conventions.get(&id) {
+            Some(promised) => promised.iter().copied().map(Some).collect(),
+            None => namesakes(self.procedure),
+        };
+        let wishes = outputs.iter().zip(wanted);
         self.arrange(
-            wishes.filter_map(|(&value, at)| Some((value, *parameters.get(at)?))).collect(),
+            wishes.filter_map(|(&value, at)| Some((value, *parameters.get(at?)?))).collect(),
         );
         let mut positions: FxHashMap<_, _> = parameters.iter().copied().zip(0..).collect();
         // A convention adds parameters only once all the inputs' are taken, and in order.
@@ -245,6 +255,7 @@ impl Translator<'_> {
             let ends = [inputs, outputs].map(|own| [&lent[..], own].concat());
             return self.call(procedure, inverted, ends);
         }
+        let moved_head = self.pass_free_list(operation);
         let (mut placed, changed) = (operation.clone(), in_place(operation));
         placed.visit_mut(|role, value| {
             *value = match (role, changed) {
@@ -277,12 +288,38 @@ impl Translator<'_> {
                 unreachable!("cells have been lowered")
             }
         });
+        self.arrange(moved_head.into_iter().collect());
+    }
+
+    /// Keeps the head of a free list in its own variable as a cell leaves the list or joins it,
+    /// which is only for the reader's sake. Gives the head after the operation, and that variable.
+    fn pass_free_list(&mut self, operation: &Operation) -> Option<(Value, Variable)> {
+        use OperationKind::*;
+        let (Load { cell, offset: 0, .. }
+        | Store { cell, offset: 0, .. }
+        | Exchange { cell, offset: 0, .. }) = operation.kind
+        else {
+            return None;
+        };
+        let heads = |value: &Value, variable: Variable| {
+            let (stem, sizes) = (&self.stems[variable], &self.flowchart.free_lists);
+            self.procedure.values[*value].as_ref() == Some(stem)
+                && sizes.iter().any(|&size| free_list_name(size) == *stem)
+        };
+        if let Some(link) = operation.consumed().first().filter(|it| heads(it, self.homes[it])) {
+            return Some((cell, self.homes[link]));
+        }
+        let list = self.homes[&cell];
+        let link = *operation.made().first().filter(|link| heads(link, list))?;
+        let aside = self.idle_variable(Some(&"cell".into()));
+        self.arrange(vec![(cell, aside)]);
+        self.wishes.insert(link, list);
+        Some((link, list))
     }
 
     fn call(&mut self, procedure: ProcedureId, inverted: bool, [taken, given]: [Vec<Value>; 2]) {
         let callee = &self.flowchart.procedures[procedure];
-        let outputs =
-            self.conventions.entry(procedure).or_insert_with(|| convention_by_name(callee));
+        let outputs = self.conventions.entry(procedure).or_insert_with(|| promise(callee));
         let mut ends = [(0..callee.inputs().len()).collect(), outputs.clone()];
         ends.rotate_left(usize::from(inverted));
         let mut arguments = vec![None; ends.iter().flatten().max().map_or(0, |last| last + 1)];

@@ -44,3 +44,12 @@ pub fn cases_in(file: &str) -> Vec<Case> {
     assert!(!cases.is_empty(), "{file} has no cases");
     cases
 }
+
+/// The Haskell files in a folder of the checkout.
+pub fn programs_in(folder: &str) -> Vec<String> {
+    let entries = std::fs::read_dir(format!("{}/{folder}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    let paths = entries.map(|entry| format!("{folder}/{}", entry.unwrap().file_name().display()));
+    let mut paths: Vec<_> = paths.filter(|path| path.ends_with(".hs")).collect();
+    paths.sort();
+    paths
+}
