@@ -66,7 +66,10 @@ impl Lowered {
     }
 
     fn peak_heap(&self, call: Call) -> Option<usize> {
-        let run = self.clone().link(None).ok()?.run(call, Conditions::within(TRIAL)).ok()?;
+        let mut silent = self.clone();
+        // Printing takes no heap, and Bob has no instruction for it.
+        silent.flowchart.printer = None;
+        let run = silent.link(None).ok()?.run(call, Conditions::within(TRIAL)).ok()?;
         run.heap_words.try_into().ok()
     }
 
