@@ -178,7 +178,7 @@ pub(super) fn operation_loses(
     let mut error = match loss.operator {
         Add | Subtract | Xor => error
             .at(span, format!("undoing `{text}` needs one side, and the result gives neither"))
-            .help(format!("keep {first} in the result too, as in `(a {} b, a)`", infix(text))),
+            .help(format!("keep {first} in the result too, as in `({}, a)`", applied(text))),
         _ => error.at(span, format!("`{text}` loses information, so it cannot run backward")).help(
             format!(
                 "keep {first} in the result too; `{text}` is then only read, as in `(a, b + f a)`"
@@ -191,11 +191,10 @@ pub(super) fn operation_loses(
     Fault::colliding(error)
 }
 
-fn infix(operator: &str) -> String {
-    if operator.starts_with(char::is_alphabetic) {
-        format!("`{operator}`")
-    } else {
-        operator.into()
+fn applied(operator: &str) -> String {
+    match operator.starts_with(char::is_alphabetic) {
+        true => format!("{operator} a b"),
+        false => format!("a {operator} b"),
     }
 }
 

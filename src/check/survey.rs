@@ -65,10 +65,17 @@ pub(crate) fn survey(source: &Elaborated, target: Target) -> Survey {
     let accepted = outcomes.iter().flatten().filter(|(function, _)| !too_wide.contains(function));
     let roots: Vec<_> = accepted.filter_map(|(_, outcome)| *outcome.as_ref().ok()?).collect();
     let inverted = inverted_somewhere(&checker, &roots);
+    let working = outcomes.iter().flatten().filter(|(_, outcome)| outcome.is_ok());
+    let working: Vec<_> = working.map(|(function, _)| *function).collect();
+    let needed: FxHashSet<_> = checker.library.calls.reached(&working).into_iter().collect();
     let called = checker.library.calls.called_from_outside();
     let use_of = |function: &FunctionId| match () {
         _ if inverted.contains(function) => Some(Verdict::InContext),
-        _ if checker.library.is_helper(*function) => Some(Verdict::ReadOnly),
+        _ if checker.library.is_helper(*function)
+            && (needed.contains(function) || !checker.blamed.contains(function)) =>
+        {
+            Some(Verdict::ReadOnly)
+        }
         // Its caller is refused for some other reason.
         _ if checker.has_worked(*function) && called.contains(function) => Some(Verdict::InContext),
         _ => None,

@@ -22,7 +22,7 @@ pub(crate) use function::{
 };
 pub(crate) use pattern::Pattern;
 pub(crate) use step::{Certainty, Change, Step, StepKind};
-pub(crate) use term::{Helper, HelperId, Term, TermKind, Terms, Variable, VariableInfo};
+pub(crate) use term::{Helper, HelperId, Term, TermKind, Terms, Variable};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Core {
