@@ -10,7 +10,7 @@ use super::piece::{Kind, Pair, Piece};
 use super::{Assembly, Code, Preset, WatchPoint, header, stub};
 use crate::core::Cause;
 use crate::flowchart::ProcedureId;
-use crate::source::SourceFile;
+use crate::source::{SourceFile, Span};
 
 /// How many characters of a source line a comment quotes.
 const LONGEST_QUOTE: usize = 72;
@@ -36,6 +36,7 @@ pub(super) fn write(code: &Code, preset: Option<&Preset>, source: Option<&Source
         end: 0,
         halts: Halts::new(code.target, code.text.roles.scratch),
         watches: vec![],
+        spans: vec![],
     };
     writer.comments(header::program(code));
     writer.listing.push(Line::default());
@@ -48,8 +49,8 @@ pub(super) fn write(code: &Code, preset: Option<&Preset>, source: Option<&Source
     }
     writer.name_targets();
     writer.data(preset.map_or(&[], |preset| &preset.data));
-    let Writer { listing, end, halts, watches, .. } = writer;
-    Assembly { listing, start: 0, end, watches, halts }
+    let Writer { listing, end, halts, watches, spans, .. } = writer;
+    Assembly { listing, start: 0, end, watches, halts, spans }
 }
 
 struct Writer<'a> {
@@ -70,6 +71,7 @@ struct Writer<'a> {
     end: Address,
     halts: Halts,
     watches: Vec<WatchPoint>,
+    spans: Vec<(Address, Span)>,
 }
 
 impl Writer<'_> {
@@ -177,7 +179,11 @@ impl Writer<'_> {
 
     /// Moves on to the piece's source line, and gives its text if that is another.
     fn enter_line(&mut self, piece: &Piece) -> Option<String> {
-        let (source, span) = (self.source?, piece.span.filter(|span| span.end > 0)?);
+        let span = piece.span.filter(|span| span.end > 0)?;
+        if self.spans.last().is_none_or(|last| last.1 != span) {
+            self.spans.push((self.address, span));
+        }
+        let source = self.source?;
         let line = source.line(span.start);
         let is_new = self.line.replace(line as u32) != Some(line as u32);
         let text = source.line_text(line).trim_start().chars().take(LONGEST_QUOTE);

@@ -107,6 +107,8 @@ pub(crate) struct Assembly {
     /// By rising address.
     pub watches: Vec<WatchPoint>,
     halts: Halts,
+    /// Where the code for each part of the source starts, by rising address.
+    spans: Vec<(Address, Span)>,
 }
 
 /// Source variables that are whole before the instruction at `address` is run forward.
@@ -249,6 +251,12 @@ impl Code {
 }
 
 impl Assembly {
+    /// The source of an instruction, or else of the nearest one that has any.
+    pub fn span_at(&self, address: Address) -> Option<Span> {
+        let later = self.spans.partition_point(|&(start, _)| start <= address);
+        self.spans.get(later.saturating_sub(1)).map(|&(_, span)| span)
+    }
+
     /// The check that failed, given PC, BR and the registers of a machine that has halted after a
     /// run in either direction. `None` if the run came to its proper end.
     pub fn failure(&self, pc: Address, br: Word, registers: &[Word]) -> Option<Failure> {

@@ -279,7 +279,8 @@ mod tests {
         let (values, signature) =
             source.read_values(function, &verify.call.values, direction, Target::Bob).unwrap();
         let panel = Panel::new(source.program(), function, signature, Target::Bob).unwrap();
-        let (witness, stop) = (Witness::Compiled(Strategy::Loop), Err(Halt::StepLimit(0)));
+        let (witness, stop) =
+            (Witness::Compiled(Strategy::Loop), Err(Halt::StepLimit(Default::default())));
         let found =
             Disagreement { values, direction, witness, expected: stop.clone(), found: stop };
         assert_eq!(

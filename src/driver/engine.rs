@@ -112,8 +112,8 @@ impl Engine for Interpreted<'_> {
         let finished = interpreter.call(core.roots[0], inverted, call.values()).map_err(
             |stop| match stop {
                 Stop::Failed(failure) => Halt::Failed(failure),
-                Stop::StepLimit => Halt::StepLimit(limits.steps),
-                Stop::MemoryLimit => Halt::MemoryLimit(limits.words),
+                Stop::StepLimit(place) => Halt::out_of_steps(limits, place),
+                Stop::MemoryLimit(place) => Halt::out_of_words(limits, place),
                 Stop::Broken(span, claim) => Halt::Fault(Fault::Broken(span, claim)),
             },
         )?;

@@ -11,6 +11,7 @@ use super::{Call, Compiled, Conditions, Engine, Fault, Halt, Run};
 use crate::backend::{Assembly, Location};
 use crate::core::Cause;
 use crate::interpret::Limits;
+use crate::source::Span;
 use crate::value::Value;
 
 const STEPS_BETWEEN_REPORTS: u64 = 1 << 24;
@@ -74,7 +75,7 @@ impl Executable {
         let words = usize::try_from(limits.words).unwrap_or(usize::MAX);
         let words = words.saturating_add(map.regions.len());
         if machine.used_words() > words {
-            return Err(Halt::MemoryLimit(limits.words));
+            return Err(Halt::out_of_words(limits, None));
         }
         machine.set_memory_limit(words);
         loop {
@@ -82,8 +83,8 @@ impl Executable {
                 Stop::StepLimit if machine.steps() < limits.steps => {
                     (conditions.progress)(STEPS_BETWEEN_REPORTS);
                 }
-                Stop::StepLimit => return Err(Halt::StepLimit(limits.steps)),
-                Stop::MemoryLimit => return Err(Halt::MemoryLimit(limits.words)),
+                Stop::StepLimit => return Err(Halt::out_of_steps(limits, self.place(machine))),
+                Stop::MemoryLimit => return Err(Halt::out_of_words(limits, self.place(machine))),
                 stop => return self.verdict(machine, map, stop),
             }
         }
@@ -102,6 +103,11 @@ impl Executable {
             (None, Stop::Halted { .. }) if br == 0 => Ok(()),
             (None, _) => Err(Halt::Fault(Fault::Wild(pc))),
         }
+    }
+
+    /// The source of the instruction that a machine is at.
+    fn place(&self, machine: &Machine) -> Option<Span> {
+        self.assembly.span_at(machine.pc())
     }
 
     /// Decodes and audits a machine that has come to its proper end.
@@ -124,7 +130,7 @@ impl Executable {
             let own;
             (own, rest) = rest.split_at(lowered.layout.width(of_type));
             let value = lowered.codec().decode(of_type, own, machine, &mut claims, most_nodes)?;
-            outputs.push(value.ok_or(Halt::MemoryLimit(limits.words))?);
+            outputs.push(value.ok_or(Halt::out_of_words(limits, None))?);
         }
         claims.settle(map, machine, rest, self.locations(arrival))?;
         Ok(Run {

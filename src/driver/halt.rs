@@ -6,7 +6,7 @@ use revtail_isa::{Address, Register, Target, Word};
 use revtail_simulator::Direction;
 
 use crate::core::{Cause, Failure};
-use crate::interpret::Claim;
+use crate::interpret::{Claim, Limits};
 use crate::source::{Diagnostic, Span};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,10 +14,17 @@ pub(crate) enum Halt {
     /// The arguments need more room than the machine has, so the run never began.
     TooLarge(Excess),
     Failed(Failure),
-    StepLimit(u64),
-    MemoryLimit(u64),
+    StepLimit(Reached),
+    MemoryLimit(Reached),
     /// The compiler has gone wrong. No program or value should lead here.
     Fault(Fault),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Reached {
+    pub limit: u64,
+    /// What was running. None while values are taken in or given out.
+    pub place: Option<Span>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,6 +70,14 @@ impl From<Garbage> for Halt {
 }
 
 impl Halt {
+    pub fn out_of_steps(limits: Limits, place: Option<Span>) -> Halt {
+        Halt::StepLimit(Reached { limit: limits.steps, place })
+    }
+
+    pub fn out_of_words(limits: Limits, place: Option<Span>) -> Halt {
+        Halt::MemoryLimit(Reached { limit: limits.words, place })
+    }
+
     /// Whether the run might have ended well with more steps or more memory.
     pub fn is_exhaustion(&self) -> bool {
         match self {
@@ -80,19 +95,26 @@ impl Halt {
                 .note("the heap and the stack each have half of memory, and a counter has one word")
                 .help("use smaller values; on BobISA, `--target pisa` has far more room"),
             Halt::Failed(failure) => failure.diagnostic(),
-            Halt::StepLimit(steps) => {
-                Diagnostic::error(format!("the run reached its limit of {steps} steps"))
-                    .help("if it does end, raise the limit with `--max-steps`")
-            }
-            Halt::MemoryLimit(words) => {
-                Diagnostic::error(format!("the run reached its limit of {words} words of memory"))
-                    .help("if it does end, raise the limit with `--max-memory`")
-            }
+            Halt::StepLimit(reached) => reached.diagnostic("steps", "--max-steps"),
+            Halt::MemoryLimit(reached) => reached.diagnostic("words of memory", "--max-memory"),
             Halt::Fault(fault) => {
                 let error = Diagnostic::error(format!("the run is not confirmed: {fault}"))
                     .note("this is a fault in revtail, not in your program");
                 if let Fault::Broken(span, _) = fault { error.at(*span, "here") } else { error }
             }
+        }
+    }
+}
+
+impl Reached {
+    fn diagnostic(self, unit: &str, option: &str) -> Diagnostic {
+        let error =
+            Diagnostic::error(format!("the run reached its limit of {} {unit}", self.limit));
+        match self.place {
+            Some(span) => error
+                .at(span, "it was running this")
+                .help(format!("if it does end, raise the limit with `{option}`")),
+            None => error.help(format!("raise the limit with `{option}`")),
         }
     }
 }

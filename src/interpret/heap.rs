@@ -97,7 +97,7 @@ impl Heap {
         if cell == 0 {
             cell = self.slots.len();
             if cell + size > self.limit {
-                return Err(Stop::MemoryLimit);
+                return Err(Stop::MemoryLimit(None));
             }
             (0..=size).try_for_each(|_| push(&mut self.slots, Object::LENT))?;
         } else {
@@ -170,7 +170,7 @@ impl Heap {
         let (mut nodes, mut pending) = (vec![], vec![object]);
         while let Some(object) = pending.pop() {
             if nodes.len() > self.limit {
-                return Err(Stop::MemoryLimit);
+                return Err(Stop::MemoryLimit(None));
             }
             push(&mut nodes, object.node())?;
             pending.extend(self.fields(object).iter().rev());

@@ -102,8 +102,10 @@ impl<'a> Machine<'a> {
             }
         }
         let argument_words = self.heap.words();
-        let frame = self.enter(function, if inverted { End::To } else { End::From })?;
-        self.run(frame)?;
+        let mut frame = self.enter(function, if inverted { End::To } else { End::From })?;
+        self.run(&mut frame).map_err(|stop| {
+            stop.while_running(self.core.functions[frame.function].rules[frame.rule].span)
+        })?;
         drop((self.callers, self.variables));
         let outputs = self.values.iter().map(|&object| self.heap.export(object));
         Ok(Finished {
@@ -114,17 +116,17 @@ impl<'a> Machine<'a> {
         })
     }
 
-    fn run(&mut self, mut frame: Frame) -> Result<(), Stop> {
+    fn run(&mut self, frame: &mut Frame) -> Result<(), Stop> {
         loop {
             self.meter.step()?;
             if let Some(step) = frame.step(self.core) {
-                frame = self.step(step, frame)?;
+                *frame = self.step(step, *frame)?;
                 continue;
             }
             let function = &self.core.functions[frame.function];
             let state = self.arrive(function, frame.rule, frame.start.other())?;
             if state != oriented(frame.start, StateId::ENTRY, StateId::EXIT).1 {
-                frame = self.leave(frame.function, state, frame.start)?;
+                *frame = self.leave(frame.function, state, frame.start)?;
                 continue;
             }
             for &parameter in &function.known {
@@ -136,7 +138,7 @@ impl<'a> Machine<'a> {
             {
                 self.take_apart(oriented(caller.start, inputs, outputs).1, *span)?;
             }
-            frame = Frame { steps_done: caller.steps_done + 1, ..caller };
+            *frame = Frame { steps_done: caller.steps_done + 1, ..caller };
         }
     }
 
@@ -144,7 +146,7 @@ impl<'a> Machine<'a> {
         let stack = self.variables.live + FRAME_WORDS * self.callers.len() as u64;
         self.peak_stack = self.peak_stack.max(stack);
         if self.peak_stack + self.heap.words() > self.most_words {
-            return Err(Stop::MemoryLimit);
+            return Err(Stop::MemoryLimit(None));
         }
         self.leave(function, oriented(start, StateId::ENTRY, StateId::EXIT).0, start)
     }

@@ -17,7 +17,7 @@ impl<'a> Meter<'a> {
 
     pub fn step(&mut self) -> Result<(), Stop> {
         if self.steps == self.limit {
-            return Err(Stop::StepLimit);
+            return Err(Stop::StepLimit(None));
         }
         self.steps += 1;
         if self.steps.is_multiple_of(STEPS_BETWEEN_REPORTS) {
@@ -30,7 +30,7 @@ impl<'a> Meter<'a> {
 /// Pushes, growing by a quarter. Doubling would pass a cap on address space long before the limit.
 pub(super) fn push<T>(table: &mut Vec<T>, item: T) -> Result<(), Stop> {
     if table.len() == table.capacity() {
-        table.try_reserve_exact(table.len() / 4 + 4).map_err(|_| Stop::MemoryLimit)?;
+        table.try_reserve_exact(table.len() / 4 + 4).map_err(|_| Stop::MemoryLimit(None))?;
     }
     table.push(item);
     Ok(())

@@ -51,8 +51,9 @@ pub(crate) struct Finished {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Stop {
     Failed(Failure),
-    StepLimit,
-    MemoryLimit,
+    /// With the rule that was running, unless values were being taken in or given out.
+    StepLimit(Option<Span>),
+    MemoryLimit(Option<Span>),
     /// The core program is wrong here, which is a fault of the compiler.
     Broken(Span, Claim),
 }
@@ -83,6 +84,15 @@ impl Claim {
 impl Stop {
     fn failed(span: Span, cause: Cause) -> Stop {
         Stop::Failed(Failure { span, cause })
+    }
+
+    /// Gives a limit its place.
+    fn while_running(self, span: Span) -> Stop {
+        match self {
+            Stop::StepLimit(None) => Stop::StepLimit(Some(span)),
+            Stop::MemoryLimit(None) => Stop::MemoryLimit(Some(span)),
+            placed => placed,
+        }
     }
 }
 

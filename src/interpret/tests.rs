@@ -93,5 +93,5 @@ fn an_argument_of_a_helper_is_evaluated_once() {
 fn a_result_that_sharing_makes_huge_meets_the_limit() {
     let source = "data T = L | N T T\nf [] = L\nf (() : r) = let t = f r in N t t";
     let units = format!("[{}()]", "(),".repeat(60));
-    assert_eq!(run(&checked(source), true, false, &[&units]), Err(Stop::MemoryLimit));
+    assert_eq!(run(&checked(source), true, false, &[&units]), Err(Stop::MemoryLimit(None)));
 }

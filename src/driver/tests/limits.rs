@@ -40,8 +40,10 @@ fn limits_are_exact() {
             |steps, words| engine.run(prepared.call(), Conditions::within(Limits { steps, words }));
         let Run { steps, .. } = within(u64::MAX, u64::MAX).unwrap();
         assert!(within(steps, 1000).is_ok());
-        assert_eq!(within(steps - 1, 1000), Err(Halt::StepLimit(steps - 1)));
-        assert_eq!(within(steps, 99), Err(Halt::MemoryLimit(99)));
+        assert!(
+            matches!(within(steps - 1, 1000), Err(Halt::StepLimit(it)) if it.limit == steps - 1)
+        );
+        assert!(matches!(within(steps, 99), Err(Halt::MemoryLimit(it)) if it.limit == 99));
     });
 }
 
@@ -94,4 +96,22 @@ fn bob_gives_its_heap_to_the_size_that_needs_it() {
     let executable = prepared.link(Strategy::Loop).unwrap();
     assert!(executable.compiled.lowered.flowchart.free_lists.len() > 1);
     assert!(prepared.run(&executable).unwrap().heap_words >= 30_004);
+}
+
+#[test]
+fn a_limit_names_the_clause_that_was_running() {
+    let source = "f :: () -> [Int]\nf u = 0 : up 1 u\nup 0 () = []\nup n () = n : up (n + 1) ()";
+    let up = source.find("up 0").unwrap() as u32;
+    let prepared = Prepared::of_text(source, &["()"], Target::Pisa);
+    on_every_engine(&prepared, |engine| {
+        let place = |steps, words| match engine
+            .run(prepared.call(), Conditions::within(Limits { steps, words }))
+        {
+            Err(Halt::StepLimit(it) | Halt::MemoryLimit(it)) => it.place.unwrap().start,
+            other => panic!("{other:?}"),
+        };
+        // Choosing a clause belongs to the function as a whole.
+        assert!((1000..1030).all(|steps| place(steps, u64::MAX) >= up));
+        assert!(place(u64::MAX, 1000) >= up);
+    });
 }

@@ -61,7 +61,7 @@ impl Subject {
         let expected = match core.call(self.core.roots[0], backward, values) {
             Ok(finished) => Some(finished.outputs),
             Err(Stop::Failed(_)) => None,
-            Err(Stop::StepLimit | Stop::MemoryLimit) => return None,
+            Err(Stop::StepLimit(_) | Stop::MemoryLimit(_)) => return None,
             Err(broken) => panic!("{broken:?}"),
         };
         let (found, _) = self.run(values, backward);

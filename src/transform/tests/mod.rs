@@ -76,7 +76,7 @@ fn compare_passes(core: &Core, signature: &Signature) -> usize {
     let known = signature.parameters.len() - 1;
     let compare = |inverted, values: &[Value]| {
         let expected = run(core, inverted, values, STEPS);
-        if expected == Err(Stop::StepLimit) {
+        if matches!(expected, Err(Stop::StepLimit(_))) {
             return None;
         }
         let steps = 20 * STEPS;
