@@ -13,7 +13,8 @@ use super::{Exit, Outcome};
 #[derive(Args)]
 #[command(after_help = "\
 Example:
-  revtail asm program.pal -o program.elf")]
+  revtail compile examples/lists.hs reverse -o reverse.pal
+  revtail asm reverse.pal -o reverse.elf")]
 pub(super) struct Asm {
     /// A `.pal`, `.pisa` or `.bob` file; `-` reads standard input
     program: PathBuf,

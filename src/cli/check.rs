@@ -65,6 +65,10 @@ impl CheckCommand {
         for row in rows.iter_mut().filter(|row| self.strict && row.verdict == Verdict::Checked) {
             row.verdict = Verdict::Refused;
         }
+        if rows.is_empty() && diagnostics.is_empty() {
+            let name = source.file.name();
+            diagnostics.push(Diagnostic::warning(format!("`{name}` defines no function")));
+        }
         output::warn(&source.file, &diagnostics);
         if self.json.json { print_json(&source.file, &rows) } else { print(&source.file, &rows) }?;
         match diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error) {

@@ -8,8 +8,9 @@ use super::{CommandLine, Outcome, output};
 /// Print a completion script for a shell
 #[derive(Args)]
 #[command(after_help = "\
-Example:
-  revtail completions bash > ~/.local/share/bash-completion/completions/revtail")]
+Examples:
+  source <(revtail completions bash)
+  revtail completions fish > revtail.fish")]
 pub(super) struct Completions {
     /// The shell that will read the script
     shell: Shell,

@@ -13,7 +13,8 @@ use super::{Outcome, input, output};
 #[derive(Args)]
 #[command(after_help = "\
 Example:
-  revtail disasm program.elf")]
+  revtail compile examples/lists.hs reverse --emit elf -o reverse.elf
+  revtail disasm reverse.elf")]
 pub(super) struct Disasm {
     /// A file from `asm` or `compile --emit elf`; `-` reads standard input
     elf: PathBuf,

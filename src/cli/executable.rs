@@ -21,7 +21,7 @@ impl Executable {
     /// The file's first bytes tell ELF from assembly. Shows the assembler's warnings.
     pub fn load(path: &Path, target: TargetOption) -> Outcome<Self> {
         let bytes = input::read_bytes(path)?;
-        let claims_elf = path.extension().is_some_and(|each| each.eq_ignore_ascii_case("elf"));
+        let claims_elf = input::has_extension(path, &["elf"]);
         let (image, file) = match Image::from_elf(&bytes) {
             Ok(image) => (image, SourceFile::new(input::name_of(path), "")),
             Err(ElfError::NotElf) if !claims_elf => {
@@ -31,7 +31,14 @@ impl Executable {
                     return Err(Exit::Refused.because(format!("`{}` is empty", file.name())));
                 }
                 let assembled = assemble(target.for_assembly(path), file.text())
-                    .map_err(|errors| refuse_assembly(&file, &errors))?;
+                    .map_err(|errors| {
+                        if !input::has_extension(path, &["hs"]) {
+                            return refuse_assembly(&file, &errors);
+                        }
+                        let error = Diagnostic::error(format!("`{}` is not assembly", file.name()));
+                        let help = "`revtail run` runs Haskell, and `revtail compile` makes assembly of it";
+                        Exit::Refused.explained(error.help(help))
+                    })?;
                 output::warn(&file, &explain(&file, &assembled.warnings, Diagnostic::warning));
                 (assembled.image, file)
             }

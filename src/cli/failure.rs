@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use super::output;
-use crate::source::{Diagnostic, SourceFile};
+use crate::source::{Diagnostic, Severity, SourceFile};
 
 pub(super) type Outcome<T = ()> = Result<T, Failure>;
 
@@ -23,6 +23,8 @@ pub(super) struct Failure {
     pub exit: Exit,
     /// Ready to print.
     pub text: String,
+    /// The first error's message, and its `file:line:column`.
+    gist: Option<(String, Option<String>)>,
 }
 
 impl From<Exit> for ExitCode {
@@ -43,17 +45,27 @@ impl Exit {
     }
 
     pub fn in_file(self, file: &SourceFile, diagnostics: &[Diagnostic]) -> Failure {
-        Failure { exit: self, text: file.render(diagnostics, output::colours_messages()) }
+        let first = diagnostics.iter().find(|each| each.severity == Severity::Error);
+        let gist = first.map(|error| {
+            (error.message.clone(), error.labels.first().map(|&(span, _)| file.locate(span)))
+        });
+        Failure { exit: self, text: file.render(diagnostics, output::colours_messages()), gist }
     }
 
     /// Ends with nothing more to say.
     pub fn quietly(self) -> Failure {
-        Failure { exit: self, text: String::new() }
+        Failure { exit: self, text: String::new(), gist: None }
     }
 }
 
 impl Failure {
-    pub fn report(self) -> Exit {
+    /// A command that `owes_json` was given `--json`, and has printed no object of its own.
+    pub fn report(self, owes_json: bool) -> Exit {
+        if let Some((message, place)) = self.gist.filter(|_| owes_json) {
+            let report = serde_json::json!({ "error": message, "place": place });
+            // The status and the message are still those of the first failure.
+            let _ = output::stream(|out| writeln!(out, "{report}"));
+        }
         output::say(&self.text);
         self.exit
     }

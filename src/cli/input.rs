@@ -1,7 +1,7 @@
 //! Reads files and values. Every file is read here, within a limit, and decoded in one way.
 
 use std::convert::Infallible;
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -21,6 +21,10 @@ const MOST_DATA_MIB: u64 = 256;
 /// The name that messages give a path. `-` is standard input.
 pub(super) fn name_of(path: &Path) -> String {
     if path == "-" { "<stdin>".into() } else { path.display().to_string() }
+}
+
+pub(super) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|own| extensions.iter().any(|each| own.eq_ignore_ascii_case(each)))
 }
 
 /// Reads a file that may be binary. [`decode`] turns it into text.
@@ -83,6 +87,20 @@ pub(super) fn shield_negative_value(word: OsString) -> OsString {
     } else {
         word
     }
+}
+
+/// What to say of an option whose hyphens a word processor has turned into a dash.
+pub(super) fn pasted_option(word: &OsStr) -> Option<String> {
+    let word = word.to_str()?;
+    let name = word.trim_start_matches(['-', '‐', '‑', '–', '—', '−']);
+    let dash = word[..word.len() - name.len()].chars().find(|&each| each != '-')?;
+    let hyphens = if name.len() == 1 { "-" } else { "--" };
+    (name.starts_with(|first: char| first.is_ascii_alphabetic()) && !Path::new(word).exists()).then(
+        || {
+            let code = u32::from(dash);
+            format!("`{word}` has a typographic dash (U+{code:04X}): write `{hyphens}{name}`")
+        },
+    )
 }
 
 impl FromStr for ValueArgument {

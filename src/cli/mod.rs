@@ -26,7 +26,7 @@ mod verify;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use failure::{Exit, Outcome};
 
@@ -67,6 +67,7 @@ commands! {
 #[derive(Parser)]
 #[command(
     name = "revtail",
+    bin_name = "revtail",
     version,
     max_term_width = 100,
     after_help = "\
@@ -86,9 +87,8 @@ struct CommandLine {
 /// The whole of the `revtail` binary. It is no part of the library's API.
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
-    let arguments = std::env::args_os().map(input::shield_negative_value);
-    let command = match CommandLine::try_parse_from(arguments) {
-        Ok(line) => line.command,
+    let (command, is_json) = match parse() {
+        Ok(parsed) => parsed,
         Err(error) => {
             // Help and the version arrive here too. If they cannot be printed, nothing can.
             let _ = error.print();
@@ -97,14 +97,24 @@ pub fn run_command_line() -> ExitCode {
     };
     match threads::with_deep_stack(|| command.run()) {
         Ok(()) => Exit::Success.into(),
-        Err(failure) => failure.report().into(),
+        Err(failure) => failure.report(is_json && !output::has_printed()).into(),
     }
+}
+
+/// The command, and whether it was given `--json`.
+fn parse() -> Result<(Command, bool), clap::Error> {
+    let mut grammar = CommandLine::command();
+    if let Some(advice) = std::env::args_os().skip(1).find_map(|word| input::pasted_option(&word)) {
+        return Err(grammar.error(clap::error::ErrorKind::UnknownArgument, advice));
+    }
+    let matches =
+        grammar.try_get_matches_from(std::env::args_os().map(input::shield_negative_value))?;
+    let json = matches.subcommand().and_then(|(_, own)| own.try_get_one("json").ok()?);
+    Ok((CommandLine::from_arg_matches(&matches)?.command, json == Some(&true)))
 }
 
 #[cfg(test)]
 mod tests {
-    use clap::CommandFactory;
-
     use super::*;
 
     #[test]

@@ -9,7 +9,7 @@ use clap::{Args, ValueEnum};
 use revtail_isa::Target;
 use revtail_simulator::Direction;
 
-use super::input::ValueArgument;
+use super::input::{ValueArgument, has_extension};
 use super::{Exit, Outcome, output};
 use crate::driver::Strategy;
 use crate::interpret::Limits;
@@ -33,8 +33,7 @@ impl TargetOption {
     }
 
     pub fn for_assembly(self, path: &Path) -> Target {
-        let is_bob =
-            path.extension().is_some_and(|each| each.eq_ignore_ascii_case(Target::Bob.extension()));
+        let is_bob = has_extension(path, &[Target::Bob.extension()]);
         self.target.unwrap_or(if is_bob { Target::Bob } else { Target::Pisa })
     }
 }

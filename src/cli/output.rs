@@ -3,6 +3,7 @@
 use std::fs::{self, OpenOptions};
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::failure::Failure;
 use super::{Exit, Outcome};
@@ -10,6 +11,13 @@ use crate::source::{Diagnostic, SourceFile};
 
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;
+
+static HAS_PRINTED: AtomicBool = AtomicBool::new(false);
+
+/// Whether standard output has been written to.
+pub(super) fn has_printed() -> bool {
+    HAS_PRINTED.load(Ordering::Relaxed)
+}
 
 /// Whether `stream` is a terminal that takes escape sequences.
 pub(super) fn is_capable(stream: impl IsTerminal) -> bool {
@@ -41,6 +49,7 @@ pub(super) fn print(bytes: impl AsRef<[u8]>) -> Outcome {
 
 /// As [`print`], buffered, for output that comes in many pieces.
 pub(super) fn stream<T>(write: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> Outcome<T> {
+    HAS_PRINTED.store(true, Ordering::Relaxed);
     let mut out = io::BufWriter::new(io::stdout().lock());
     let written = write(&mut out).and_then(|result| out.flush().map(|()| result));
     written.map_err(|error| cannot_write("to standard output", &error))

@@ -27,6 +27,10 @@ impl Source {
         let file = input::read_text(path, Syntax::Haskell)?;
         match elaborate(file.text()) {
             Ok(elaborated) => Ok(Source { file, elaborated }),
+            Err(_) if input::has_extension(path, &["pal", "pisa", "bob"]) => {
+                let error = Diagnostic::error(format!("`{}` is not Haskell source", file.name()));
+                Err(Exit::Refused.explained(error.help("`revtail sim` runs assembly")))
+            }
             Err(errors) => Err(Exit::Refused.in_file(&file, &errors)),
         }
     }

@@ -95,8 +95,8 @@ impl Halt {
                 .note("the heap and the stack each have half of memory, and a counter has one word")
                 .help("use smaller values; on BobISA, `--target pisa` has far more room"),
             Halt::Failed(failure) => failure.diagnostic(),
-            Halt::StepLimit(reached) => reached.diagnostic("steps", "--max-steps"),
-            Halt::MemoryLimit(reached) => reached.diagnostic("words of memory", "--max-memory"),
+            Halt::StepLimit(reached) => reached.diagnostic("step", "", "--max-steps"),
+            Halt::MemoryLimit(reached) => reached.diagnostic("word", " of memory", "--max-memory"),
             Halt::Fault(fault) => {
                 let error = Diagnostic::error(format!("the run is not confirmed: {fault}"))
                     .note("this is a fault in revtail, not in your program");
@@ -107,9 +107,10 @@ impl Halt {
 }
 
 impl Reached {
-    fn diagnostic(self, unit: &str, option: &str) -> Diagnostic {
+    fn diagnostic(self, unit: &str, of: &str, option: &str) -> Diagnostic {
+        let (limit, plural) = (self.limit, if self.limit == 1 { "" } else { "s" });
         let error =
-            Diagnostic::error(format!("the run reached its limit of {} {unit}", self.limit));
+            Diagnostic::error(format!("the run reached its limit of {limit} {unit}{plural}{of}"));
         match self.place {
             Some(span) => error
                 .at(span, "it was running this")

@@ -7,6 +7,7 @@ mod cases;
 mod check;
 mod cost;
 mod figures;
+mod files;
 mod haskell;
 mod janus;
 mod machines;

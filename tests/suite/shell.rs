@@ -2,6 +2,8 @@
 
 use crate::binary::{command, finish, revtail};
 
+const LISTS: &str = "examples/lists.hs";
+
 #[test]
 fn the_version_and_help_go_to_standard_output() {
     assert_eq!(
@@ -26,12 +28,70 @@ fn each_shell_gets_completions() {
     }
 }
 
+#[cfg(unix)]
+#[test]
+fn the_examples_in_each_command_s_help_run() {
+    let help = revtail(["--help"]).succeeds();
+    let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1);
+    let listed = listed.take_while(|line| !line.is_empty()).filter(|line| !line.starts_with("   "));
+    let names: Vec<_> = listed.filter_map(|line| line.split_whitespace().next()).collect();
+    assert!(names.len() > 8, "{help}");
+    for name in names.into_iter().filter(|&name| name != "help") {
+        let help = revtail([name, "--help"]).succeeds();
+        let examples = help.lines().skip_while(|line| !line.starts_with("Example")).skip(1);
+        let examples: Vec<_> = examples.take_while(|line| line.starts_with("  ")).collect();
+        assert!(!examples.is_empty(), "{help}");
+        let folder = tempfile::tempdir().unwrap();
+        let shipped = concat!(env!("CARGO_MANIFEST_DIR"), "/examples");
+        std::os::unix::fs::symlink(shipped, folder.path().join("examples")).unwrap();
+        let script = format!("revtail() {{ \"$0\" \"$@\"; }}\n{}", examples.join("\n"));
+        let mut shell = std::process::Command::new("bash");
+        shell.args(["-e", "-o", "pipefail", "-c", &script, crate::binary::PATH]);
+        let finished = finish(shell.current_dir(&folder));
+        assert_eq!(finished.status, Some(0), "{script}\n{}", finished.stderr);
+    }
+}
+
+#[test]
+fn a_dash_pasted_for_two_hyphens_is_named() {
+    let said = revtail(["run", LISTS, "reverse", "[]", "—backward"]).fails_with(2);
+    assert!(said.contains("U+2014") && said.contains("`--backward`"), "{said}");
+}
+
+#[test]
+fn json_is_one_object_even_after_a_failure() {
+    let report = |arguments: &[&str], status| {
+        let finished = revtail([arguments, &["--json"]].concat());
+        assert_eq!(finished.status, Some(status));
+        serde_json::from_str::<serde_json::Value>(&finished.stdout).unwrap()
+    };
+    let failed = report(&["run", LISTS, "zip", "([1],[])"], 3);
+    assert_eq!(failed["error"], "no clause matches the value");
+    assert!(failed["place"].as_str().unwrap().starts_with("examples/lists.hs:"));
+    for name in ["check", "sim", "verify"] {
+        assert!(report(&[name, "absent"], 1)["place"].is_null());
+    }
+    assert_eq!(report(&["sim", "tests/machines/sum.pal", "--max-steps", "2"], 3)["halted"], false);
+}
+
 #[test]
 fn a_closed_pipe_ends_the_program_quietly() {
-    for arguments in [&["completions", "bash"][..], &["--help"]] {
+    for arguments in [
+        &["completions", "bash"][..],
+        &["--help"],
+        &["run", LISTS, "reverse", "[1]"],
+        &["check", LISTS],
+        &["transform", LISTS],
+        &["invert", LISTS],
+        &["compile", LISTS, "reverse"],
+        &["verify", LISTS, "reverse", "--cases", "5"],
+        &["sim", "tests/machines/sum.pal", "--json"],
+        &["asm", "tests/machines/sum.pal"],
+        &["disasm", "tests/machines/sum-pal-version-1.elf"],
+    ] {
         let (_, writer) = std::io::pipe().unwrap();
         let finished = finish(command().args(arguments).stdout(writer));
-        assert_eq!((finished.status, finished.stderr.as_str()), (Some(0), ""));
+        assert_eq!((finished.status, finished.stderr.as_str()), (Some(0), ""), "{arguments:?}");
     }
 }
 

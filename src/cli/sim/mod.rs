@@ -26,7 +26,8 @@ pub(super) const DEFAULT_LIMITS: Limits = Limits { steps: 10_000_000_000, words:
 What the program prints goes to standard output, and its final registers to standard error.
 
 Example:
-  revtail sim program.pal --round-trip")]
+  revtail compile examples/lists.hs reverse --input '[1,2,3]' --print -o reverse.pal
+  revtail sim reverse.pal --round-trip")]
 pub(super) struct Sim {
     /// A `.pal`, `.pisa`, `.bob` or ELF file; `-` reads standard input
     program: PathBuf,
