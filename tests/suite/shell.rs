@@ -48,6 +48,10 @@ fn the_examples_in_each_command_s_help_run() {
         let mut shell = std::process::Command::new("bash");
         shell.args(["-e", "-o", "pipefail", "-c", &script, crate::binary::PATH]);
         let finished = finish(shell.current_dir(&folder));
+        if finished.stderr.contains("dot: command not found") {
+            eprintln!("skipped the rest of `{name}`'s examples: Graphviz is absent");
+            continue;
+        }
         assert_eq!(finished.status, Some(0), "{script}\n{}", finished.stderr);
     }
 }
