@@ -18,7 +18,8 @@ impl Session<'_> {
     pub(super) fn show_ending(&mut self, stop: Stop) {
         match (&self.subject.compiled, stop) {
             (_, Stop::MemoryLimit) => {
-                self.show_failure(None, Halt::MemoryLimit(self.settings.limits.words).diagnostic());
+                let halt = Halt::out_of_words(self.settings.limits, None);
+                self.show_failure(None, halt.diagnostic());
             }
             (Some((compiled, memory)), _) => match self.result(compiled, memory, stop) {
                 Ok(result) => self.announce(&result),

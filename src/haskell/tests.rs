@@ -1,8 +1,9 @@
 //! Reads each printed program again, and runs it beside its source on generated values.
 
 use std::ops::ControlFlow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
 use revtail_isa::Target;
 
 use super::{Stage, print};
@@ -117,17 +118,15 @@ fn keeps_its_meaning(text: &str) -> (usize, Vec<String>) {
 #[test]
 fn printed_programs_have_the_results_and_the_failures_of_their_sources() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let mut all = vec![];
-    for folder in ["examples", "tests/programs"] {
-        for entry in root.join(folder).read_dir().unwrap() {
-            let path = entry.unwrap().path();
-            if path.extension().is_some_and(|it| it == "hs") {
-                let (count, found) = keeps_its_meaning(&std::fs::read_to_string(&path).unwrap());
-                assert!(count > 0, "nothing in {} was run", path.display());
-                all.extend(found);
-            }
-        }
-    }
+    let entries = ["examples", "tests/programs"].map(|it| root.join(it).read_dir().unwrap());
+    let paths = entries.into_iter().flatten().map(|entry| entry.unwrap().path());
+    let paths: Vec<_> = paths.filter(|it| it.extension().is_some_and(|it| it == "hs")).collect();
+    let faults_in = |path: &PathBuf| {
+        let (count, found) = keeps_its_meaning(&std::fs::read_to_string(path).unwrap());
+        assert!(count > 0, "nothing in {} was run", path.display());
+        found
+    };
+    let all: Vec<_> = paths.par_iter().flat_map(faults_in).collect();
     assert!(all.is_empty(), "{} faults:\n{}", all.len(), all.join("\n"));
 }
 

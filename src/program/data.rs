@@ -94,6 +94,7 @@ impl Type {
     }
 
     /// This type with `arguments` in place of its parameters.
+    #[cfg(test)]
     pub fn instantiate(&self, arguments: &[Type]) -> Type {
         match self {
             Type::Int | Type::Char => self.clone(),

@@ -10,7 +10,9 @@ mod show;
 
 use cranelift_entity::PrimaryMap;
 
-pub(crate) use data::{Constructor, ConstructorId, DataId, DataType, DataTypes, Type};
+#[cfg(test)]
+pub(crate) use data::Constructor;
+pub(crate) use data::{ConstructorId, DataId, DataType, DataTypes, Type};
 pub(crate) use function::{
     Binding, Body, Clause, Expression, ExpressionKind, Function, FunctionId, Guarded, Literal,
     Pattern, PatternKind, Role, Variable, VariableInfo,

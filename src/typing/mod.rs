@@ -61,11 +61,6 @@ impl Typing {
         self.types(Subject::State(function, state))
     }
 
-    /// The types of its parameters, and then of its result.
-    pub fn helper(&self, helper: HelperId) -> Vec<Type> {
-        self.types(Subject::Helper(helper))
-    }
-
     /// The types of some variables and states of one group, with their parameters renumbered from
     /// 0 so that a new data type can hold them. Also says how many parameters there are.
     pub fn abstracted(
