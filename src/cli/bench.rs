@@ -21,15 +21,18 @@ const LARGEST_SIZE: u64 = 10_000_000;
 /// The most characters of a template that a report repeats.
 const SHOWN_TEMPLATE: usize = 60;
 
+/// `{n}`, for the help. clap prints those three characters as a line break, so a style parts them.
+const SIZE: &str = "{\x1b[1mn\x1b[0m}";
+
 /// Compare the loop with recursion: steps, memory and code size at several sizes
 #[derive(Args)]
-#[command(after_help = "\
+#[command(after_help = format!("\
 Without `--input`, values come from the function's type. The size is the number of elements in the
 input's lists and trees together, or the value of each Int if the arguments cannot grow.
 
 Examples:
   revtail bench examples/trees.hs mirror --plot mirror.svg
-  revtail bench examples/lists.hs snoc --input '([1..{n}],0)' --sizes 10,1e3,1e5 --format csv")]
+  revtail bench examples/lists.hs snoc --input '([1..{SIZE}],0)' --sizes 10,1e3,1e5 --format csv"))]
 pub(super) struct Bench {
     /// A Haskell source file
     file: PathBuf,
@@ -38,8 +41,8 @@ pub(super) struct Bench {
     /// The sizes to measure [default: 10,100,1000, or 16,128,1024 if the domain needs it]
     #[arg(long, value_name = "N,...", value_parser = size, value_delimiter = ',')]
     sizes: Vec<usize>,
-    /// A value in which `{n}` stands for the size; once for each argument
     #[arg(long = "input", value_name = "TEMPLATE")]
+    #[arg(help = format!("A value in which `{SIZE}` stands for the size; once for each argument"))]
     inputs: Vec<ValueArgument>,
     /// The same seed gives the same values
     #[arg(long, value_name = "S", default_value_t = 0)]
