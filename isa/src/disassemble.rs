@@ -79,8 +79,8 @@ impl Writer<'_> {
             .map_or(instruction.immediate.into(), |target| self.target_operand(target));
         let digits = self.image.target.word_bits() as usize / 4;
         let comment = match instruction.encode(self.image.target) {
-            Ok(word) => format!("word {word:0digits$X} at {address}"),
-            Err(_) => format!("at {address}"),
+            Some(word) => format!("word {word:0digits$X} at {address}"),
+            None => format!("at {address}"),
         };
         let line = Line::with_operand(instruction.op, instruction.used_registers(), operand);
         let line = self.labelled((Space::Code, address), line);

@@ -8,13 +8,26 @@ use crate::{Address, Op, Target, Word};
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("line {line}: {problem}")]
 pub struct AssemblyError {
-    /// The line of the assembly text, from 1.
-    pub line: u32,
-    /// What is wrong there.
-    pub problem: Problem,
+    pub(crate) line: u32,
+    pub(crate) problem: Problem,
 }
 
 impl AssemblyError {
+    /// The line of the assembly text, from 1.
+    pub fn line(&self) -> u32 {
+        self.line
+    }
+
+    /// What is wrong there.
+    pub fn message(&self) -> String {
+        self.problem.to_string()
+    }
+
+    /// A way out, when the message does not imply one.
+    pub fn help(&self) -> Option<String> {
+        self.problem.help()
+    }
+
     /// The bytes to point at in `line`, the text of the line that has the problem.
     pub fn span_in(&self, line: &str) -> Range<usize> {
         let culprit = match &self.problem {
@@ -36,9 +49,7 @@ impl AssemblyError {
 
 /// Why assembly is refused, or deserves a warning.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-#[expect(missing_docs, reason = "each variant's message says what it and its fields mean")]
-pub enum Problem {
+pub(crate) enum Problem {
     #[error("`{}` is not a {target} instruction", clip(text))]
     UnknownMnemonic { text: String, target: Target },
     #[error("`{op}` is not a {target} instruction")]
@@ -81,8 +92,7 @@ pub enum Problem {
 }
 
 impl Problem {
-    /// A way out, when the message does not imply one.
-    pub fn help(&self) -> Option<String> {
+    fn help(&self) -> Option<String> {
         Some(match self {
             Problem::UnknownMnemonic { text, target } => {
                 match most_similar(text, Op::all(*target).map(Op::text).chain(["DATA"])) {

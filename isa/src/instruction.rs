@@ -50,8 +50,13 @@ impl Instruction {
         }
     }
 
+    /// The machine word, if the machine has the operation and its operands fit.
+    pub fn encode(self, target: Target) -> Option<u32> {
+        self.word(target).ok()
+    }
+
     /// The machine word, or why there is none.
-    pub fn encode(self, target: Target) -> Result<u32, Problem> {
+    pub(crate) fn word(self, target: Target) -> Result<u32, Problem> {
         let mut word = self.check_exists(target)?;
         for (position, register) in self.used_registers().iter().enumerate() {
             word |= u32::from(register.number()) << register_shift(target, position);
@@ -79,7 +84,7 @@ impl Instruction {
                 range.start() + above_least as Word
             });
             let read = Instruction::new(op, &registers[..op.form().register_count()], immediate);
-            (read.encode(target) == Ok(word)).then_some(read)
+            (read.encode(target) == Some(word)).then_some(read)
         })
     }
 

@@ -34,7 +34,8 @@ mod target;
 mod tests;
 
 pub use elf::ElfError;
-pub use error::{AssemblyError, Problem};
+pub use error::AssemblyError;
+use error::Problem;
 pub use image::{Image, Placed, Segment, Space, Symbol};
 pub use instruction::Instruction;
 pub use listing::{Item, Label, Line, Listing, Operand};

@@ -197,7 +197,7 @@ impl Linker<'_> {
     fn check(&mut self, line: u32, instruction: Instruction) {
         let checked = match self.listing.target() {
             Target::Pisa => instruction.check_exists(Target::Pisa),
-            Target::Bob => instruction.encode(Target::Bob),
+            Target::Bob => instruction.word(Target::Bob),
         };
         if let Err(problem) = checked {
             self.report(line, problem);

@@ -34,6 +34,7 @@ impl Label {
 
 /// A number that may be known only after linking. A branch's operand is its target's address.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Operand {
     /// `42`
     Number(Word),
@@ -69,6 +70,7 @@ impl std::ops::Neg for Operand {
 
 /// What stands on a line between the label and the comment.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Item {
     /// Nothing. A label here names the next instruction or data word.
     #[default]
@@ -188,7 +190,7 @@ impl Listing {
     }
 
     /// The label with exactly this name, made if it is new.
-    pub fn named_label(&mut self, name: &str) -> Label {
+    pub(crate) fn named_label(&mut self, name: &str) -> Label {
         if let Some(&label) = self.labels.get(name) {
             return label;
         }
@@ -230,7 +232,7 @@ impl Listing {
     }
 
     /// How many labels have been made.
-    pub fn label_count(&self) -> usize {
+    pub(crate) fn label_count(&self) -> usize {
         self.names.len()
     }
 

@@ -194,6 +194,7 @@ impl fmt::Display for Op {
 
 /// The operands of an operation: up to three registers, then at most one number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Form {
     /// `START`
     Bare,

@@ -51,6 +51,7 @@ impl fmt::Display for Fault {
 
 /// Why a word of memory cannot be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum WriteError {
     /// The machine already uses all the words that its limit allows.
     MemoryLimit,
@@ -81,6 +82,7 @@ pub struct Hazards {
 
 /// A jump that its landing place did not cancel, so that BR stayed non-zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct StrayBranch {
     /// The instruction that jumped.
     pub from: Address,

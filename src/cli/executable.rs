@@ -85,7 +85,7 @@ impl Executable {
             self.point_at(warning, address, "running backward cannot undo it")
                 .help("an instruction must not read the register that it writes, nor be `EMIT`")
         });
-        let stray = hazards.stray_branch.map(|StrayBranch { from, to }| {
+        let stray = hazards.stray_branch.map(|StrayBranch { from, to, .. }| {
             let warning = Diagnostic::warning("this branch lands on no partner");
             let warning = self.point_at(warning, from, "it jumps from here");
             self.point_at(warning, to, "BR is not zero after it lands here")
@@ -109,10 +109,9 @@ fn explain(
     severity: fn(String) -> Diagnostic,
 ) -> Vec<Diagnostic> {
     let diagnostic = |error: &AssemblyError| {
-        let line = error.line as usize;
+        let line = error.line() as usize;
         let span = file.span_in_line(line, error.span_in(file.line_text(line)));
-        let help = error.problem.help();
-        Diagnostic { help, ..severity(error.problem.to_string()).at(span, "") }
+        Diagnostic { help: error.help(), ..severity(error.message()).at(span, "") }
     };
     errors.iter().map(diagnostic).collect()
 }

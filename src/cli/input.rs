@@ -8,15 +8,13 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use revtail_isa::Target;
+use revtail_simulator::Direction;
 
 use super::{Exit, Outcome, output};
-use crate::program::{DataTypes, Function, Type};
-use crate::source::{Diagnostic, SourceFile, Syntax};
-use crate::value::{Value, ValueReader};
-
-const MOST_SOURCE_MIB: u64 = 16;
-/// For values, assembly and ELF, which may hold long lists.
-const MOST_DATA_MIB: u64 = 256;
+use crate::driver::{Arguments, Signature};
+use crate::program::{DataTypes, Function};
+use crate::source::{SourceFile, Syntax};
+use crate::value::Value;
 
 /// The name that messages give a path. `-` is standard input.
 pub(super) fn name_of(path: &Path) -> String {
@@ -29,12 +27,11 @@ pub(super) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
 
 /// Reads a file that may be binary. [`decode`] turns it into text.
 pub(super) fn read_bytes(path: &Path) -> Outcome<Vec<u8>> {
-    read_within(path, MOST_DATA_MIB)
+    read_within(path, Syntax::Assembly.most_mib())
 }
 
 pub(super) fn read_text(path: &Path, syntax: Syntax) -> Outcome<SourceFile> {
-    let limit = if syntax == Syntax::Haskell { MOST_SOURCE_MIB } else { MOST_DATA_MIB };
-    decode(path, &read_within(path, limit)?, syntax)
+    decode(path, &read_within(path, syntax.most_mib())?, syntax)
 }
 
 pub(super) fn decode(path: &Path, bytes: &[u8], syntax: Syntax) -> Outcome<SourceFile> {
@@ -128,79 +125,38 @@ impl ValueArgument {
     }
 }
 
-/// The values that start a run, and what they make of the function's type parameters.
-#[derive(Debug)]
-pub(super) struct Inputs {
-    pub values: Vec<Value>,
-    pub type_arguments: Vec<Type>,
-}
-
-/// Reads a value for each parameter of `function`. If `backward`, the last is a result instead.
+/// Reads a value for each parameter of `function`. Going backward, the last is a result instead.
 pub(super) fn read_values(
     types: &DataTypes,
     function: &Function,
-    arguments: &[ValueArgument],
-    backward: bool,
+    given: &[ValueArgument],
+    direction: Direction,
     target: Target,
-) -> Outcome<Inputs> {
-    let signature = || function.parameters.iter().chain([&function.result]);
-    let typed = || {
-        let shown: Vec<_> = signature().map(|each| types.show_type(each)).collect();
-        format!("{} :: {}", function.name, shown.join(" -> "))
-    };
-    let (wanted, given) = (function.parameters.len(), arguments.len());
-    if wanted != given {
-        let (name, plural) = (&function.name, if wanted == 1 { "" } else { "s" });
-        let error = Diagnostic::error(format!(
-            "`{name}` takes {wanted} value{plural}, but was given {given}"
-        ));
-        let help = "give each value as one word, in quotes if it has spaces or brackets: '[1, 2]'";
-        return Err(Exit::Usage.explained(error.note(typed()).help(help)));
-    }
-    if arguments.iter().filter(|&each| *each == ValueArgument::StandardInput).count() > 1 {
+) -> Outcome<(Vec<Value>, Signature)> {
+    let mut arguments = Arguments::new(types, function, direction, target);
+    let help = "give each value as one word, in quotes if it has spaces or brackets: '[1, 2]'";
+    arguments.expect(given.len()).map_err(|error| Exit::Usage.explained(error.help(help)))?;
+    if given.iter().filter(|&each| *each == ValueArgument::StandardInput).count() > 1 {
         return Err(Exit::Usage.because("only one value can come from standard input"));
     }
-    let mut reader = ValueReader::new(types, signature(), target);
-    let mut values = vec![];
-    for (number, (argument, parameter)) in (1..).zip(arguments.iter().zip(&function.parameters)) {
-        let file = argument.load(&if given == 1 {
-            "<value>".into()
-        } else {
-            format!("<value {number}>")
-        })?;
-        let is_result = backward && number == given;
-        let read = reader.read(file.text(), if is_result { &function.result } else { parameter });
-        values.push(read.map_err(|error| {
-            let note = if is_result {
-                format!("going backward, this is a result of {}", typed())
-            } else {
-                typed()
-            };
-            Exit::Refused.in_file(&file, &[error.note(note)])
-        })?);
+    for argument in given {
+        let file = argument.load(&arguments.next_name())?;
+        arguments.read(file.text()).map_err(|error| Exit::Refused.in_file(&file, &[error]))?;
     }
-    let type_arguments = reader.type_arguments();
-    let mut ordered = function.ordered.iter().map(|&index| &type_arguments[index as usize]);
-    if let Some(unordered) = ordered.find(|each| matches!(each, Type::Data(..))) {
-        let (name, shown) = (&function.name, types.show_type(unordered));
-        let error =
-            Diagnostic::error(format!("`{name}` would have to order values of type `{shown}`"));
-        let help = "give it numbers or characters: `<`, `<=`, `>` and `>=` work on those alone";
-        return Err(Exit::Refused.explained(error.note(typed()).help(help)));
-    }
-    Ok(Inputs { values, type_arguments })
+    arguments.finish().map_err(|error| Exit::Refused.explained(error))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::program::{DataId, Role};
+    use crate::cli::options::direction;
+    use crate::program::{DataId, Role, Type};
 
-    fn read(words: &[&str], backward: bool) -> Outcome<Inputs> {
+    fn read(words: &[&str], backward: bool) -> Outcome<Signature> {
         read_ordering(words, backward, vec![])
     }
 
-    fn read_ordering(words: &[&str], backward: bool, ordered: Vec<u32>) -> Outcome<Inputs> {
+    fn read_ordering(words: &[&str], backward: bool, ordered: Vec<u32>) -> Outcome<Signature> {
         let function = Function {
             name: "wrap".into(),
             role: Role::TopLevel,
@@ -212,7 +168,8 @@ mod tests {
             variables: Default::default(),
         };
         let arguments: Vec<_> = words.iter().map(|word| word.parse().unwrap()).collect();
-        read_values(&DataTypes::built_in(), &function, &arguments, backward, Target::Pisa)
+        let types = DataTypes::built_in();
+        Ok(read_values(&types, &function, &arguments, direction(backward), Target::Pisa)?.1)
     }
 
     #[test]
@@ -220,10 +177,10 @@ mod tests {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, "\u{FEFF}['a',\r\n 'b']\r\n").unwrap();
         let words = ["1", &format!("@{}", file.path().display())];
-        assert_eq!(read(&words, true).unwrap().type_arguments, [Type::Char]);
+        assert_eq!(read(&words, true).unwrap().parameters[1], Type::Char);
         assert_eq!(
-            read(&words, false).unwrap().type_arguments,
-            [Type::data(DataId::LIST, [Type::Char])]
+            read(&words, false).unwrap().parameters[1],
+            Type::data(DataId::LIST, [Type::Char])
         );
     }
 
@@ -250,7 +207,7 @@ mod tests {
     #[test]
     fn a_file_past_the_limit_is_refused() {
         let file = tempfile::NamedTempFile::new().unwrap();
-        file.as_file().set_len((MOST_SOURCE_MIB << 20) + 1).unwrap();
+        file.as_file().set_len((Syntax::Haskell.most_mib() << 20) + 1).unwrap();
         assert!(
             read_text(file.path(), Syntax::Haskell).unwrap_err().text.contains("limit of 16 MiB")
         );

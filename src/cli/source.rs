@@ -58,9 +58,7 @@ impl Source {
         target: Target,
     ) -> Outcome<(Vec<Value>, Signature)> {
         let (types, function) = (&self.program().types, &self.program().functions[function]);
-        let backward = direction == Direction::Backward;
-        let inputs = input::read_values(types, function, arguments, backward, target)?;
-        Ok((inputs.values, Signature::new(function, &inputs.type_arguments)))
+        input::read_values(types, function, arguments, direction, target)
     }
 
     pub fn lower(&self, core: Core, signature: &Signature, options: Options) -> Outcome<Lowered> {

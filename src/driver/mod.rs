@@ -3,6 +3,7 @@
 //! [`find_entry`] and the checker give a core program. An [`Engine`] runs it: [`Interpreted`]
 //! directly, or the [`Executable`] that [`lower`] and [`Lowered::link`] make, on the simulator.
 
+mod arguments;
 mod audit;
 mod codec;
 mod engine;
@@ -16,6 +17,7 @@ mod pipeline;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use arguments::Arguments;
 pub(crate) use engine::{Call, Conditions, Engine, Interpreted, Leg, Run};
 #[cfg(test)]
 pub(crate) use entry::entries;
@@ -23,4 +25,5 @@ pub(crate) use entry::{Signature, find_entry};
 pub(crate) use executable::{Executable, Loaded};
 pub(crate) use halt::{Fault, Halt, direction_name};
 pub(crate) use memory::MemoryMap;
-pub(crate) use pipeline::{Compiled, Lowered, Options, Strategy, lower};
+pub use pipeline::Strategy;
+pub(crate) use pipeline::{Compiled, Lowered, Options, lower};

@@ -19,10 +19,14 @@ use crate::source::{Diagnostic, SourceFile};
 use crate::typing::Monomorphic;
 use crate::{legalise, lower, optimise, transform, typing};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Strategy {
+/// How recursive calls are compiled. The optimiser is the same for both.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Strategy {
+    /// The tail-recursion transformation turns them into loops.
     #[default]
     Loop,
+    /// They stay calls, with a stack. The source's own loops stay loops.
     Recursion,
 }
 
@@ -79,7 +83,7 @@ impl From<Strategy> for Options {
 }
 
 impl Strategy {
-    pub const ALL: [Strategy; 2] = [Strategy::Loop, Strategy::Recursion];
+    pub(crate) const ALL: [Strategy; 2] = [Strategy::Loop, Strategy::Recursion];
 
     /// As `--strategy` takes it.
     pub(crate) fn name(self) -> &'static str {

@@ -17,6 +17,13 @@ pub(crate) enum Syntax {
     Value,
 }
 
+impl Syntax {
+    /// The limit on a file's size. Values and assembly may hold long lists.
+    pub fn most_mib(self) -> u64 {
+        if self == Syntax::Haskell { 16 } else { 256 }
+    }
+}
+
 /// Why a file was refused, with as much of its text as it takes to show the place.
 #[derive(Debug)]
 pub(crate) struct Undecodable {

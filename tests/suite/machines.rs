@@ -212,7 +212,7 @@ fn the_manual_has_every_instruction_and_its_opcode() {
             row.split(' ').filter(|word| word.starts_with('`')).position(|it| it == name);
         let opcode = u32::from_str_radix(&row[2..4], 16).unwrap() + position.unwrap() as u32;
         let blank = Instruction { op, registers: Default::default(), immediate: 0 };
-        assert_eq!(blank.encode(Target::Pisa), Ok(opcode << 26), "{op}");
+        assert_eq!(blank.encode(Target::Pisa), Some(opcode << 26), "{op}");
     }
     let said = revtail(["sim", "tests/machines/sum.bob", "--round-trip"]).fails_with(0);
     assert!(machines.contains(&said), "{said}");

@@ -10,6 +10,7 @@ mod figures;
 mod files;
 mod haskell;
 mod janus;
+mod library;
 mod machines;
 mod manual;
 mod pictures;

@@ -51,7 +51,7 @@ impl Image {
         for run in self.code.chunk_by(|placed, next| placed.address + 1 == next.address) {
             let mut words = Vec::with_capacity(run.len());
             for placed in run {
-                match placed.instruction.encode(self.target) {
+                match placed.instruction.word(self.target) {
                     Ok(word) => words.push(word),
                     Err(_) if errors.len() == MOST_ERRORS => return Err(errors),
                     Err(problem) => errors.push(AssemblyError { line: placed.line, problem }),
