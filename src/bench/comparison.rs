@@ -133,7 +133,7 @@ impl Comparison {
         if points.len() > 1 && points.iter().all(|(_, costs)| steps(costs) == steps(&points[0].1)) {
             text += "The steps do not depend on n. `--input` can put n where it matters.\n";
         } else if !self.is_linear() {
-            text += "The steps are not linear in n, so the cost an element depends on the sizes.\n";
+            text += "The cost an element varies with n, so no one figure holds for all sizes.\n";
         }
         text
     }
@@ -169,7 +169,7 @@ mod tests {
             "On steps, the loop wins at n = 10; recursion wins at n = 1, 2.\n\
              On memory, the two are equal.\n\
              On code size, recursion wins.\n\
-             The steps are not linear in n, so the cost an element depends on the sizes.\n"
+             The cost an element varies with n, so no one figure holds for all sizes.\n"
         );
     }
 }

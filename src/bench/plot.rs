@@ -140,8 +140,8 @@ impl Panel {
         parts.push(format!(r#"<path d="{frame}" fill="none" stroke="black"/>"#));
         parts.extend(self.across.gap().map(|place| axis_break((self.x(place), bottom), 90)));
         parts.extend(self.up.gap().map(|place| axis_break((left, self.y(place)), 0)));
-        parts.push(text(((left + right) / 2.0, bottom + 42.0), "middle", "", "Size n (elements)"));
-        let (x, y) = (left - 52.0, (top + bottom) / 2.0);
+        parts.push(text(((left + right) / 2.0, bottom + 42.0), "middle", "", "Size n"));
+        let (x, y) = (left - 57.0, (top + bottom) / 2.0);
         parts.push(text((x, y), "middle", &format!(r#" transform="rotate(-90 {x} {y})""#), label));
     }
 }

@@ -52,7 +52,12 @@ impl Comparison {
                 lines.push((cells, ""));
             }
             let [small, large] = slope.sizes;
-            legend += &format!("The cost an element is the slope from n = {small} to {large}.\n");
+            legend += &match self.rows.iter().find(|row| row.size == small) {
+                Some(_) => {
+                    format!("The cost an element is the slope from n = {small} to {large}.\n")
+                }
+                None => "With only one size, the cost an element includes the fixed cost.\n".into(),
+            };
         }
         let parts = [
             format!("{}: {}\n", self.title(), printable(&self.inputs)),

@@ -73,6 +73,12 @@ fn the_table_says_who_wins() {
 }
 
 #[test]
+fn one_size_gives_an_average_and_says_so() {
+    assert!(bench(&["snoc", "--sizes", "50"]).succeeds().contains("includes the fixed cost"));
+    assert!(bench(&["snoc", "--sizes", "0,50"]).succeeds().contains("slope from n = 0 to 50"));
+}
+
+#[test]
 fn values_are_found_inside_the_domain() {
     for (function, how) in [
         ("mirror", "the input has n elements;"),

@@ -13,6 +13,7 @@ mod janus;
 mod library;
 mod machines;
 mod manual;
+mod performance;
 mod pictures;
 mod print;
 mod run;
