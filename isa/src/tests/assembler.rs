@@ -60,7 +60,7 @@ fn mangled_text_is_refused_at_a_place_or_gives_a_sound_image() {
                 for error in errors {
                     let line = text.lines().nth(error.line as usize - 1).expect(&text);
                     assert!(line.get(error.span_in(line)).is_some(), "{error} in {line}");
-                    assert_ne!(error.problem.help().as_deref(), Some(""));
+                    assert_ne!(error.help().as_deref(), Some(""));
                 }
             }
         }
