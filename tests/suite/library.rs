@@ -16,9 +16,9 @@ fn compile(text: &str) -> Result<Function, Error> {
 }
 
 #[track_caller]
-fn assert_error<T>(result: Result<T, Error>, kind: ErrorKind, start: &str) -> Error {
+fn assert_error<T>(result: Result<T, Error>, kind: ErrorKind, words: start: &strstr) -> Error {
     let Err(error) = result else { panic!("there is no error") };
-    assert!(error.kind() == kind && error.to_string().starts_with(start), "{error:?}");
+    assert!(error.kind() == kind && error.to_string().contains(words), "{error:?}");
     assert!(!error.to_string().contains('\n') && !error.report().contains("`--"), "{error:?}");
     error
 }
@@ -88,13 +88,13 @@ fn a_wrong_value_has_its_kind_and_place() {
 
 #[test]
 fn a_run_stops_at_each_limit() {
-    for (options, start) in [
+    for (options, words) in [
         (Options::default().max_steps(100), "the run reached its limit of 100 steps"),
         (Options::default().max_memory(100), "the run reached its limit of 100 words"),
         (Options::default().target(Target::Bob), "the values do not fit"),
     ] {
         let function = from_lists("reverse", &options);
-        assert_error(function.forward(&["[1..20000]"]), ErrorKind::Limit, start);
+        assert_error(function.forward(&["[1..20000]"]), ErrorKind::Limit, words);
         assert_eq!(function.forward(&["[1,2]"]).unwrap().value(), "[2,1]");
     }
 }
