@@ -16,7 +16,7 @@ fn compile(text: &str) -> Result<Function, Error> {
 }
 
 #[track_caller]
-fn assert_error<T>(result: Result<T, Error>, kind: ErrorKind, words: start: &strstr) -> Error {
+fn assert_error<T>(result: Result<T, Error>, kind: ErrorKind, words: &str) -> Error {
     let Err(error) = result else { panic!("there is no error") };
     assert!(error.kind() == kind && error.to_string().contains(words), "{error:?}");
     assert!(!error.to_string().contains('\n') && !error.report().contains("`--"), "{error:?}");
