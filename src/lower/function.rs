@@ -43,6 +43,8 @@ impl Lowering<'_> {
                 continue;
             }
             info.name.iter().for_each(|name| self.code.label(name));
+            // A loop's words are called after its parameters, rather than after the arguments.
+            self.code.unsettle_names(&values.concat());
             starts.extend(self.dispatch(&function, state, End::From, types, &values));
         }
         for start in starts {

@@ -10,13 +10,15 @@ use super::statement::{Condition, Statement, Variable};
 use super::variables::{Routine, routines};
 use crate::flowchart::{Flowchart, Printed, ProcedureId, Relation};
 
-const STYLE: &str = r##"  graph [fontname="Helvetica", fontsize=12, labelloc=t, nodesep=0.7, ranksep=0.5, color="#bbbbbb"];
+const STYLE: &str = r##"  graph [fontname="Helvetica", fontsize=12, labelloc=t, nodesep=0.5, ranksep=0.55, color="#bbbbbb"];
   node [fontname="Courier", fontsize=11, style=filled, height=0.3, width=0.3];
-  edge [fontname="Helvetica", fontsize=10, arrowsize=0.7];"##;
+  edge [fontname="Helvetica", fontsize=10, arrowsize=0.7, labelangle=0, labeldistance=1.7];"##;
 const END: &str = r##"shape=box, style="rounded,filled", color="#eeeeee", fillcolor="#eeeeee""##;
 const STATEMENTS: &str = r##"shape=box, margin="0.14,0.08", fillcolor=white"##;
 const ASSERTION: &str = r##"shape=circle, margin=0, fillcolor="#e3eefa""##;
 const TEST: &str = r##"shape=diamond, margin=0.02, height=0.6, fillcolor="#fdf2d9""##;
+/// A longer assertion is broken before its relation, which keeps its circle small.
+const WIDEST_ASSERTION: usize = 10;
 
 pub(crate) fn dot(flowchart: &Flowchart, title: &str) -> String {
     let (mut routines, procedures) = routines(flowchart, str::to_owned);
@@ -72,10 +74,14 @@ impl Picture<'_> {
         for (fork_id, fork) in graph.forks() {
             let look = if fork.kind == Kind::Join { ASSERTION } else { TEST };
             let text = variables.condition(&fork.condition);
-            let text = text.replace(" && ", " &&\n").replace(" || ", " ||\n");
+            let mut text = text.replace(" && ", " &&\n").replace(" || ", " ||\n");
+            let is_wide = text.chars().count() > WIDEST_ASSERTION && !text.contains('\n');
+            if is_wide && fork.kind == Kind::Join {
+                text = text.replacen(' ', "\n", 1);
+            }
             lines.push(format!("{id}_{fork_id} [{look}, label={}]", label(text.lines(), "\\n")));
         }
-        lines.push(end("out", outputs));
+        lines.push(format!("{{rank=sink; {}}}", end("out", outputs)));
         lines.extend(graph.live_edges().flat_map(|edge| self.edge(edge)));
         lines
     }
@@ -90,24 +96,33 @@ impl Picture<'_> {
             let arms = graph.forks[fork?].as_ref()?.arms;
             arms.iter().position(|&arm| arm == id).map(|arm| ["yes", "no"][arm])
         };
-        let (from, to) = (node(edge.from, "in"), node(edge.to, "out"));
-        let (leaving, arriving) = (answer(edge.from), answer(edge.to));
-        let arrow = |from: &str, to: &str, [leaving, arriving]: [Option<&str>; 2]| {
-            let mut ends = [(from, leaving), (to, arriving)];
-            // An edge that closes a loop is laid out from its far end, so that it runs up the page.
-            let course = if is_back(edge) { "dir=back" } else { "weight=8" };
-            ends.rotate_left(is_back(edge).into());
-            let labels = ["taillabel", "headlabel"].iter().zip(ends);
-            let labels = labels.filter_map(|(key, end)| Some(format!(", {key}=\" {} \"", end.1?)));
-            format!("{} -> {} [{course}{}]", ends[0].0, ends[1].0, labels.collect::<String>())
-        };
-        if edge.statements.is_empty() {
-            return vec![arrow(&from, &to, [leaving, arriving])];
+        let (mut from, to) = (node(edge.from, "in"), node(edge.to, "out"));
+        if self.is_outer_way_back(id) {
+            from += ":s";
         }
-        let texts: Vec<_> = edge.statements.iter().map(|each| self.statement(each)).collect();
+        let (leaving, arriving) = (answer(edge.from), answer(edge.to));
+        if edge.statements.is_empty() {
+            return vec![arrow([(&from, leaving), (&to, arriving)], is_back(edge))];
+        }
+        let mut texts: Vec<_> = edge.statements.iter().map(|each| self.statement(each)).collect();
+        // Each direction may have a check of its own for the same test.
+        texts.dedup_by(|next, text| next == text && text.starts_with("check "));
         let (own, text) = (format!("{prefix}_{id}"), label(texts.iter().map(|it| &it[..]), "\\l"));
-        let node = format!("{own} [{STATEMENTS}, label={text}]");
-        vec![node, arrow(&from, &own, [leaving, None]), arrow(&own, &to, [None, arriving])]
+        vec![
+            format!("{own} [{STATEMENTS}, label={text}]"),
+            arrow([(&from, leaving), (&own, None)], is_back(edge)),
+            arrow([(&own, None), (&to, arriving)], is_back(edge)),
+        ]
+    }
+
+    /// If both arms of a split close loops, they must leave it apart, or one label hides the other.
+    fn is_outer_way_back(&self, id: EdgeId) -> bool {
+        let Graph { forks, edges, .. } = &self.routine.graph;
+        let split = edges[id].from.and_then(|fork| forks[fork].as_ref());
+        split.filter(|fork| fork.kind == Kind::Split).is_some_and(|split| {
+            let (own, other) = (&edges[id], &edges[split.other(id)]);
+            is_back(own) && is_back(other) && (own.to, id) < (other.to, split.other(id))
+        })
     }
 
     fn statement(&self, statement: &Statement) -> String {
@@ -134,6 +149,23 @@ impl Picture<'_> {
     fn list(&self, variables: &[Variable]) -> String {
         self.routine.variables.list(variables).join(", ")
     }
+}
+
+/// From one node to another, each with the answer that its fork gives on this edge, if any.
+fn arrow(mut ends: [(&str, Option<&str>); 2], is_back: bool) -> String {
+    // An edge that closes a loop is laid out from its far end, so that it runs up the page. The
+    // others stay straight only if they outweigh the pull of the frame.
+    ends.rotate_left(is_back.into());
+    let mut look = String::from(if is_back { "dir=back" } else { "weight=1000" });
+    if ends.iter().all(|(_, answer)| answer.is_some()) {
+        look += ", minlen=2";
+    }
+    for (key, (_, answer)) in ["taillabel", "headlabel"].into_iter().zip(ends) {
+        // Only a table has a background, which keeps the line from striking the word out.
+        let table = r#"<table border="0" cellpadding="0" cellspacing="0" bgcolor="white">"#;
+        look.extend(answer.map(|it| format!(", {key}=<{table}<tr><td>{it}</td></tr></table>>")));
+    }
+    format!("{} -> {} [{look}]", ends[0].0, ends[1].0)
 }
 
 /// Each line is a string of its own, since Graphviz limits the length of one.

@@ -18,6 +18,9 @@ use crate::flowchart::{
     ProcedureId, Role, Value, free_list_name,
 };
 
+/// How far a chain of values that want each other's variables is followed. It may be a ring.
+const LONGEST_CHAIN: usize = 8;
+
 /// A procedure on variables.
 pub(super) struct Routine {
     pub id: ProcedureId,
@@ -242,7 +245,10 @@ impl Translator<'_> {
     }
 
     fn make(&mut self, value: Value) -> Variable {
-        let wish = self.wishes.get(&value).copied().filter(|it| !self.holders.contains_key(it));
+        // If its place is taken, the place that the holder is bound for spares a swap as well.
+        let onward = |place: &Variable| self.wishes.get(self.holders.get(place)?).copied();
+        let places = std::iter::successors(self.wishes.get(&value).copied(), onward);
+        let wish = places.take(LONGEST_CHAIN).find(|place| !self.holders.contains_key(place));
         let name = self.procedure.values[value].as_ref();
         let variable = wish.unwrap_or_else(|| self.idle_variable(name));
         self.hold(value, variable);

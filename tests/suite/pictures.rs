@@ -35,10 +35,27 @@ fn the_picture_in_the_manual_is_current() {
     let images = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/images");
     let stored = |name| std::fs::read_to_string(images.join(name)).unwrap();
     let dot = emit("dot", "examples/lists.hs", "reverse", &[]);
-    assert_eq!(dot, stored("reverse.dot"), "emit it again, and render it with `dot -Tsvg`");
-    if let Some(svg) = svg(&dot) {
+    let svg = svg(&dot);
+    if std::env::var_os("REVTAIL_UPDATE").is_some() && dot != stored("reverse.dot") {
+        std::fs::write(images.join("reverse.svg"), svg.as_ref().expect("Graphviz")).unwrap();
+        std::fs::write(images.join("reverse.dot"), &dot).unwrap();
+    }
+    assert_eq!(dot, stored("reverse.dot"), "REVTAIL_UPDATE=1 draws it again");
+    if let Some(svg) = svg {
         assert_eq!(texts(&svg), texts(&stored("reverse.svg")));
     }
+}
+
+#[test]
+fn a_loop_has_the_names_of_its_parameters() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("walk.hs");
+    let source = "walk :: Int -> (Int, Int) -> (Int, Int)\n\
+                  walk 0 state = state\n\
+                  walk n (place, speed) = let further = place + speed in walk (n - 1) (further, speed)";
+    std::fs::write(&path, source).unwrap();
+    let dot = emit("dot", path.to_str().unwrap(), "walk", &[]);
+    assert!(dot.contains("place += speed"), "{dot}");
 }
 
 #[test]

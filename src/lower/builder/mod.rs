@@ -13,7 +13,7 @@ mod search;
 
 use std::sync::Arc;
 
-use cranelift_entity::PrimaryMap;
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 use revtail_isa::Target;
 
 pub(crate) use fragment::Fragment;
@@ -46,7 +46,16 @@ pub(crate) struct Builder<'a> {
     pub span: Span,
     nodes: PrimaryMap<BlockId, Node>,
     slots: PrimaryMap<Slot, Option<Arc<str>>>,
+    /// How well each slot's name fits it. The least is the best.
+    fits: SecondaryMap<Slot, Option<Fit>>,
     current: Option<BlockId>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Fit {
+    /// How many words share the name.
+    width: usize,
+    is_provisional: bool,
 }
 
 /// A block in the making. An end that is not yet linked is a `Boundary`.
@@ -73,7 +82,8 @@ impl<'a> Builder<'a> {
     /// Starts at the procedure's entry.
     pub fn new(layout: &'a Layout, span: Span) -> Self {
         let (nodes, slots) = (PrimaryMap::new(), PrimaryMap::new());
-        let mut builder = Builder { layout, span, nodes, slots, current: None };
+        let fits = SecondaryMap::new();
+        let mut builder = Builder { layout, span, nodes, slots, fits, current: None };
         builder.current = Some(builder.new_node());
         builder
     }
@@ -155,10 +165,20 @@ impl Builder<'_> {
         self.slots.push(None)
     }
 
-    /// Gives the user's name to those of the slots that have none.
+    /// Gives the user's name to the slots. A slot keeps its first, unless fewer words share this one.
     pub fn name(&mut self, slots: &[Slot], name: &str) {
+        let fit = Fit { width: slots.len(), is_provisional: false };
         for &slot in slots {
-            self.slots[slot].get_or_insert_with(|| name.into());
+            if self.fits[slot].is_none_or(|old| fit < old) {
+                (self.slots[slot], self.fits[slot]) = (Some(name.into()), Some(fit));
+            }
+        }
+    }
+
+    /// Lets the slots' names give way to later ones that fit as well.
+    pub fn unsettle_names(&mut self, slots: &[Slot]) {
+        for &slot in slots {
+            self.fits[slot].iter_mut().for_each(|fit| fit.is_provisional = true);
         }
     }
 
