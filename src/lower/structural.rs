@@ -102,6 +102,8 @@ impl<'a> Lowering<'a> {
     pub(super) fn copy_procedure(&mut self, data: DataId, doubt: Option<Failure>) -> Signature {
         let width = self.layout.data_width(data);
         let (lent, outputs) = (self.code.slots(width), self.code.slots(width));
+        self.code.name(&lent, "original");
+        self.code.name(&outputs, "copy");
         self.by_constructor(data, &lent, |this, constructor| {
             let copy = this.copy_fields(constructor, &sources(&lent), doubt);
             this.code.rename(&copy, &outputs);
@@ -156,6 +158,9 @@ impl<'a> Lowering<'a> {
         let width = self.layout.data_width(data);
         let (lent, count) = (self.code.slots(2 * width), self.code.slot());
         let (left, right) = lent.split_at(width);
+        self.code.name(left, "one");
+        self.code.name(right, "other");
+        self.code.name(&[count], "differences");
         self.by_constructor(data, left, |this, constructor| {
             let count_in_fields = |this: &mut Self| {
                 this.count_in_fields(count, constructor, [&sources(left), &sources(right)]);

@@ -10,12 +10,12 @@ use super::statement::{Condition, Statement, Variable};
 use super::variables::{Routine, routines};
 use crate::flowchart::{Flowchart, Printed, ProcedureId, Relation};
 
-const STYLE: &str = r##"  graph [fontname="Helvetica", fontsize=12, labelloc=t, nodesep=0.5, ranksep=0.55, color="#bbbbbb"];
+const STYLE: &str = r##"  graph [fontname="Helvetica", fontsize=12, labelloc=t, nodesep=0.6, ranksep=0.55, color="#bbbbbb"];
   node [fontname="Courier", fontsize=11, style=filled, height=0.3, width=0.3];
   edge [fontname="Helvetica", fontsize=10, arrowsize=0.7, labelangle=0, labeldistance=1.7];"##;
 const END: &str = r##"shape=box, style="rounded,filled", color="#eeeeee", fillcolor="#eeeeee""##;
 const STATEMENTS: &str = r##"shape=box, margin="0.14,0.08", fillcolor=white"##;
-const ASSERTION: &str = r##"shape=circle, margin=0, fillcolor="#e3eefa""##;
+const ASSERTION: &str = r##"shape=circle, margin=0, width=0.65, fillcolor="#e3eefa""##;
 const TEST: &str = r##"shape=diamond, margin=0.02, height=0.6, fillcolor="#fdf2d9""##;
 /// A longer assertion is broken before its relation, which keeps its circle small.
 const WIDEST_ASSERTION: usize = 10;

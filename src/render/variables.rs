@@ -238,10 +238,16 @@ impl Translator<'_> {
     fn idle_variable(&mut self, name: Option<&Arc<str>>) -> Variable {
         let stem = name.cloned().unwrap_or("t".into());
         self.idle.get_mut(&stem).and_then(BTreeSet::pop_first).unwrap_or_else(|| {
-            let variable = self.variables.add(&stem);
+            // A cell that was once the head of a free list still has that name.
+            let is_cell = self.names_free_list(&stem) && self.idle.contains_key(&stem);
+            let variable = self.variables.add(if is_cell { "cell" } else { &stem });
             self.stems[variable] = stem;
             variable
         })
+    }
+
+    fn names_free_list(&self, name: &Arc<str>) -> bool {
+        self.flowchart.free_lists.iter().any(|&size| free_list_name(size) == *name)
     }
 
     fn make(&mut self, value: Value) -> Variable {
@@ -308,9 +314,8 @@ impl Translator<'_> {
             return None;
         };
         let heads = |value: &Value, variable: Variable| {
-            let (stem, sizes) = (&self.stems[variable], &self.flowchart.free_lists);
-            self.procedure.values[*value].as_ref() == Some(stem)
-                && sizes.iter().any(|&size| free_list_name(size) == *stem)
+            let stem = &self.stems[variable];
+            self.procedure.values[*value].as_ref() == Some(stem) && self.names_free_list(stem)
         };
         if let Some(link) = operation.consumed().first().filter(|it| heads(it, self.homes[it])) {
             return Some((cell, self.homes[link]));

@@ -48,7 +48,13 @@ fn recursion_and_the_layout_for_bob_work_too() {
 
 #[test]
 fn a_simple_loop_is_one_janus_loop() {
-    insta::assert_snapshot!(janus("examples/lists.hs", "reverse", &["--input", "[7,8]"]));
+    for (file, function) in [("lists", "reverse"), ("fibonacci", "fibonacci"), ("spring", "swing")]
+    {
+        let text = janus(&format!("examples/{file}.hs"), function, &[]);
+        let opens = |word: &&str| ["from", "if", "local"].contains(word);
+        let openings = text.lines().filter_map(|line| line.split_whitespace().next()).filter(opens);
+        assert_eq!(openings.collect::<Vec<_>>(), ["from"], "{text}");
+    }
 }
 
 #[test]
