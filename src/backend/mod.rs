@@ -34,8 +34,6 @@ mod stub;
 mod tests;
 mod zeros;
 
-use std::sync::Arc;
-
 use cranelift_entity::SecondaryMap;
 use revtail_isa::{Address, Listing, Register, Segment, Target, Word};
 
@@ -47,7 +45,7 @@ use self::registers::{Roles, STACK_POINTER};
 use self::relax::{Text, TooLong};
 use self::select::{Illegal, Selector};
 use self::stub::{STACK_TOP, Stub};
-use crate::core::Failure;
+use crate::core::{Failure, Label};
 use crate::flowchart::{Flowchart, Moment, ProcedureId};
 use crate::program::Type;
 use crate::source::{Diagnostic, SourceFile, Span};
@@ -122,8 +120,7 @@ pub(crate) struct WatchPoint {
 
 #[derive(Clone, Debug)]
 pub(crate) struct WatchedVariable {
-    pub name: Option<Arc<str>>,
-    pub span: Span,
+    pub labels: Vec<Label>,
     pub of_type: Type,
     pub words: Vec<Location>,
 }

@@ -102,8 +102,7 @@ impl Selector<'_> {
             Watch(ref watched) => {
                 let mut locations = places.iter().map(|&place| Location::of(place, cursor as Word));
                 let variables = watched.variables.iter().map(|variable| WatchedVariable {
-                    span: variable.span,
-                    name: variable.name.clone(),
+                    labels: variable.labels.clone(),
                     of_type: variable.of_type.clone(),
                     words: locations.by_ref().take(variable.words.len()).collect(),
                 });

@@ -273,6 +273,7 @@ impl Draft {
             guard,
             choice,
             rivals: vec![],
+            call: None,
         };
         let (from, to) = (side(StateId::ENTRY, Choice::Clause), side(start.state, Choice::Clause));
         let rule = self.function.rules.push(Rule { from, steps: vec![], to, span });

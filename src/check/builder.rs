@@ -148,6 +148,7 @@ impl<'a, 'p> Builder<'a, 'p> {
             let (name, span) = graph.any_name(node, graph.span(*body));
             let terms = &mut self.checker.library.terms;
             let variable = (!consumed).then(|| terms.new_variable(name, span));
+            let variable = variable.map(|it| terms.explain(it, Some(graph.meaning(node))));
             known.push(variable.map(|variable| self.new_known(variable)));
         }
         let Some((conditions, witnesses)) = context else {
@@ -285,6 +286,7 @@ impl<'a, 'p> Builder<'a, 'p> {
             guard,
             choice,
             rivals: vec![],
+            call: None,
         };
         let rule = self.draft.function.rules.push(Rule {
             from: side(state, schedule.from, guard, Choice::Clause),

@@ -94,10 +94,11 @@ impl Values {
 
     /// A fresh variable with the node's name.
     pub fn variable_for(&self, terms: &mut Terms, node: Node) -> Variable {
-        match self.graph.binder(node, self.branch) {
+        let variable = match self.graph.binder(node, self.branch) {
             Some(binder) => terms.new_variable(binder.name.clone(), binder.span),
             None => terms.new_variable(None, self.graph.span(node)),
-        }
+        };
+        terms.explain(variable, Some(self.graph.meaning(node)))
     }
 
     pub fn hold_variable(&mut self, terms: &mut Terms, node: Node) -> Variable {

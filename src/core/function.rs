@@ -110,6 +110,8 @@ pub(crate) struct Side {
     pub choice: Choice,
     /// The rules before this one, at this end of the state, that are not proved disjoint from it.
     pub rivals: Vec<RuleId>,
+    /// The recursive call at which the transformation cut the rule, if that made this side.
+    pub call: Option<Span>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,6 +7,7 @@
 mod calls;
 mod failure;
 mod function;
+mod meaning;
 mod parts;
 mod pattern;
 mod show;
@@ -19,6 +20,9 @@ use cranelift_entity::PrimaryMap;
 pub(crate) use failure::{Cause, Failure};
 pub(crate) use function::{
     Choice, End, Function, FunctionId, Origin, Rule, RuleId, Side, State, StateId, StateRole,
+};
+pub(crate) use meaning::{
+    Field, Label, Meaning, Mention, SourceValue, SourceValueId, SourceValues,
 };
 pub(crate) use pattern::Pattern;
 pub(crate) use step::{Certainty, Change, Step, StepKind};

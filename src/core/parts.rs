@@ -148,7 +148,7 @@ impl Function {
 }
 
 impl Terms {
-    /// A new variable with the same name and place.
+    /// A new variable with the same name, place and meaning.
     pub fn twin(&mut self, variable: Variable) -> Variable {
         self.variables.push(self.variables[variable].clone())
     }

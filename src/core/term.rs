@@ -9,7 +9,7 @@ use cranelift_entity::{PrimaryMap, entity_impl};
 use revtail_isa::Target;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Pattern;
+use super::{Meaning, Pattern};
 use crate::program::{self, ConstructorId, DataTypes, Literal, Operator};
 use crate::source::Span;
 use crate::stack::deep;
@@ -32,6 +32,7 @@ pub(crate) struct VariableInfo {
     /// The user's name for the value, if it has one.
     pub name: Option<String>,
     pub span: Span,
+    pub meaning: Option<Meaning>,
 }
 
 /// A non-recursive source function, as it is used in read-only expressions.
@@ -124,7 +125,13 @@ impl Terms {
     }
 
     pub fn new_variable(&mut self, name: Option<String>, span: Span) -> Variable {
-        self.variables.push(VariableInfo { name, span })
+        self.variables.push(VariableInfo { name, span, meaning: None })
+    }
+
+    /// Says what a new variable holds, and gives it back.
+    pub fn explain(&mut self, variable: Variable, meaning: Option<Meaning>) -> Variable {
+        self.variables[variable].meaning = meaning;
+        variable
     }
 
     pub fn variable(&mut self, variable: Variable) -> Term {

@@ -6,6 +6,7 @@ use revtail_simulator::Machine;
 use super::source_map::LineStop;
 use super::stop::{NAME, control};
 use super::timeline::Way;
+use super::variables::Variable;
 use super::{Obeyed, Session, clipped, counted};
 use crate::backend::{Location, WatchPoint};
 use crate::source::Diagnostic;
@@ -21,48 +22,59 @@ const MOST_NONZERO_WORDS: usize = 64;
 
 impl<'a> Session<'a> {
     pub(super) fn show_variables(&mut self) -> Obeyed {
-        let lines = self.with_variables(|this, watch| {
-            Ok(this.variable_lines(watch, this.machine(), LONG_VALUE))
-        })?;
+        let lines =
+            self.with_variables(|this, watch| Ok(this.variable_lines(watch, LONG_VALUE)))?;
         self.say(&if lines.is_empty() { "No variable is live.".into() } else { lines.join("\n") });
         Ok(())
     }
 
-    pub(super) fn print(&mut self, name: &str) -> Obeyed {
-        let cell = self.subject.cell(name, self.machine());
-        let is_word = name.starts_with(['$', '*', '[']) || name == "BR";
-        let text = match cell {
-            _ if ["$pc", "PC"].contains(&name) => format!("PC = {}", self.machine().pc() as i32),
-            _ if !is_word && self.subject.compiled.is_some() => {
-                self.with_variables(|this, watch| this.variable(watch, name))?
-            }
-            cell => cell.map(|cell| format!("{cell} = {}", cell.read(self.machine())))?,
+    /// `text` is an expression that a stop shows, or else names and words.
+    pub(super) fn print(&mut self, text: &str) -> Obeyed {
+        let names = || text.split(' ');
+        let lines = if self.subject.compiled.is_none() || names().all(is_word) {
+            names().map(|name| self.word_line(name)).collect::<Obeyed<_>>()?
+        } else {
+            self.with_variables(|this, watch| {
+                let live = this.subject.variables(watch, this.machine());
+                let is_one = live.iter().any(|variable| variable.name == text);
+                let names = if is_one { vec![text] } else { names().collect() };
+                let line = |name| match is_word(name) {
+                    true => this.word_line(name),
+                    false => this.variable_in_full(&live, name),
+                };
+                names.into_iter().map(line).collect::<Obeyed<Vec<_>>>()
+            })?
         };
-        self.say(&text);
+        self.say(&lines.join("\n"));
         Ok(())
     }
 
-    fn variable(&self, watch: &'a WatchPoint, name: &str) -> Obeyed<String> {
-        let found = self.named(watch).filter(|(each, _)| each == name).map(|(_, variable)| {
-            let place = |location: &Location| match location {
-                Location::Register(register) => register.to_string(),
-                Location::Stack(offset) => format!("[$1{offset:+}]"),
-            };
-            let places: Vec<_> = variable.words.iter().map(place).collect();
-            let places = if places.is_empty() { "no word".into() } else { places.join(" ") };
-            let value = self.subject.show(variable, self.machine(), LONGEST_VALUE);
-            format!("{} = {value}  -- in {places}", self.paint(NAME, name))
-        });
-        let lines: Vec<_> = found.collect();
-        if lines.is_empty() {
-            let live: Vec<_> = self.named(watch).map(|(name, _)| name).collect();
-            let error = Diagnostic::error(format!("`{}` is not live here", clipped(name, 40)));
-            return Err(error.note(match live[..] {
-                [] => "no variable is".into(),
-                _ => format!("these are: `{}`", live.join("`, `")),
-            }));
+    fn word_line(&self, name: &str) -> Obeyed<String> {
+        if ["$pc", "PC"].contains(&name) {
+            return Ok(format!("PC = {}", self.machine().pc().cast_signed()));
         }
-        Ok(lines.join("\n"))
+        let cell = self.subject.cell(name, self.machine())?;
+        Ok(format!("{cell} = {}", cell.read(self.machine())))
+    }
+
+    /// Of two with one name, the later hides the other.
+    fn variable_in_full(&self, live: &[Variable], name: &str) -> Obeyed<String> {
+        let Some(variable) = live.iter().rfind(|variable| variable.name == name) else {
+            let names: Vec<_> = live.iter().map(|variable| variable.name.as_str()).collect();
+            let error = Diagnostic::error(format!("`{}` is not live here", clipped(name, 40)));
+            return Err(error.note(match names[..] {
+                [] => "no variable is".into(),
+                _ => format!("these are: `{}`", names.join("`, `")),
+            }));
+        };
+        let place = |location: &Location| match location {
+            Location::Register(register) => register.to_string(),
+            Location::Stack(offset) => format!("[$1{offset:+}]"),
+        };
+        let places: Vec<_> = variable.locations.unwrap_or_default().iter().map(place).collect();
+        let remark = if places.is_empty() { "" } else { "  -- in " };
+        let value = variable.value.show(LONGEST_VALUE);
+        Ok(format!("{} = {value}{remark}{}", self.paint(NAME, name), places.join(" ")))
     }
 
     /// Within a line the variables are in pieces, so `look` is called where they last were whole.
@@ -149,4 +161,9 @@ impl<'a> Session<'a> {
         let label = self.label(Space::Data, address).map_or(String::new(), |label| label + ": ");
         format!("{:>7}  {label:16}{}", address.cast_signed(), self.machine().word(address))
     }
+}
+
+/// Whether a name is that of a word of the machine, and so of no variable.
+fn is_word(name: &str) -> bool {
+    name.starts_with(['$', '*', '[']) || ["BR", "PC"].contains(&name)
 }

@@ -17,6 +17,7 @@ mod tests;
 mod timeline;
 mod travel;
 mod value;
+mod variables;
 
 use anstyle::Style;
 use revtail_simulator::Machine;

@@ -10,7 +10,7 @@ use revtail_simulator::{Direction, Machine};
 
 use crate::backend::WatchPoint;
 use crate::flowchart::Moment;
-use crate::source::SourceFile;
+use crate::source::{SourceFile, Span};
 
 pub(super) struct SourceMap<'a> {
     /// For each address, the stops just before its instruction. Empty without watches.
@@ -28,20 +28,20 @@ pub(super) struct LineStop<'a> {
 }
 
 impl<'a> SourceMap<'a> {
-    pub fn of_image(image: &Image) -> Self {
-        let has_source = image.code().iter().any(|placed| placed.source_line.is_some());
+    pub fn of_image(image: &Image, prefers_source: bool) -> Self {
+        let has_source =
+            prefers_source && image.code().iter().any(|placed| placed.source_line.is_some());
         let map = SourceMap { watched: vec![], has_source, lines: BTreeSet::new() };
         SourceMap { lines: image.code().iter().filter_map(|it| map.line_of(it)).collect(), ..map }
     }
 
     pub fn of_watches(image: &Image, watches: &'a [WatchPoint], file: &SourceFile) -> Self {
         let mut watched = vec![Vec::<LineStop>::new(); image.code().len() + 1];
-        let mut previous: Option<(Address, u32)> = None;
+        let line_of = |span: Span| file.line(span.start) as u32;
         for watch in watches {
-            let (address, line) = (watch.address, file.line(watch.span.start) as u32);
-            let adds_nothing = previous.replace((address, line)) == Some((address, line));
-            if !adds_nothing || watch.moment == Moment::Entry {
-                watched[address as usize].push(LineStop { line, watch: Some(watch) });
+            let line = line_of(watch.span);
+            if !matches!(watch.moment, Moment::Within { since: Some(it) } if line_of(it) == line) {
+                watched[watch.address as usize].push(LineStop { line, watch: Some(watch) });
             }
         }
         let lines = watched.iter().flatten().map(|stop| stop.line).collect();

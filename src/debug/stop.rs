@@ -8,18 +8,18 @@ use super::place::Cell;
 use super::source_map::LineStop;
 use super::timeline::Timeline;
 use super::{Session, clipped};
-use crate::backend::{WatchPoint, WatchedVariable};
+use crate::backend::WatchPoint;
 use crate::driver::direction_name;
 use crate::flowchart::Moment;
 
-pub(super) const PLACE: Style = AnsiColor::Green.on_default();
+const PLACE: Style = AnsiColor::Green.on_default();
 pub(super) const NAME: Style = AnsiColor::Cyan.on_default();
-pub(super) const STRONG: Style = Style::new().bold();
+const STRONG: Style = Style::new().bold();
 const CHANGE: Style = AnsiColor::Yellow.on_default();
 
 /// In characters.
 pub(super) const LONGEST_LINE: usize = 160;
-pub(super) const BRIEF_VALUE: usize = 60;
+const BRIEF_VALUE: usize = 60;
 const LONGEST_NAME: usize = 40;
 const WIDTH: usize = 80;
 
@@ -54,13 +54,13 @@ impl Departure {
     }
 }
 
-impl<'a> Session<'a> {
+impl Session<'_> {
     pub(super) fn show_stop(&mut self, departure: Option<&Departure>) {
         let (machine, time) = (self.machine(), self.timeline.time());
         let (stop, mut lines) = (self.subject.map.stop(machine, self.stop), vec![]);
         lines.extend(self.line().map(|line| self.heading(line, stop.and_then(|it| it.watch))));
         if let Some(LineStop { watch: Some(watch), .. }) = stop {
-            lines.extend(self.variable_lines(watch, machine, BRIEF_VALUE));
+            lines.extend(self.variable_lines(watch, BRIEF_VALUE));
         }
         lines.push(self.instruction_line(machine.pc()));
 
@@ -100,38 +100,16 @@ impl<'a> Session<'a> {
             Some(Moment::Entry) => " (entry)",
             Some(Moment::Return) => " (after a call)",
             Some(Moment::Exit) => " (exit)",
-            Some(Moment::Within) | None => "",
+            Some(Moment::Within { .. }) | None => "",
         };
         format!("{place}{moment}  {}", clipped(text.trim(), LONGEST_LINE)).trim_end().to_owned()
     }
 
-    pub(super) fn variable_lines(
-        &self,
-        watch: &'a WatchPoint,
-        machine: &Machine,
-        room: usize,
-    ) -> Vec<String> {
-        let line = |(name, variable): (String, _)| {
-            let value = self.subject.show(variable, machine, room);
-            format!("     {} = {value}", self.paint(NAME, &name))
-        };
-        self.named(watch).map(line).collect()
-    }
-
-    /// A value that has no name goes by the expression that made it.
-    pub(super) fn named(
-        &self,
-        watch: &'a WatchPoint,
-    ) -> impl Iterator<Item = (String, &'a WatchedVariable)> + use<'a> {
-        let source = self.subject.source;
-        watch.variables.iter().map(move |variable| {
-            let expression = || source.map_or("", |file| file.slice(variable.span));
-            let words: Vec<_> = (variable.name.as_deref().unwrap_or_else(expression))
-                .split_whitespace()
-                .take(LONGEST_NAME)
-                .collect();
-            (clipped(&words.join(" "), LONGEST_NAME), variable)
-        })
+    pub(super) fn variable_lines(&self, watch: &WatchPoint, room: usize) -> Vec<String> {
+        let variables = self.subject.variables(watch, self.machine()).into_iter();
+        variables
+            .map(|it| format!("     {} = {}", self.paint(NAME, &it.name), it.value.show(room)))
+            .collect()
     }
 
     /// With `=>` if it is the next to be executed, and `*` if it has a breakpoint.

@@ -1,11 +1,10 @@
 //! What is being debugged: a program, the texts that it came from, and any call that it makes.
 
-use revtail_isa::{Address, Image, Word};
+use revtail_isa::Image;
 use revtail_simulator::{Direction, Machine, Program};
 
+use super::clipped;
 use super::source_map::SourceMap;
-use super::{clipped, value};
-use crate::backend::{Location, WatchedVariable};
 use crate::driver::{Call, Executable, Halt, Leg, Loaded, MemoryMap, Signature};
 use crate::program::{self, FunctionId};
 use crate::source::SourceFile;
@@ -39,7 +38,10 @@ impl<'a> Subject<'a> {
         assembly: &'a SourceFile,
         source: Option<&'a SourceFile>,
     ) -> Self {
-        let (start, map) = (Machine::new(program), SourceMap::of_image(program.image()));
+        // Lines that can be read are of more use than those of a source that is not at hand.
+        let prefers_source = source.is_some() || assembly.text().is_empty();
+        let (start, map) =
+            (Machine::new(program), SourceMap::of_image(program.image(), prefers_source));
         Subject { start, assembly: Some(assembly), source, compiled: None, map }
     }
 
@@ -48,7 +50,7 @@ impl<'a> Subject<'a> {
         let memory = executable.compiled.memory_map(call).map_err(Halt::TooLarge)?;
         let Loaded { machine, map: memory } = executable.load(call, memory, Leg::Outward)?;
         let map = match &executable.assembly.watches[..] {
-            [] => SourceMap::of_image(executable.program.image()),
+            [] => SourceMap::of_image(executable.program.image(), true),
             watches => SourceMap::of_watches(executable.program.image(), watches, file),
         };
         let compiled = Some((compiled, memory));
@@ -93,24 +95,6 @@ impl<'a> Subject<'a> {
 
     pub(super) fn assembly_text(&self) -> Option<&'a SourceFile> {
         self.assembly.filter(|file| !file.text().is_empty())
-    }
-
-    /// A variable as Haskell would show it, in about `room` characters.
-    pub(super) fn show(
-        &self,
-        variable: &WatchedVariable,
-        machine: &Machine,
-        room: usize,
-    ) -> String {
-        let (compiled, _) = self.compiled.as_ref().expect("only compiled code has variables");
-        let compiled = &compiled.executable.compiled;
-        let stack = machine.register(compiled.code.stack_pointer);
-        let read = |&location: &Location| match location {
-            Location::Register(register) => machine.register(register),
-            Location::Stack(offset) => machine.word(stack.wrapping_add(offset) as Address),
-        };
-        let words: Vec<Word> = variable.words.iter().map(read).collect();
-        value::show(&compiled.lowered, machine, &variable.of_type, &words, room)
     }
 }
 

@@ -6,49 +6,89 @@
 use revtail_isa::{Address, Word};
 use revtail_simulator::Machine;
 
+use crate::core::Field;
 use crate::driver::Lowered;
 use crate::layout::Form;
 use crate::program::{ConstructorId, DataId, Type};
 use crate::source::write_quoted;
 use crate::stack::deep;
 
-/// As Haskell's `show`, but what starts after `room` characters is left out as `...`.
-pub(super) fn show(
-    lowered: &Lowered,
-    machine: &Machine,
-    of_type: &Type,
-    words: &[Word],
-    room: usize,
-) -> String {
-    let mut writer = Writer { lowered, machine, room, text: String::new() };
-    writer.value(&Part { of_type, words: words.to_vec() }, false);
-    writer.text
-}
-
-struct Part<'a> {
-    of_type: &'a Type,
+/// A value in a machine.
+#[derive(Clone)]
+pub(super) struct Held<'a> {
+    lowered: &'a Lowered,
+    machine: &'a Machine,
+    pub of_type: &'a Type,
     words: Vec<Word>,
 }
 
-struct Writer<'a> {
-    lowered: &'a Lowered,
-    machine: &'a Machine,
+impl<'a> Held<'a> {
+    pub fn new(
+        lowered: &'a Lowered,
+        machine: &'a Machine,
+        of_type: &'a Type,
+        words: Vec<Word>,
+    ) -> Self {
+        Held { lowered, machine, of_type, words }
+    }
+
+    /// As Haskell's `show`, but what starts after `room` characters is left out as `...`.
+    pub fn show(&self, room: usize) -> String {
+        let mut writer = Writer { room, text: String::new() };
+        writer.value(self, false);
+        writer.text
+    }
+
+    /// None if another constructor made the value.
+    pub fn field(&self, (wanted, index): Field) -> Option<Self> {
+        self.open().filter(|(found, _)| *found == wanted)?.1.into_iter().nth(index)
+    }
+
+    fn character(&self) -> Option<u32> {
+        Some(self.machine.target().address(self.words[0])).filter(|&code| code <= char::MAX.into())
+    }
+
+    /// The source's constructor, and the fields.
+    fn open(&self) -> Option<(ConstructorId, Vec<Self>)> {
+        let (Lowered { layout, program, .. }, target) = (self.lowered, self.machine.target());
+        let &Type::Data(data, _) = self.of_type else { return None };
+        let first = self.words.first().copied().unwrap_or(0);
+        let read = |address: Word| self.machine.word(address as Address);
+        let constructor = layout.constructor_of(data, first, read)?;
+        let words = match layout.form(constructor) {
+            Form::Inline { tag } => self.words[usize::from(tag.is_some())..].to_vec(),
+            Form::Constant(_) => vec![],
+            Form::Successor => vec![target.wrap(i64::from(first) - 1)],
+            Form::Cell { mark, .. } => (layout.offsets(constructor).iter())
+                .map(|&offset| read(mark.address(first).wrapping_add_unsigned(offset)))
+                .collect(),
+        };
+        let types = &program.core.terms.types.constructors[constructor].fields;
+        let fields = types.iter().zip(layout.fields(constructor));
+        let fields = fields.map(|(of_type, range)| {
+            Held::new(self.lowered, self.machine, of_type, words[range].to_vec())
+        });
+        Some((program.source_constructor(constructor), fields.collect()))
+    }
+}
+
+struct Writer {
     room: usize,
     text: String,
 }
 
-impl<'a> Writer<'a> {
-    fn value(&mut self, part: &Part, is_argument: bool) {
+impl Writer {
+    fn value(&mut self, part: &Held, is_argument: bool) {
         let word = part.words.first().copied().unwrap_or(0);
-        match (part.of_type, self.open(part)) {
+        match (part.of_type, part.open()) {
             _ if self.is_full() => self.leave_out(),
             (Type::Int, _) if is_argument && word < 0 => self.text += &format!("({word})"),
             (Type::Int, _) => self.text += &word.to_string(),
-            (Type::Char, _) if let Some(code) = self.character(part) => {
+            (Type::Char, _) if let Some(code) = part.character() => {
                 write_quoted(&mut self.text, '\'', [code]);
             }
             (_, Some((constructor, fields))) => {
-                deep(|| self.constructed(part.of_type, constructor, fields, is_argument));
+                deep(|| self.constructed(part, constructor, fields, is_argument));
             }
             _ => self.text += &format!("<?{word}>"),
         }
@@ -56,14 +96,14 @@ impl<'a> Writer<'a> {
 
     fn constructed(
         &mut self,
-        of_type: &Type,
+        whole: &Held,
         constructor: ConstructorId,
-        fields: Vec<Part<'a>>,
+        fields: Vec<Held>,
         is_argument: bool,
     ) {
-        let declared = &self.lowered.source_types.constructors[constructor];
+        let declared = &whole.lowered.source_types.constructors[constructor];
         if declared.data == DataId::LIST {
-            return match self.lowered.program.source_type(of_type) {
+            return match whole.lowered.program.source_type(whole.of_type) {
                 Type::Data(_, element) if element[..] == [Type::Char] => self.string(fields),
                 _ => self.list(fields),
             };
@@ -82,11 +122,11 @@ impl<'a> Writer<'a> {
         self.text += if is_bracketed { ")" } else { "" };
     }
 
-    fn list(&mut self, mut cell: Vec<Part<'a>>) {
+    fn list(&mut self, mut cell: Vec<Held>) {
         self.text.push('[');
         while let [head, tail] = &cell[..] {
             self.value(head, false);
-            let rest = self.open(tail).map(|(_, fields)| fields);
+            let rest = tail.open().map(|(_, fields)| fields);
             if self.has_left_out() || rest.as_ref().is_some_and(Vec::is_empty) {
                 break;
             }
@@ -100,11 +140,11 @@ impl<'a> Writer<'a> {
         self.text.push(']');
     }
 
-    fn string(&mut self, mut cell: Vec<Part<'a>>) {
+    fn string(&mut self, mut cell: Vec<Held>) {
         let mut codes = vec![];
         while let [head, tail] = &cell[..]
             && self.text.len() + codes.len() < self.room
-            && let (Some(code), Some((_, rest))) = (self.character(head), self.open(tail))
+            && let (Some(code), Some((_, rest))) = (head.character(), tail.open())
         {
             codes.push(code);
             cell = rest;
@@ -113,31 +153,6 @@ impl<'a> Writer<'a> {
         if !cell.is_empty() {
             self.leave_out();
         }
-    }
-
-    fn character(&self, part: &Part) -> Option<u32> {
-        Some(self.machine.target().address(part.words[0])).filter(|&code| code <= char::MAX.into())
-    }
-
-    /// The source's constructor, and the fields.
-    fn open(&self, part: &Part) -> Option<(ConstructorId, Vec<Part<'a>>)> {
-        let (Lowered { layout, program, .. }, target) = (self.lowered, self.machine.target());
-        let &Type::Data(data, _) = part.of_type else { return None };
-        let first = part.words.first().copied().unwrap_or(0);
-        let read = |address: Word| self.machine.word(address as Address);
-        let constructor = layout.constructor_of(data, first, read)?;
-        let words = match layout.form(constructor) {
-            Form::Inline { tag } => part.words[usize::from(tag.is_some())..].to_vec(),
-            Form::Constant(_) => vec![],
-            Form::Successor => vec![target.wrap(i64::from(first) - 1)],
-            Form::Cell { mark, .. } => (layout.offsets(constructor).iter())
-                .map(|&offset| read(mark.address(first).wrapping_add_unsigned(offset)))
-                .collect(),
-        };
-        let types = &program.core.terms.types.constructors[constructor].fields;
-        let fields = types.iter().zip(layout.fields(constructor));
-        let fields = fields.map(|(of_type, range)| Part { of_type, words: words[range].to_vec() });
-        Some((program.source_constructor(constructor), fields.collect()))
     }
 
     fn is_full(&self) -> bool {

@@ -15,7 +15,7 @@ mod legend;
 mod memory;
 mod pipeline;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 pub(crate) use arguments::Arguments;
 pub(crate) use engine::{Call, Conditions, Engine, Interpreted, Leg, Run};

@@ -66,7 +66,10 @@ pub(crate) fn lower(
         Strategy::Loop => transform::to_loops(core),
         Strategy::Recursion => core,
     };
-    let core = transform::thread_all(core);
+    let core = match options.watch {
+        true => transform::thread_all_keeping_frames(core),
+        false => transform::thread_all(core),
+    };
     let program = typing::monomorphise(&core, &signature.parameters, &signature.result)?;
     let mut layout = Layout::new(&program.core.terms.types, core.terms.target);
     let mut flowchart = lower::lower(&program, &layout, lower::Options { watch: options.watch })?;

@@ -12,6 +12,8 @@ use revtail_isa::Target;
 
 pub(crate) use collision::{Collision, find_collision};
 pub(crate) use hints::hints;
+#[cfg(test)]
+pub(crate) use machine::trace::{Activation, trace};
 
 use crate::program::{FunctionId, Operator, Pattern, PatternKind, Program};
 use crate::source::Span;

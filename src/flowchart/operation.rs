@@ -5,7 +5,7 @@ use std::sync::Arc;
 use cranelift_entity::entity_impl;
 
 use super::{ProcedureId, Test};
-use crate::core::Failure;
+use crate::core::{Failure, Label};
 use crate::program::{ConstructorId, Operator, Type};
 use crate::source::Span;
 
@@ -121,9 +121,10 @@ pub(crate) struct Watchlist {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Moment {
     /// Its patterns have matched.
-    Entry,
     #[default]
-    Within,
+    Entry,
+    /// It is about to take a branch or a step. `since` is the place of its watch before this one.
+    Within { since: Option<Span> },
     /// A call in it has returned.
     Return,
     /// Only its result is left to build.
@@ -132,9 +133,7 @@ pub(crate) enum Moment {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Watched {
-    /// Without one, the value is known by the expression at `span`.
-    pub name: Option<Arc<str>>,
-    pub span: Span,
+    pub labels: Vec<Label>,
     pub of_type: Type,
     pub words: Vec<Value>,
 }

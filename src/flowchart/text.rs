@@ -222,9 +222,7 @@ impl<'a> BlockText<'a> {
             Print(Printed::Number(value)) => format!("print {}", name(value)),
             Print(Printed::Byte(value)) => format!("print byte {}", name(value)),
             Watch(list) => {
-                let watched = list.variables.iter().map(|it| {
-                    format!("{} ({})", it.name.as_deref().unwrap_or("_"), self.list(&it.words))
-                });
+                let watched = list.variables.iter().map(|it| format!("({})", self.list(&it.words)));
                 format!("watch {}", separated(watched))
             }
         }

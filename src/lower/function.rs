@@ -104,7 +104,14 @@ impl<'a> Lowering<'a> {
         let types = self.program.state_types(function, state).iter();
         let patterns =
             types.map(|each| Pattern::Variable(self.analysis.new_variable(each))).collect();
-        Side { state, patterns, guard: Term::FALSE, choice: Choice::Clause, rivals: vec![] }
+        Side {
+            state,
+            patterns,
+            guard: Term::FALSE,
+            choice: Choice::Clause,
+            rivals: vec![],
+            call: None,
+        }
     }
 }
 

@@ -25,9 +25,12 @@ impl Lowering<'_> {
     ) {
         self.code.span = rule.span;
         self.hold(given);
-        self.watch(function, rule, 0);
+        let mut marks = self.marks(function, rule).into_iter().peekable();
         let handed_over = handed_over(&rule.steps);
         for (index, step) in rule.steps.iter().enumerate() {
+            while let Some(mark) = marks.next_if(|mark| mark.steps_done == index) {
+                self.watch(rule, mark);
+            }
             self.code.span = step.span;
             match step.kind {
                 StepKind::Copy { variable, value, .. } if handed_over.contains(&index) => {
@@ -40,8 +43,8 @@ impl Lowering<'_> {
                 }
                 _ => self.step(step),
             }
-            self.watch(function, rule, index + 1);
         }
+        marks.for_each(|mark| self.watch(rule, mark));
         let from: Vec<_> =
             wanted.iter().flat_map(|(variable, _)| self.release(*variable)).collect();
         let to: Vec<_> = wanted.iter().flat_map(|(_, words)| words).copied().collect();

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::group::Group;
 use super::kept::{Kept, Site, calls};
-use crate::core::{Core, FunctionId, Origin, Pattern, StateId, Variable};
+use crate::core::{Core, FunctionId, Meaning, Origin, Pattern, StateId, Variable};
 use crate::program::{ConstructorId, DataId, DataTypes, Type, parameter_name};
 use crate::typing::{Abstracted, Typing};
 
@@ -93,6 +93,7 @@ impl Declarer<'_> {
         let data = self.data(member, "Continuation");
         let span = self.core.functions[member].span;
         let variable = self.core.terms.new_variable(Some("k".into()), span);
+        self.core.terms.explain(variable, Some(Meaning::Continuation));
         let parameters = (0..self.types.parameters).map(Type::Parameter);
         self.types.variables.insert(variable, Type::data(data, parameters));
         self.own.insert(member, data);

@@ -159,14 +159,15 @@ impl Fuser<'_> {
                     let (eval, apply) =
                         (self.state(function, StateId::ENTRY), self.state(function, StateId::EXIT));
                     let to = self.cut_side(frame, inputs, &mut steps, step.span);
-                    let to = plain_side(eval, to, End::To);
+                    let call = Some(step.span);
+                    let to = Side { call, ..plain_side(eval, to, End::To) };
                     let piece = self.whole.rules.push(Rule { from, steps, to, span: rule.span });
                     self.whole.states[eval].arriving.push(piece);
                     self.whole.states[apply].leaving.push(self.whole.rules.next_key());
                     let mut built = vec![];
                     let patterns = self.cut_side(frame, outputs, &mut built, step.span);
                     steps = built.into_iter().map(Step::inverse).collect();
-                    from = plain_side(apply, patterns, End::From);
+                    from = Side { call, ..plain_side(apply, patterns, End::From) };
                 }
                 _ => steps.push(step),
             }

@@ -162,5 +162,5 @@ fn wrapper(core: &mut Core, entry: FunctionId, is_threaded: &[bool]) -> Function
 /// A side that has only its patterns to tell it from others.
 pub(super) fn plain_side(state: StateId, patterns: Vec<Pattern>, end: End) -> Side {
     let choice = if end == End::From { Choice::Clause } else { Choice::Result };
-    Side { state, patterns, guard: Term::TRUE, choice, rivals: vec![] }
+    Side { state, patterns, guard: Term::TRUE, choice, rivals: vec![], call: None }
 }

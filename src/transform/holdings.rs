@@ -5,7 +5,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::core::{Pattern, Step, StepKind, Term, TermKind, Terms, Variable};
+use crate::core::{Meaning, Pattern, Step, StepKind, Term, TermKind, Terms, Variable};
 use crate::program::ConstructorId;
 use crate::source::Span;
 use crate::stack::deep;
@@ -77,7 +77,19 @@ impl<'a> Holdings<'a> {
         if let TermKind::Variable(variable) = self.terms[value] {
             return self.terms.twin(variable);
         }
-        self.terms.new_variable(self.terms.names.get(&value).cloned(), self.span)
+        let variable = self.terms.new_variable(self.terms.names.get(&value).cloned(), self.span);
+        self.terms.explain(variable, self.in_source(value))
+    }
+
+    /// What the source calls a variable, or a part of one.
+    fn in_source(&self, value: Term) -> Option<Meaning> {
+        match self.terms[value] {
+            TermKind::Variable(variable) => self.terms.variables[variable].meaning.clone(),
+            TermKind::Field(whole, constructor, index) => {
+                deep(|| self.in_source(whole))?.field((constructor, index))
+            }
+            _ => None,
+        }
     }
 
     /// From now on `variable` is held as its fields. The caller must take it apart.

@@ -193,6 +193,7 @@ fn prepare(holdings: &mut Holdings, loan: &Loan, part: Term) -> Variable {
         Loan::Lent(variable) => *variable,
         Loan::Updated(variable, changes) => changes.iter().fold(*variable, |from, &change| {
             let to = holdings.terms.twin(from);
+            holdings.terms.explain(to, None);
             holdings.emit(StepKind::Update { from, to, change });
             to
         }),

@@ -43,13 +43,24 @@ pub(crate) fn to_loops(mut core: Core) -> Core {
 
 /// Removes every read-only parameter. A root takes its own, in order, before its input, and gives
 /// them back before its result. Frames and states also take the shapes that compile best.
-pub(crate) fn thread_all(mut core: Core) -> Core {
+pub(crate) fn thread_all(core: Core) -> Core {
+    thread_and_shape(core, true)
+}
+
+/// As [`thread_all`], but frames stay as `transform` prints them, for the debugger to show.
+pub(crate) fn thread_all_keeping_frames(core: Core) -> Core {
+    thread_and_shape(core, false)
+}
+
+fn thread_and_shape(mut core: Core, shapes_frames: bool) -> Core {
     arguments::expose_arguments(&mut core);
     core.drop_unreached();
     let every = core.functions.iter().map(|(id, function)| (id, vec![true; function.known.len()]));
     let threaded = every.collect();
     for (id, function) in &mut core.functions {
-        cells::shape_frames(function, &mut core.terms.types);
+        if shapes_frames {
+            cells::shape_frames(function, &mut core.terms.types);
+        }
         split::split_states(function);
         thread::thread(id, function, &threaded, &mut core.terms);
     }

@@ -154,12 +154,7 @@ fn a_failure_prints_an_error_line_in_either_direction() {
 fn a_watch_finds_its_words_in_registers_and_on_the_stack() {
     let mut main = Builder::new(0, 40, 0);
     (0..40).for_each(|index| main.add(index, 1));
-    let watched = Watched {
-        name: None,
-        span: Default::default(),
-        of_type: Type::Int,
-        words: main.live.clone(),
-    };
+    let watched = Watched { labels: vec![], of_type: Type::Int, words: main.live.clone() };
     main.push(OperationKind::Watch(Watchlist { variables: vec![watched], ..Default::default() }));
     let Linked { code, assembly, program } =
         Linked::bare(&flowchart(Target::Bob, vec![main.finish()]));

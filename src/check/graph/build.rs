@@ -4,7 +4,9 @@ use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::meanings::Meanings;
 use super::{Arm, Binder, Fact, Graph, Node, NodeData, NodeKind, Select, Test};
+use crate::core::Mention;
 use crate::program::{
     Binding, Clause, ConstructorId, Expression, ExpressionKind, Function, FunctionId, Literal,
     Operator, Pattern, PatternKind, Program, Variable,
@@ -29,9 +31,11 @@ pub(in crate::check) fn build(
         negations: FxHashMap::default(),
         integers: vec![],
         binders: FxHashMap::default(),
+        meanings: Meanings::default(),
     };
-    let (variables, splits) = (SecondaryMap::new(), FxHashMap::default());
-    let mut builder = Builder { program, function, pure, graph, variables, splits, trail: vec![] };
+    let (variables, splits, trail, clause, mentions) = Default::default();
+    let mut builder =
+        Builder { program, function, pure, graph, variables, splits, trail, clause, mentions };
     let span = function.span;
     let parameters: Vec<_> =
         function.parameters.iter().map(|_| builder.add(NodeKind::Parameter, span)).collect();
@@ -41,7 +45,8 @@ pub(in crate::check) fn build(
     let call = builder.add(NodeKind::Invoke { function: id, inverted: false, arguments }, span);
     let mut graph = builder.graph;
     graph.binders.values_mut().for_each(|binders| binders.sort_by_key(|binder| binder.span));
-    Graph { parameters, body, outer_call: call, ..graph }
+    let meanings = Meanings::new(&graph.nodes, builder.mentions);
+    Graph { parameters, body, outer_call: call, meanings, ..graph }
 }
 
 struct Builder<'a> {
@@ -54,6 +59,9 @@ struct Builder<'a> {
     splits: FxHashMap<(Node, ConstructorId), Vec<Node>>,
     /// The keys of `splits`, in the order in which they came into scope.
     trail: Vec<(Node, ConstructorId)>,
+    /// The innermost clause or alternative that is being read.
+    clause: Span,
+    mentions: Vec<(Node, Span, Mention)>,
 }
 
 impl Builder<'_> {
@@ -92,7 +100,12 @@ impl Builder<'_> {
     }
 
     fn expression(&mut self, expression: &Expression) -> Node {
-        deep(|| self.expression_here(expression))
+        use ExpressionKind::{Call, Case, If, Operate};
+        let node = deep(|| self.expression_here(expression));
+        if matches!(expression.kind, Call { .. } | Operate(..) | Case(..) | If(_)) {
+            self.mentions.push((node, self.clause, Mention::Expression(expression.span)));
+        }
+        node
     }
 
     fn expressions(&mut self, expressions: &[Expression]) -> Vec<Node> {
@@ -182,12 +195,14 @@ impl Builder<'_> {
     }
 
     fn clauses(&mut self, clauses: &[Clause], values: Vec<Node>, first: Node, span: Span) -> Node {
-        let mut arms = vec![];
+        let (mut arms, outer) = (vec![], self.clause);
         for (index, clause) in clauses.iter().enumerate() {
+            self.clause = clause.span;
             self.scoped(|builder| {
                 builder.clause(clause, &clauses[index + 1..], &values, &mut arms)
             });
         }
+        self.clause = outer;
         self.select(arms, values, first, span)
     }
 
@@ -314,6 +329,11 @@ impl Builder<'_> {
     fn name(&mut self, variable: Variable, value: Node) {
         self.variables[variable] = value.into();
         let info = &self.function.variables[variable];
+        self.mentions.push((
+            value,
+            self.clause,
+            Mention::Variable(info.span, info.name[..].into()),
+        ));
         let binder = Binder { name: Some(info.name.clone()), span: info.span };
         self.graph.binders.entry(value).or_default().push(binder);
     }

@@ -4,6 +4,7 @@
 
 mod build;
 mod frontier;
+mod meanings;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
@@ -11,8 +12,10 @@ use rustc_hash::FxHashMap;
 pub(super) use build::build;
 pub(super) use frontier::Hoisting;
 
+use crate::core::Meaning;
 use crate::program::{ConstructorId, FunctionId, Literal, Operator};
 use crate::source::Span;
+use meanings::Meanings;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct Node(u32);
@@ -96,6 +99,7 @@ pub(super) struct Graph {
     pub integers: Vec<(i64, Span)>,
     /// In source order. Each clause names a parameter anew.
     binders: FxHashMap<Node, Vec<Binder>>,
+    meanings: Meanings,
 }
 
 impl std::ops::Index<Node> for Graph {
@@ -136,6 +140,10 @@ impl Graph {
 
     pub fn span(&self, node: Node) -> Span {
         self.nodes[node].span
+    }
+
+    pub fn meaning(&self, node: Node) -> Meaning {
+        self.meanings.of(node)
     }
 
     /// How the branch at `branch` knows a node.

@@ -11,7 +11,8 @@
 use revtail_isa::Target;
 use revtail_simulator::Direction;
 
-pub(super) struct Directive<'a> {
+#[derive(Clone)]
+pub(crate) struct Directive<'a> {
     pub function: &'a str,
     pub values: Vec<&'a str>,
     pub direction: Direction,
@@ -20,7 +21,7 @@ pub(super) struct Directive<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Expected<'a> {
+pub(crate) enum Expected<'a> {
     Value(&'a str),
     /// With these words in the interpreter's message.
     Failure(&'a str),

@@ -1,9 +1,9 @@
 //! Tests of the whole pipeline, in process.
 
 mod confirmation;
-mod directive;
+pub(crate) mod directive;
 mod limits;
-mod programs;
+pub(crate) mod programs;
 
 use revtail_isa::Target;
 use revtail_simulator::Direction;
@@ -15,15 +15,15 @@ use crate::source::Diagnostic;
 use crate::value::{Value, ValueReader};
 
 /// A checked entry point with the values of a call.
-struct Prepared {
-    core: Core,
-    signature: Signature,
-    values: Vec<Value>,
+pub(crate) struct Prepared {
+    pub core: Core,
+    pub signature: Signature,
+    pub values: Vec<Value>,
     direction: Direction,
 }
 
 impl Prepared {
-    fn new(
+    pub fn new(
         source: &Elaborated,
         name: &str,
         texts: &[&str],
@@ -53,7 +53,7 @@ impl Prepared {
         Self::new(&elaborate(source).unwrap(), "f", texts, Direction::Forward, target).unwrap()
     }
 
-    fn call(&self) -> Call<'_> {
+    pub fn call(&self) -> Call<'_> {
         Call::new(&self.values, self.direction)
     }
 

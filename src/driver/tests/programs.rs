@@ -27,6 +27,11 @@ fn examples_do_as_their_cases_say() {
 }
 
 fn check_folder(folder: &str) {
+    check_each_file(folder, check_file);
+}
+
+/// `check` gives its complaints about a program.
+pub(crate) fn check_each_file(folder: &str, check: fn(&Path) -> Vec<String>) {
     let entries = Path::new(env!("CARGO_MANIFEST_DIR")).join(folder).read_dir().unwrap();
     let mut paths: Vec<PathBuf> = entries.map(|entry| entry.unwrap().path()).collect();
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "hs"));
@@ -34,7 +39,7 @@ fn check_folder(folder: &str) {
     let wanted = std::env::var("PROGRAM").unwrap_or_default();
     paths.retain(|path| path.to_string_lossy().contains(&wanted));
     paths.sort();
-    let complaints: Vec<_> = paths.par_iter().flat_map(|path| check_file(path)).collect();
+    let complaints: Vec<_> = paths.par_iter().flat_map(|path| check(path)).collect();
     assert!(complaints.is_empty(), "{} went wrong:\n{}", complaints.len(), complaints.join("\n"));
 }
 

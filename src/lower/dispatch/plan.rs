@@ -44,6 +44,8 @@ pub(super) struct Switch {
 #[derive(Clone, Copy)]
 pub(super) struct Branch {
     pub node: NodeId,
+    /// That of its first rule.
+    pub span: Span,
     /// Whether some value that gets here is accepted by none of its rules.
     pub misses: bool,
     /// Whether to take the subject apart.
@@ -87,7 +89,15 @@ impl Planner<'_, '_> {
                 let rule = first.rule;
                 rows.pop_front();
                 let (node, contest) = (self.nodes.push(Node::Take(rule)), self.contest(&[rule]));
-                tries.push(Branch { node, misses: false, opens: false, doubt: None, contest });
+                let span = self.function.rules[rule].span;
+                tries.push(Branch {
+                    node,
+                    span,
+                    misses: false,
+                    opens: false,
+                    doubt: None,
+                    contest,
+                });
                 continue;
             }
             let lead = self.choose(&rows);
@@ -132,7 +142,7 @@ impl Planner<'_, '_> {
         let misses = !is_exhaustive || branches.iter().any(|branch| branch.misses);
         let contest = branches.iter().find_map(|branch| branch.contest);
         let node = self.nodes.push(Node::Switch(Switch { subject, span, keys, branches }));
-        Branch { node, misses, opens: false, doubt: None, contest }
+        Branch { node, span, misses, opens: false, doubt: None, contest }
     }
 
     fn branch(&mut self, case: Option<Condition>, group: Group, outer: Context) -> Branch {
@@ -145,6 +155,7 @@ impl Planner<'_, '_> {
             && matches!(case, Some(Condition { key: Key::Constructor(_), .. }))
             && group.iter().any(|(_, ground)| *ground == Ground::Pattern);
         let rules: Vec<_> = group.iter().map(|(row, _)| row.rule).collect();
+        let span = rules.first().map_or(self.function.span, |&rule| self.function.rules[rule].span);
         let contest = outer.has_fallback.then(|| self.contest(&rules).or(outer.doubt)).flatten();
         let new = case.filter(|case| !self.established.contains_key(case));
         self.established.extend(new.map(|case| (case, opens)));
@@ -152,7 +163,7 @@ impl Planner<'_, '_> {
         let (node, misses) =
             deep(|| self.plan(rows, Context { doubt: outer.doubt.or(doubt), ..outer }));
         new.iter().for_each(|case| _ = self.established.remove(case));
-        Branch { node, misses, opens, doubt, contest }
+        Branch { node, span, misses, opens, doubt, contest }
     }
 
     /// The failure of a rule that is not among these, when one of them accepts what it builds.

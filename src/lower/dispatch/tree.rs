@@ -240,6 +240,7 @@ impl Tree<'_, '_> {
         let (subject, branch, key) =
             (switch.subject, switch.branches[index], switch.keys.get(index));
         let this = &mut *self.lowering;
+        this.code.span = branch.span;
         let moment = this.scope.now();
         if branch.doubt.is_none() {
             this.assume(Condition {

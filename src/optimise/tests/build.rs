@@ -110,15 +110,10 @@ impl Builder {
         self.push(OperationKind::Call { procedure, inverted, lent: vec![], inputs, outputs });
     }
 
-    pub fn watch(&mut self, name: char, label: &str) {
+    pub fn watch(&mut self, name: char) {
         let words = vec![self.live[&variable(name)]];
         self.push(OperationKind::Watch(Watchlist {
-            variables: vec![Watched {
-                name: Some(label.into()),
-                span: Default::default(),
-                of_type: Type::Int,
-                words,
-            }],
+            variables: vec![Watched { labels: vec![], of_type: Type::Int, words }],
             ..Default::default()
         }));
     }

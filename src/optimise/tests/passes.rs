@@ -333,16 +333,16 @@ fn a_loop_that_counts_and_works_needs_no_overflow_check() {
 fn a_watched_value_is_whole_where_it_is_watched() {
     let case = case("ax", |code| {
         code.cons('a', 'x');
-        code.watch('x', "list");
+        code.watch('x');
         code.uncons('a', 'x');
         code.add('a', 1);
-        code.watch('a', "number");
+        code.watch('a');
         code.add('a', -1);
     });
     let text = case.optimised.to_string();
-    let (before, after) = text.split_once("watch list").expect("the watch is kept");
+    let (before, after) = text.split_once("watch").expect("the watch is kept");
     assert!(before.contains("= a") && before.contains("= x"), "{text}");
-    let (between, _) = after.split_once("watch number").expect("the watches keep their order");
+    let (between, _) = after.split_once("watch").expect("so is the second");
     assert!(between.contains("+ 1"), "{text}");
     case.steps(&words(&[1], &[&[2]]));
 }

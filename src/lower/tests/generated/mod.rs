@@ -114,6 +114,7 @@ impl Maker {
             guard,
             choice,
             rivals: vec![],
+            call: None,
         };
         let first = side(StateId::ENTRY, from.clone(), guard, Choice::Clause);
         if self.random.bool() {
@@ -237,7 +238,14 @@ impl Maker {
         let side = |state, parts: &Vec<_>| {
             let patterns =
                 vec![Pattern::Construct(ConstructorId::tuple(types.len()), parts.clone())];
-            Side { state, patterns, guard: Term::TRUE, choice: Choice::Clause, rivals: vec![] }
+            Side {
+                state,
+                patterns,
+                guard: Term::TRUE,
+                choice: Choice::Clause,
+                rivals: vec![],
+                call: None,
+            }
         };
         let (from, to) = (side(StateId::ENTRY, &inputs), side(StateId::EXIT, &outputs));
         let function = FunctionId::from_u32(0);

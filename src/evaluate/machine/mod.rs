@@ -3,6 +3,9 @@
 //! Arguments are evaluated before a call, so a binding not yet evaluated never outlives its frame.
 //! A tail call takes over the frame of its caller.
 
+#[cfg(test)]
+pub(super) mod trace;
+
 use cranelift_entity::EntityRef;
 use revtail_isa::Target;
 

@@ -1,0 +1,4 @@
+//! The debugger's laws. `tests/suite/debug.rs` has the sessions that a user sees.
+
+mod motion;
+mod variables;
