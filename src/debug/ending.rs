@@ -57,8 +57,8 @@ impl Session<'_> {
                 }
                 None => error.note(format!("it is `{text}`")),
             };
-            if let Some(line) = placed.source_line {
-                error = error.note(format!("it is from {}:{line}", self.subject.line_file_name()));
+            if let (Some(source), Some(line)) = (image.source_file(), placed.source_line) {
+                error = error.note(format!("it is from {}:{line}", clipped(source, usize::MAX)));
             }
             self.show_failure(file, error);
         } else if machine.target() == Target::Bob && machine.br() != 0 {

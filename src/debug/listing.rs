@@ -12,7 +12,7 @@ const LINES_AROUND: u32 = 5;
 const INSTRUCTIONS_AROUND: usize = 8;
 
 impl Session<'_> {
-    /// Without a source text, this lists the instructions.
+    /// Without a text, this lists the instructions.
     pub(super) fn list(&mut self, text: Option<&str>) -> Obeyed {
         let (subject, here) = (self.subject, self.line());
         let line_near = |address| {
@@ -26,8 +26,9 @@ impl Session<'_> {
             Some(Place::Address(address)) => line_near(address),
             None => here.or_else(|| line_near(self.machine().pc())),
         };
-        let file = subject.line_file().filter(|_| subject.map.has_source());
-        let (Some(file), Some(centre)) = (file, centre) else { return self.disassemble(text) };
+        let (Some(file), Some(centre)) = (subject.line_file(), centre) else {
+            return self.disassemble(text);
+        };
         let last = (file.text().lines().count() as u32).min(centre.saturating_add(LINES_AROUND));
         for line in centre.saturating_sub(LINES_AROUND).max(1)..=last {
             let row =
@@ -51,8 +52,8 @@ impl Session<'_> {
         let first = index.saturating_sub(INSTRUCTIONS_AROUND);
         let mut shown = None;
         for placed in code[first..].iter().take(index - first + 1 + INSTRUCTIONS_AROUND) {
-            if let Some(line) = placed.source_line.filter(|&line| shown.replace(line) != Some(line))
-            {
+            let line = placed.source_line.filter(|_| subject.map.has_source());
+            if let Some(line) = line.filter(|&line| shown.replace(line) != Some(line)) {
                 self.say(&self.heading(line, None));
             }
             self.say(&self.instruction_line(placed.address));

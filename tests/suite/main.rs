@@ -6,6 +6,7 @@ mod calling;
 mod cases;
 mod check;
 mod cost;
+mod debug;
 mod figures;
 mod files;
 mod haskell;

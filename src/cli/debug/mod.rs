@@ -13,7 +13,7 @@ use super::options::{CallOptions, LimitOptions, StrategyOption, TargetOption, di
 use super::source::Source;
 use super::{Exit, Outcome};
 use crate::debug::{CompiledCall, Subject};
-use crate::driver::{Call, Engine, Options};
+use crate::driver::{Call, Engine, Options, Strategy};
 use crate::source::{Diagnostic, SourceFile, Syntax};
 
 /// Step through a function, or any assembly or ELF file, forward and backward
@@ -48,18 +48,21 @@ impl DebugCommand {
             let error = Diagnostic::error("`debug` reads its commands from standard input");
             return Err(Exit::Usage.explained(error.help("name a file in place of `-`")));
         }
-        let is_source = self.file.extension().is_some_and(|it| it == "hs" || it == "lhs");
-        match &self.function {
-            Some(name) => self.function(name),
-            None if is_source || self.call.backward => Err(Exit::Usage.explained(
-                Diagnostic::error(match is_source {
-                    true => "a source file needs a function and its values",
-                    false => "`--backward` needs a source file, a function and its values",
-                })
-                .help("as in: revtail debug examples/lists.hs reverse '[1,2,3]'"),
-            )),
-            None => self.program(),
-        }
+        let extension = self.file.extension().unwrap_or_default().to_string_lossy();
+        let is_program = ["pal", "pisa", "bob", "elf"].contains(&&*extension);
+        let mistake = match &self.function {
+            Some(_) if is_program => "an assembly or ELF file takes no function or values",
+            Some(name) => return self.function(name),
+            None if ["hs", "lhs"].contains(&&*extension) => {
+                "a source file needs a function and its values"
+            }
+            None if self.call.backward || self.strategy.get() != Strategy::default() => {
+                "`--backward` and `--strategy` need a source file, a function and its values"
+            }
+            None => return self.program(),
+        };
+        let help = "write `revtail debug FILE.hs FUNCTION VALUE...` or `revtail debug PROGRAM`";
+        Err(Exit::Usage.explained(Diagnostic::error(mistake).help(help)))
     }
 
     fn function(&self, name: &str) -> Outcome {
