@@ -17,6 +17,8 @@ pub(crate) enum Meaning {
     Continuation,
     /// One of the values of a call of a source function.
     Source(Arc<SourceValues>, SourceValueId),
+    /// A read-only value that several functions of one loop share, each under its own names.
+    Shared(Arc<[Meaning]>),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -53,14 +55,27 @@ pub(crate) struct Label {
 
 impl Meaning {
     pub fn field(&self, field: Field) -> Option<Meaning> {
-        let Meaning::Source(values, id) = self else { return None };
-        Some(Meaning::Source(values.clone(), *values[*id].fields.get(&field)?))
+        Some(match self {
+            Meaning::Continuation => return None,
+            Meaning::Source(values, id) => {
+                Meaning::Source(values.clone(), *values[*id].fields.get(&field)?)
+            }
+            Meaning::Shared(all) => {
+                Meaning::Shared(all.iter().filter_map(|each| each.field(field)).collect())
+            }
+        })
     }
 
     /// How the branch at `branch` knows the value: by name, or else as an expression, or in parts.
     pub fn labels(&self, branch: Span) -> Vec<Label> {
-        let Meaning::Source(values, id) = self else {
-            return vec![Label { mention: Mention::Continuation, path: vec![] }];
+        let (values, id) = match self {
+            Meaning::Continuation => {
+                return vec![Label { mention: Mention::Continuation, path: vec![] }];
+            }
+            Meaning::Source(values, id) => (values, id),
+            Meaning::Shared(all) => {
+                return all.iter().flat_map(|each| each.labels(branch)).collect();
+            }
         };
         let (mut labels, mut pending) = (vec![], vec![(*id, vec![])]);
         while let Some((id, path)) = pending.pop() {

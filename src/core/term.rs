@@ -128,7 +128,7 @@ impl Terms {
         self.variables.push(VariableInfo { name, span, meaning: None })
     }
 
-    /// Says what a new variable holds, and gives it back.
+    /// Says what a variable holds, and gives it back.
     pub fn explain(&mut self, variable: Variable, meaning: Option<Meaning>) -> Variable {
         self.variables[variable].meaning = meaning;
         variable

@@ -12,8 +12,8 @@ use rustc_hash::FxHashMap;
 use super::continuation::{Continuations, Entry, Names};
 use super::group::{Group, plain_side};
 use crate::core::{
-    Core, End, Function, FunctionId, Pattern, Rule, RuleId, Side, State, StateId, StateRole, Step,
-    StepKind, Term, Terms,
+    Core, End, Function, FunctionId, Meaning, Origin, Pattern, Rule, RuleId, Side, State, StateId,
+    StateRole, Step, StepKind, Term, Terms,
 };
 use crate::source::Span;
 use crate::stack::deep;
@@ -22,6 +22,7 @@ use crate::typing::Typing;
 /// The loop takes the place of the group's first entry.
 pub(super) fn fuse(core: &mut Core, group: &Group, typing: &mut Typing, names: &mut Names) {
     let continuations = Continuations::declare(core, group, typing, names);
+    share_meanings(core, group, &continuations.members);
     let leader = group.entries[0].0;
     let Function { name, origin, span, known, states, .. } = &core.functions[leader];
     let ends = [StateId::ENTRY, StateId::EXIT].map(|end| {
@@ -56,6 +57,28 @@ pub(super) fn fuse(core: &mut Core, group: &Group, typing: &mut Typing, names: &
         }
     }
     core.functions[leader] = whole;
+}
+
+/// Each of the loop's parameters means all that those it replaces meant.
+fn share_meanings(core: &mut Core, group: &Group, members: &[FunctionId]) {
+    // Two instances of one function may give one name to different parameters.
+    let mut only_instances = FxHashMap::default();
+    for &member in members {
+        if let Origin::Source(source) = core.functions[member].origin {
+            only_instances.entry(source).and_modify(|it| *it = None).or_insert(Some(member));
+        }
+    }
+    let mut meanings = FxHashMap::<_, Vec<_>>::default();
+    for member in only_instances.into_values().flatten() {
+        for &parameter in &core.functions[member].known {
+            let meaning = core.terms.variables[parameter].meaning.clone();
+            meanings.entry(group.invariants[&parameter]).or_default().extend(meaning);
+        }
+    }
+    for &parameter in &core.functions[group.entries[0].0].known {
+        let shared = meanings.remove(&parameter).map(|all| Meaning::Shared(all.into()));
+        core.terms.explain(parameter, shared);
+    }
 }
 
 /// Makes a wrapper's call a call of the loop, which has the first entry's parameters.

@@ -47,6 +47,17 @@ fn a_read_only_argument_goes_by_the_names_of_each_clause() {
 }
 
 #[test]
+fn a_value_has_the_name_that_is_in_scope() {
+    let scopes = |call: &[&str], script| {
+        let session = in_source_terms(&[&["tests/programs/scopes.hs"], call].concat(), script);
+        last_answer(&session).to_owned()
+    };
+    let in_odds = scopes(&["evens", "1", "10", "[0,0]"], "break odds; continue; print a b");
+    assert_eq!(in_odds, "a = 10\nb = 1\n");
+    assert_eq!(scopes(&["shadow", "(1,Just 5)"], "next 4; print x y"), "x = 5\ny = 2\n");
+}
+
+#[test]
 fn a_continuation_gives_way_to_a_variable_called_k() {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("k.hs");

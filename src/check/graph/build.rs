@@ -59,7 +59,7 @@ struct Builder<'a> {
     splits: FxHashMap<(Node, ConstructorId), Vec<Node>>,
     /// The keys of `splits`, in the order in which they came into scope.
     trail: Vec<(Node, ConstructorId)>,
-    /// The innermost clause or alternative that is being read.
+    /// The innermost clause or alternative that is being read, with its `where` values.
     clause: Span,
     mentions: Vec<(Node, Span, Mention)>,
 }
@@ -197,7 +197,8 @@ impl Builder<'_> {
     fn clauses(&mut self, clauses: &[Clause], values: Vec<Node>, first: Node, span: Span) -> Node {
         let (mut arms, outer) = (vec![], self.clause);
         for (index, clause) in clauses.iter().enumerate() {
-            self.clause = clause.span;
+            let values_below = clause.body.bindings.iter().map(|binding| binding.value.span);
+            self.clause = values_below.fold(clause.span, Span::to);
             self.scoped(|builder| {
                 builder.clause(clause, &clauses[index + 1..], &values, &mut arms)
             });

@@ -135,3 +135,26 @@ fn check_file(path: &Path) -> Vec<String> {
 fn each_target(case: Directive<'_>) -> impl Iterator<Item = (Directive<'_>, Target)> {
     case.targets.iter().map(move |&target| (case.clone(), target))
 }
+
+#[test]
+fn a_value_from_another_call_is_noticed() {
+    let text = "f :: (Int, Int) -> (Int, Int)\nf (0, b) = (0, b)\nf (a, b) = f (a - 1, b + 1)";
+    let (source, target) = (elaborate(text).unwrap(), Target::Pisa);
+    let (program, function) = (&source.program, find_entry(&source, "f").unwrap());
+    let pair = &program.functions[function].result;
+    let input = ValueReader::new(&program.types, [pair], target).read("(2,5)", pair).ok().unwrap();
+    let mut budget = Budget { steps: 1000, words: 1000 };
+    let calls = trace(program, function, &[input], target, &mut budget).unwrap();
+    let start = text.find("a, b)").unwrap();
+    let is_accepted = |a: &str, b: &str| {
+        let shown = [(start, a), (start + 3, b)].map(|(at, value)| Shown {
+            mention: Mention::Variable(Span::of(at..at + 1), "".into()),
+            name: String::new(),
+            of_type: Type::Int,
+            value: value.into(),
+        });
+        is_true(&shown, &calls, &program.types, target)
+    };
+    assert!(is_accepted("2", "5") && is_accepted("1", "6"));
+    assert!(!is_accepted("2", "6"));
+}
