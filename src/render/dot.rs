@@ -15,7 +15,8 @@ const STYLE: &str = r##"  graph [fontname="Helvetica", fontsize=12, labelloc=t, 
   edge [fontname="Helvetica", fontsize=10, arrowsize=0.7, labelangle=0, labeldistance=1.7];"##;
 const END: &str = r##"shape=box, style="rounded,filled", color="#eeeeee", fillcolor="#eeeeee""##;
 const STATEMENTS: &str = r##"shape=box, margin="0.14,0.08", fillcolor=white"##;
-const ASSERTION: &str = r##"shape=circle, margin=0, width=0.65, fillcolor="#e3eefa""##;
+const BEND: &str = "shape=point, width=0, height=0";
+const ASSERTION: &str = r##"shape=circle, margin=0.06, width=0.65, fillcolor="#e3eefa""##;
 const TEST: &str = r##"shape=diamond, margin=0.02, height=0.6, fillcolor="#fdf2d9""##;
 /// A longer assertion is broken before its relation, which keeps its circle small.
 const WIDEST_ASSERTION: usize = 10;
@@ -96,26 +97,28 @@ impl Picture<'_> {
             let arms = graph.forks[fork?].as_ref()?.arms;
             arms.iter().position(|&arm| arm == id).map(|arm| ["yes", "no"][arm])
         };
-        let (mut from, to) = (node(edge.from, "in"), node(edge.to, "out"));
+        let course = if is_back(edge) { Course::Up } else { Course::Down };
+        let (mut lines, mut last) = (vec![], (node(edge.from, "in"), answer(edge.from)));
+        let mut pass_through = |stop: String, look: &str, course| {
+            lines.push(format!("{stop} [{look}]"));
+            lines.push(arrow([(&last.0, last.1), (&stop, None)], course));
+            last = (stop, None);
+        };
         if self.is_outer_way_back(id) {
-            from += ":s";
+            pass_through(format!("{prefix}_{id}_bend"), BEND, Course::ToBend);
         }
-        let (leaving, arriving) = (answer(edge.from), answer(edge.to));
-        if edge.statements.is_empty() {
-            return vec![arrow([(&from, leaving), (&to, arriving)], is_back(edge))];
+        if !edge.statements.is_empty() {
+            let mut texts: Vec<_> = edge.statements.iter().map(|it| self.statement(it)).collect();
+            // Each direction may have a check of its own for the same test.
+            texts.dedup_by(|next, text| next == text && text.starts_with("check "));
+            let text = label(texts.iter().map(|it| &it[..]), "\\l");
+            pass_through(format!("{prefix}_{id}"), &format!("{STATEMENTS}, label={text}"), course);
         }
-        let mut texts: Vec<_> = edge.statements.iter().map(|each| self.statement(each)).collect();
-        // Each direction may have a check of its own for the same test.
-        texts.dedup_by(|next, text| next == text && text.starts_with("check "));
-        let (own, text) = (format!("{prefix}_{id}"), label(texts.iter().map(|it| &it[..]), "\\l"));
-        vec![
-            format!("{own} [{STATEMENTS}, label={text}]"),
-            arrow([(&from, leaving), (&own, None)], is_back(edge)),
-            arrow([(&own, None), (&to, arriving)], is_back(edge)),
-        ]
+        lines.push(arrow([(&last.0, last.1), (&node(edge.to, "out"), answer(edge.to))], course));
+        lines
     }
 
-    /// If both arms of a split close loops, they must leave it apart, or one label hides the other.
+    /// If both arms of a split close loops, one starts downward, or its label may hide the other's.
     fn is_outer_way_back(&self, id: EdgeId) -> bool {
         let Graph { forks, edges, .. } = &self.routine.graph;
         let split = edges[id].from.and_then(|fork| forks[fork].as_ref());
@@ -151,12 +154,22 @@ impl Picture<'_> {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Course {
+    Down,
+    Up,
+    ToBend,
+}
+
 /// From one node to another, each with the answer that its fork gives on this edge, if any.
-fn arrow(mut ends: [(&str, Option<&str>); 2], is_back: bool) -> String {
-    // An edge that closes a loop is laid out from its far end, so that it runs up the page. The
-    // others stay straight only if they outweigh the pull of the frame.
-    ends.rotate_left(is_back.into());
-    let mut look = String::from(if is_back { "dir=back" } else { "weight=1000" });
+fn arrow(mut ends: [(&str, Option<&str>); 2], course: Course) -> String {
+    // An edge is laid out from its upper end. To stay straight, it must outweigh its frame.
+    ends.rotate_left((course == Course::Up).into());
+    let mut look = String::from(match course {
+        Course::Down => "weight=1000",
+        Course::Up => "dir=back",
+        Course::ToBend => "weight=1000, arrowhead=none",
+    });
     if ends.iter().all(|(_, answer)| answer.is_some()) {
         look += ", minlen=2";
     }

@@ -69,6 +69,16 @@ fn names_and_paths_stay_text() {
 }
 
 #[test]
+fn every_circle_and_diamond_has_a_yes_and_a_no() {
+    let dot = emit("dot", "examples/trees.hs", "serialise", &[]);
+    let forks = dot.matches("shape=circle").count() + dot.matches("shape=diamond").count();
+    let Some(svg) = svg(&dot) else { return };
+    let count = |word| texts(&svg).iter().filter(|text| **text == word).count();
+    assert!(forks > 0);
+    assert_eq!([count("yes"), count("no")], [forks; 2]);
+}
+
+#[test]
 fn graphviz_takes_calls_and_printing() {
     let options = ["--strategy=recursion", "--input=([\"a\"],\"b\")", "--print"];
     let Some(svg) = svg(&emit("dot", "examples/lists.hs", "snoc", &options)) else { return };
