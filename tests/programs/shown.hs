@@ -1,10 +1,10 @@
 -- Values whose text takes care: precedence, signs, and types that have no words or no cells.
 
-data Nat = Zero | Succ Nat
-data Tree a = Leaf | Node (Tree a) a (Tree a)
-data Term = Number Int | Negate Term | Sum Term Term | Name String | Hole
-data Pair a b = Pair a b
-newtype Größe = Größe Int
+data Nat = Zero | Succ Nat deriving (Eq, Show)
+data Tree a = Leaf | Node (Tree a) a (Tree a) deriving (Eq, Show)
+data Term = Number Int | Negate Term | Sum Term Term | Name String | Hole deriving (Eq, Show)
+data Pair a b = Pair a b deriving (Eq, Show)
+newtype Größe = Größe Int deriving (Eq, Show)
 
 -- case: same ; -2147 ==> -2147
 -- case: same ; (-1,[-2],Just (-3)) ==> (-1,[-2],Just (-3))
