@@ -50,7 +50,8 @@ impl Inliner {
                 return None;
             }
             let body = flowchart.procedures[callee].clone();
-            self.calls[callee] -= 1;
+            // Other passes copy calls, so the count is only an estimate.
+            self.calls[callee] = self.calls[callee].saturating_sub(1);
             if self.calls[callee] > 0 {
                 body.callees().into_iter().for_each(|inner| self.calls[inner] += 1);
             }
