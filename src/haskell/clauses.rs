@@ -37,6 +37,7 @@ pub(super) fn clause(
         inlined: FxHashMap::default(),
         unwritten: FxHashMap::default(),
         written: FxHashSet::default(),
+        returned: FxHashSet::default(),
         wheres: FxHashMap::default(),
         opened: FxHashMap::default(),
     };
@@ -57,6 +58,8 @@ pub(super) struct Writer<'a> {
     /// A binding is written when one of its names is first used, and so after those that it uses.
     unwritten: FxHashMap<Term, Pending<'a>>,
     written: FxHashSet<Term>,
+    /// The variables that have values only after a call.
+    returned: FxHashSet<Term>,
     /// By the number of the branch.
     wheres: FxHashMap<usize, Vec<Binding>>,
     /// What the `case`s that stand for tests have found out, at this point of a condition.
@@ -104,10 +107,15 @@ impl<'a> Writer<'a> {
         let forced: Vec<_> =
             forced.into_iter().map(|(it, value)| (self.pattern(*it), self.value(value))).collect();
         let mut bindings = self.wheres.remove(&branch.number).unwrap_or_default();
+        // A guard may make no call, so a check of what one returns waits in a `case`.
+        let mut awaited = self.variables(branch.checks.iter().copied());
+        awaited.retain(|variable| self.returned.contains(variable));
         match checks {
-            Some(checks) if !branch.is_last_chance => {
+            Some(checks) if !branch.is_last_chance || !awaited.is_empty() => {
                 let is_read = |last: &mut Binding| {
-                    last.pattern.binders().iter().any(|it| checks.mentions(it))
+                    let binders = last.pattern.binders();
+                    binders.iter().any(|it| checks.mentions(it))
+                        && awaited.iter().all(|it| binders.contains(&self.spellings[it].as_str()))
                 };
                 let may_move = bindings.len() > for_guard && forced.is_empty();
                 let Binding { pattern, value } =
@@ -132,6 +140,13 @@ impl<'a> Writer<'a> {
         let mut forced = vec![];
         for binding @ (pattern, value) in &branch.bindings {
             let variables = self.variables([*pattern]);
+            let is_returned = match value {
+                Value::Term(whole) => {
+                    self.variables([*whole]).iter().any(|it| self.returned.contains(it))
+                }
+                Value::Call { .. } | Value::Case(..) => true,
+            };
+            self.returned.extend(variables.iter().filter(|_| is_returned));
             let is_result = matches!(branch.result, Value::Term(it) if it == *pattern);
             let is_short = match value {
                 Value::Case(subject, _) => {
