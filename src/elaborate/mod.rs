@@ -75,7 +75,8 @@ fn run(text: &str, errors: &mut Errors) -> Option<Elaborated> {
         let functions = std::mem::take(&mut lowered.instances[id]);
         let takes_functions = scheme.takes_functions();
         if !takes_functions {
-            declared.push((functions[0], scheme));
+            let is_signed = definition.signature.is_some();
+            declared.push((functions[0], retype::Declared { scheme, is_signed }));
         }
         declarations.push(Declaration {
             name: definition.name.text.into(),

@@ -20,10 +20,17 @@ use crate::syntax::outside_subset;
 
 type Checked<T = ()> = Result<T, Diagnostic>;
 
-/// `declared` has the types that the top-level functions must keep.
+/// The type of a top-level function.
+#[derive(Clone, Copy)]
+pub(super) struct Declared<'a> {
+    pub scheme: &'a Scheme,
+    /// Then it must be kept. An inferred one may narrow to the one use within a recursive group.
+    pub is_signed: bool,
+}
+
 pub(super) fn retype(
     program: &mut Program,
-    declared: &[(FunctionId, &Scheme)],
+    declared: &[(FunctionId, Declared)],
     errors: &mut Errors,
 ) {
     let mut edges = Vec::new();
@@ -46,7 +53,7 @@ pub(super) fn retype(
         recursive_calls: vec![],
     };
     pass.solver.orders_only_words = true;
-    declared.iter().for_each(|&(id, scheme)| pass.declared[id] = Some(scheme));
+    declared.iter().for_each(|&(id, declared)| pass.declared[id] = Some(declared));
     for group in groups(&edges) {
         pass.group = group.into_iter().map(FunctionId::new).collect();
         if let Err(error) = pass.infer_group() {
@@ -71,7 +78,7 @@ pub(super) fn retype(
 struct Pass<'a> {
     program: &'a Program,
     solver: Solver,
-    declared: SecondaryMap<FunctionId, Option<&'a Scheme>>,
+    declared: SecondaryMap<FunctionId, Option<Declared<'a>>>,
     /// Absent after an error.
     schemes: SecondaryMap<FunctionId, Option<Scheme>>,
     /// Those of the current function.
@@ -89,7 +96,7 @@ impl Pass<'_> {
         let mut members = Vec::new();
         for id in self.group.clone() {
             let (term, variables) = match self.declared[id] {
-                Some(scheme) => {
+                Some(Declared { scheme, .. }) => {
                     // A context is ignored: only what the clauses do makes a parameter ordered.
                     let classes = vec![Class::Data; scheme.classes.len()];
                     let scheme = Scheme { classes, ..Scheme::exactly(scheme.term.clone()) };
@@ -109,7 +116,7 @@ impl Pass<'_> {
             let mut seen = FxHashSet::default();
             let is_free =
                 |it| matches!(self.solver.shallow(it), Term::Unknown(it) if seen.insert(it));
-            if !variables.iter().all(is_free) {
+            if self.declared[id].is_some_and(|it| it.is_signed) && !variables.iter().all(is_free) {
                 return Err(self.polymorphic_recursion(functions[id].span));
             }
             let scheme = self.solver.generalise(&term).map_err(|it| it.at(functions[id].span))?;
