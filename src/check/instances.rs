@@ -177,16 +177,20 @@ impl<'p> Checker<'p> {
         let changes = |position| self.library.changing.contains(&(function, position));
         let state: Vec<_> =
             consumed.iter().enumerate().map(|(at, &is)| is || changes(at)).collect();
-        for detail in [Detail::Own, Detail::Unfolded] {
+        for (detail, is_last) in
+            [(Detail::Own, false), (Detail::Unfolded, false), (Detail::Unfolded, true)]
+        {
             if in_own_loop
+                || is_last && (!is_loop || best.is_ok())
                 || !may_gain
                 || best.as_ref().is_ok_and(|it| it.quality == Quality::Proved)
             {
                 break;
             }
             let Context { mut conditions, witnesses } = context(&mut self.library, &state, detail);
-            if is_loop {
-                // What holds of the read-only arguments alone holds in every round.
+            if is_loop && !is_last {
+                // What holds of the read-only arguments alone holds in every round. It helps only
+                // as a last resort, where it proves that there is no round at all.
                 let terms = &self.library.terms;
                 let slots: Vec<_> = (0..state.len()).filter(|&at| state[at]).collect();
                 let slots: Vec<_> = slots.into_iter().map(|at| self.library.slots()[at]).collect();
@@ -199,6 +203,11 @@ impl<'p> Checker<'p> {
             let found =
                 self.instance(Instance { consumed: state.clone(), context, ..plain.clone() });
             best = match (best, found) {
+                (old, new)
+                    if is_last && !new.as_ref().is_ok_and(|it| it.quality == Quality::Proved) =>
+                {
+                    old
+                }
                 (Ok(old), Ok(new)) if old.quality <= new.quality => Ok(old),
                 (_, Ok(new)) => Ok(callee(new, &state, witnesses)),
                 (Err(_), Err(refusal)) if self.library.tails.leads_to_cycle(function) => {
