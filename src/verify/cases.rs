@@ -172,7 +172,7 @@ impl<'a> Panel<'a> {
         Value::new(nodes)
     }
 
-    fn shrink(
+    pub(super) fn shrink(
         &self,
         sources: &Sources,
         found: Box<Disagreement>,

@@ -1,0 +1,273 @@
+//! Holds generated programs, their printed forms and their broken variants to the laws.
+//!
+//! `REVTAIL_PROGRAMS=COUNT` or `COUNT,FIRST_SEED` sets the batch. With `REVTAIL_FAULTS=DIRECTORY`,
+//! each program that fails is written there too.
+
+use std::ops::{ControlFlow, Range};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+
+use revtail_isa::Target;
+use revtail_simulator::Direction;
+
+use super::generate::{self, ENTRY};
+use super::laws::{Verdict, Witness};
+use super::{Panel, Plan, Report, Tally};
+use crate::check;
+use crate::core::Core;
+use crate::driver::{Call, Conditions, Engine, Halt, Interpreted, Signature, find_entry};
+use crate::elaborate::{Elaborated, elaborate};
+use crate::evaluate::hints;
+use crate::haskell::{self, Stage};
+use crate::interpret::Limits;
+use crate::program::Program;
+use crate::source::{Diagnostic, SourceFile};
+use crate::value::{Generator, Node, Value};
+
+const QUICK_BATCH: u64 = 30;
+/// In each direction.
+const CASES: u64 = 8;
+/// Each printed form of one program in this many is compiled, as well as interpreted.
+const COMPILED_FORMS: u64 = 101;
+const LIMITS: Limits = Limits { steps: 5000, words: 100_000 };
+/// How many of the smallest inputs a broken program is tried on, if it is accepted.
+const SMALL_INPUTS: usize = 60;
+
+#[derive(Debug, Default)]
+struct Counts {
+    programs: u64,
+    lines: usize,
+    functions: usize,
+    on_bob: u64,
+    forward: Tally,
+    backward: Tally,
+    printed_forms: u64,
+    broken_refused: u64,
+    broken_accepted: u64,
+    faults: u64,
+}
+
+/// What went wrong, and the program that shows it.
+struct Fault {
+    what: String,
+    text: String,
+}
+
+/// A call within the budget, with its value if it has one.
+struct Trial {
+    values: Vec<Value>,
+    direction: Direction,
+    found: Option<Value>,
+}
+
+fn seeds() -> Range<u64> {
+    let setting = std::env::var("REVTAIL_PROGRAMS").unwrap_or(QUICK_BATCH.to_string());
+    let (count, first) = setting.split_once(',').unwrap_or((&setting, "0"));
+    let [count, first] = [count, first].map(|it| it.parse::<u64>().expect("COUNT or COUNT,FIRST"));
+    first..first + count
+}
+
+/// Runs `work` on a program that must be valid Haskell. A panic is a fault like any other.
+fn on_program<T>(
+    text: &str,
+    work: impl FnOnce(&Elaborated, &dyn Fn(Vec<Diagnostic>) -> String) -> Result<T, String>,
+) -> Result<T, Fault> {
+    let render = |errors: Vec<_>| SourceFile::new("generated.hs", text).render(&errors, false);
+    let outcome =
+        catch_unwind(AssertUnwindSafe(|| work(&elaborate(text).map_err(render)?, &render)));
+    let outcome = outcome.unwrap_or_else(|panic| {
+        let message = panic.downcast_ref::<String>().map(String::as_str);
+        Err(format!("panic: {}", message.or(panic.downcast_ref::<&str>().copied()).unwrap_or("")))
+    });
+    outcome.map_err(|what| Fault { what, text: text.into() })
+}
+
+fn panel<'a>(
+    source: &'a Elaborated,
+    name: &str,
+    target: Target,
+) -> Result<Panel<'a>, Vec<Diagnostic>> {
+    let function = find_entry(source, name).map_err(|error| vec![error])?;
+    let signature = Signature::new(&source.program.functions[function], &[]);
+    Panel::new(&source.program, function, signature, target)
+}
+
+/// As [`Panel::test`], except that no engine may outrun its budget where the source does not.
+fn try_cases(panel: &Panel, seed: u64, report: &mut Report) -> Result<Vec<Trial>, String> {
+    let (sources, plan, mut trials) =
+        (panel.sources(), Plan { cases: CASES, seed, limits: LIMITS }, vec![]);
+    for ((values, direction), judgement) in (0..CASES).flat_map(|it| panel.case(&sources, plan, it))
+    {
+        let describe = |values: &[Value], what: String| {
+            let call = panel.show_call(Call::new(values, direction)).join("' '");
+            format!("{what}\non {}, {direction:?}, from '{call}'", panel.target)
+        };
+        match judgement.clone() {
+            Err(found) => {
+                let found = panel.shrink(&sources, found, LIMITS);
+                return Err(describe(&found.values, panel.testimony(&found).join(", but ")));
+            }
+            Ok(Verdict::OverBudget(witness, Halt::StepLimit(_))) if witness != Witness::Source => {
+                return Err(describe(&values, format!("{witness} does not end")));
+            }
+            Ok(Verdict::OverBudget(..)) => {}
+            Ok(Verdict::Outside) => trials.push(Trial { values, direction, found: None }),
+            Ok(Verdict::Inside(it)) => trials.push(Trial { values, direction, found: Some(it) }),
+        }
+        report.record(direction, judgement);
+    }
+    Ok(trials)
+}
+
+fn interpret(core: &Core, call: Call, limits: Limits) -> Result<Value, Halt> {
+    Interpreted { core, strict: true }.run(call, Conditions::within(limits)).map(|run| run.value)
+}
+
+/// The value in the types of a printed program, which may number its constructors otherwise.
+fn translate(value: &Value, from: &Program, to: &Elaborated) -> Value {
+    let node = |&node: &Node| {
+        let id = match node {
+            Node::Constructor(id) if !id.is_tuple() => id,
+            _ => return node,
+        };
+        let name = &from.types.constructors[id].name;
+        // The program's own come after the built-in ones that they hide.
+        let namesake = to.program.types.constructors.iter().rfind(|(_, it)| it.name == *name);
+        Node::Constructor(namesake.expect("a printed program has the source's types").0)
+    };
+    Value::new(value.nodes().iter().map(node).collect())
+}
+
+/// A printed program must give what its source gave. If asked, it is compiled too.
+fn try_printed(
+    &Panel { program: source, target, .. }: &Panel,
+    (stage, text): (Stage, &str),
+    trials: &[Trial],
+    is_compiled: bool,
+) -> Result<(), Fault> {
+    let inverse = format!("un{ENTRY}");
+    let forms = [(ENTRY, false, Stage::Inverse), (&inverse, true, Stage::Cps)];
+    on_program(text, |printed, render| {
+        for (name, is_inverse, _) in forms.into_iter().filter(|form| form.2 != stage) {
+            let function = find_entry(printed, name).map_err(|error| render(vec![error]))?;
+            let core = check::entry_point(&printed.program, function, target).map_err(render)?;
+            for Trial { values, direction, found } in trials {
+                let moved: Vec<_> =
+                    values.iter().map(|it| translate(it, source, printed)).collect();
+                let direction = if is_inverse { direction.reversed() } else { *direction };
+                let limits = Limits { steps: 100 * LIMITS.steps, ..LIMITS };
+                let wanted = found.as_ref().map(|value| translate(value, source, printed));
+                match (interpret(&core, Call::new(&moved, direction), limits), wanted) {
+                    (Err(Halt::Failed(_)), None) => {}
+                    (Ok(value), Some(wanted)) if value == wanted => {}
+                    (other, wanted) => {
+                        return Err(format!(
+                            "`{name}` differs from its source\n{direction:?} from {moved:?}\n\
+                             it gives {other:?}, not {wanted:?}"
+                        ));
+                    }
+                }
+            }
+            if is_compiled {
+                let panel = panel(printed, name, Target::Pisa).map_err(render)?;
+                try_cases(&panel, 0, &mut Report::default())?;
+            }
+        }
+        Ok(())
+    })
+}
+
+/// The panel for this machine, or else for PISA if a literal or the code is too large for it.
+fn fitting_panel(source: &Elaborated, target: Target) -> Result<Panel<'_>, Vec<Diagnostic>> {
+    match panel(source, ENTRY, target) {
+        Err(errors) if errors.iter().any(|error| error.message.contains("does not fit")) => {
+            panel(source, ENTRY, Target::Pisa)
+        }
+        panel => panel,
+    }
+}
+
+/// Whether a broken program is accepted. If so, each input that it accepts must come back.
+fn try_broken(text: &str, target: Target, seed: u64) -> Result<bool, Fault> {
+    on_program(text, |source, render| {
+        let function = find_entry(source, ENTRY).map_err(|error| render(vec![error]))?;
+        if check::entry_point(&source.program, function, Target::Pisa).is_err() {
+            return Ok(false);
+        }
+        let panel = fitting_panel(source, target).map_err(render)?;
+        try_cases(&panel, seed, &mut Report::default())?;
+        let types = &source.program.types;
+        let inputs = Generator::new(types, &panel.signature.parameters, panel.target);
+        let inputs = inputs.ok_or("the input has no finite value")?;
+        let mut left = 0..SMALL_INPUTS;
+        let fault = inputs.with_hints(hints(&source.program, function)).enumerate(|values| {
+            let call = Call::new(&values, Direction::Forward);
+            match interpret(&panel.source, call, LIMITS) {
+                Err(Halt::Fault(fault)) => {
+                    ControlFlow::Break(Some(format!("{fault}\nfrom {:?}", panel.show_call(call))))
+                }
+                _ if left.next().is_none() => ControlFlow::Break(None),
+                _ => ControlFlow::Continue(()),
+            }
+        });
+        fault.flatten().map_or(Ok(true), Err)
+    })
+}
+
+fn try_seed(seed: u64, counts: &mut Counts) -> Result<(), Fault> {
+    let draft = generate::program(seed);
+    let (text, target) = (draft.sound(), Target::ALL[seed as usize % 2]);
+    counts.programs += 1;
+    counts.lines += text.lines().count();
+    let mut report = Report::default();
+    on_program(&text, |source, render| {
+        counts.functions += source.program.functions.len();
+        let panel = fitting_panel(source, target).map_err(render)?;
+        counts.on_bob += u64::from(panel.target == Target::Bob);
+        let trials = try_cases(&panel, seed, &mut report)?;
+        for (index, stage) in (0..).zip([Stage::Tail, Stage::Cps, Stage::Inverse]) {
+            let printed = haskell::print(source, panel.source.clone(), stage);
+            let printed = printed.map_err(|error| render(vec![error]))?;
+            let is_compiled = seed % COMPILED_FORMS == index;
+            try_printed(&panel, (stage, &printed), &trials, is_compiled)
+                .map_err(|Fault { what, text }| format!("printed as {stage:?}: {what}\n{text}"))?;
+            counts.printed_forms += 1;
+        }
+        Ok(())
+    })?;
+    counts.forward += report.forward;
+    counts.backward += report.backward;
+    if let Some(site) = fastrand::Rng::with_seed(seed).choice(0..draft.sites()) {
+        match try_broken(&draft.broken_at(site), target, seed)? {
+            true => counts.broken_accepted += 1,
+            false => counts.broken_refused += 1,
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn generated_programs_keep_the_laws() {
+    let (mut counts, mut faults) = (Counts::default(), vec![]);
+    // Each stage would otherwise map a stack of its own for every program.
+    stacker::grow(512 << 20, || {
+        for seed in seeds() {
+            let Err(Fault { what, text }) = try_seed(seed, &mut counts) else { continue };
+            let shown = format!("{{- seed {seed}: {what}\n-}}\n{text}");
+            if let Some(directory) = std::env::var_os("REVTAIL_FAULTS") {
+                std::fs::write(Path::new(&directory).join(format!("{seed}.hs")), &shown).unwrap();
+            }
+            faults.push(shown);
+            counts.faults += 1;
+        }
+    });
+    println!("{counts:?}");
+    if let Some(shortest) = faults.iter().min_by_key(|shown| shown.len()) {
+        panic!("{} programs fail. The shortest:\n{shortest}", faults.len());
+    }
+    if counts.programs >= QUICK_BATCH {
+        assert!(counts.forward.inside * 4 > counts.forward.cases() * 3, "most inputs are inside");
+        assert!(counts.backward.inside > 0 && counts.backward.outside > 0);
+        assert!(counts.broken_refused > 0 && counts.broken_accepted > 0);
+    }
+}
