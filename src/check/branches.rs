@@ -182,12 +182,13 @@ impl<'a, 'p> Flattener<'a, 'p> {
         for (position, arm) in select.arms.iter().enumerate().skip(start) {
             self.values.branch = arm.span;
             let own = self.values.condition(self.library, arm);
+            let is_resumed = resuming && position == start;
             let state: Option<Vec<Node>> = match position {
-                _ if resuming && position == start => None,
+                _ if is_resumed && own.is_some() => None,
                 _ if self.is_crowded() => {
                     Some(self.branching.consumed().iter().map(|it| it.0).collect())
                 }
-                0 => self.state_after_calls(&select.scrutinees, &select.arms, &path),
+                0 if !is_resumed => self.state_after_calls(&select.scrutinees, &select.arms, &path),
                 _ if own.is_none() => self.state_after_calls(&[], &select.arms[position..], &path),
                 _ => None,
             };
@@ -261,6 +262,9 @@ impl<'a, 'p> Flattener<'a, 'p> {
                 _ => pending.extend(onward(false)),
             }
         }
+        if let ([], [last], Some(guard)) = (&calls[..], arms, first_guard) {
+            calls = self.calls_shared_with_result(guard, last.result);
+        }
         if calls.is_empty() {
             return None;
         }
@@ -281,7 +285,30 @@ impl<'a, 'p> Flattener<'a, 'p> {
             }
             root
         };
-        state.iter().map(source).any(|root| calls.contains(&root)).then_some(state)
+        // A `case` in a guard may only read what an earlier call has returned.
+        let roots: Vec<_> = state.iter().map(source).collect();
+        let is_made =
+            |root| calls.contains(&root) || self.values.term(self.library, root).is_none();
+        roots.into_iter().any(is_made).then_some(state)
+    }
+
+    /// The calls that a guard may not get as far as, but that the result makes in any case. If the
+    /// run fails with the guard, they may as well come first.
+    fn calls_shared_with_result(&mut self, guard: Node, result: Node) -> Vec<Node> {
+        let (graph, values, library) = (self.graph, &mut self.values, &mut *self.library);
+        if values.term(library, guard).is_some() {
+            return vec![];
+        }
+        let sure = graph.evaluated(&[result], |node| values.is_leaf(node));
+        let mut calls = graph.nearest(&[guard], |node| {
+            let is_call = matches!(
+                graph[node],
+                NodeKind::Invoke { .. } | NodeKind::Select(_) | NodeKind::Expect(..)
+            );
+            is_call && sure.contains(&node) || values.term(library, node).is_some()
+        });
+        calls.retain(|&node| values.term(library, node).is_none());
+        calls
     }
 
     fn cut(

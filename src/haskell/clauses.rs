@@ -114,8 +114,9 @@ impl<'a> Writer<'a> {
             Some(checks) if !branch.is_last_chance || !awaited.is_empty() => {
                 let is_read = |last: &mut Binding| {
                     let binders = last.pattern.binders();
+                    let mut names = awaited.iter().filter_map(|it| self.spellings.get(it));
                     binders.iter().any(|it| checks.mentions(it))
-                        && awaited.iter().all(|it| binders.contains(&self.spellings[it].as_str()))
+                        && names.all(|name| binders.contains(&name.as_str()))
                 };
                 let may_move = bindings.len() > for_guard && forced.is_empty();
                 let Binding { pattern, value } =

@@ -30,3 +30,47 @@ whenKeyed [] [] = []
 whenKeyed [] (x : xs) = x + 1 : xs
 whenKeyed key@(_ : _) (x : xs) = x : whenKeyed key xs
 whenKeyed (_ : _) [] = []
+
+-- A guard that reads two recursive calls, one after the other.
+-- case: twoCalls ; ([1],[5]) ==> ([2],[6])
+-- fails: twoCalls ; ([1],[])
+-- fails backward: twoCalls ; ([],[6])
+twoCalls :: ([Int], [Int]) -> ([Int], [Int])
+twoCalls (xs, ys) | xs' /= [] && ys' /= [] = (xs', ys')
+  where
+    xs' = raise xs
+    ys' = raise ys
+
+-- The guard may not get as far as the second call, but the result needs it.
+-- case: eitherCall ; ([],[5]) ==> ([],[6])
+-- fails: eitherCall ; ([],[])
+eitherCall :: ([Int], [Int]) -> ([Int], [Int])
+eitherCall (xs, ys) | xs' /= [] || ys' /= [] = (xs', ys')
+  where
+    xs' = raise xs
+    ys' = raise ys
+
+-- The guard reads a call through a `case`.
+-- case: throughCase ; [1,0] ==> [2,1]
+-- fails: throughCase ; [-1]
+throughCase :: [Int] -> [Int]
+throughCase xs | (case ys of { y : _ -> y > 0; [] -> True }) = ys
+  where ys = raise xs
+
+-- A pattern binding has a field with only one value.
+-- case: unitField ; [1] ==> [2]
+unitField :: [Int] -> [Int]
+unitField xs = ys
+  where (ys, ()) = withUnit xs
+
+withUnit :: [Int] -> ([Int], ())
+withUnit xs = (raise xs, ())
+
+-- Clauses with the same patterns are as one: a guard that fails gives back a dropped value, and
+-- a guard may read a call.
+-- case: splitGuards ; Just 3 ==> Left 3
+-- case: splitGuards ; Just 0 ==> Right True
+splitGuards :: Maybe Int -> Either Int Bool
+splitGuards (Just n) | n /= 0 = Left n
+splitGuards (Just _) = Right True
+splitGuards Nothing = Right False

@@ -195,26 +195,56 @@ impl Builder<'_> {
     }
 
     fn clauses(&mut self, clauses: &[Clause], values: Vec<Node>, first: Node, span: Span) -> Node {
-        let (mut arms, outer) = (vec![], self.clause);
-        for (index, clause) in clauses.iter().enumerate() {
-            let values_below = clause.body.bindings.iter().map(|binding| binding.value.span);
-            self.clause = values_below.fold(clause.span, Span::to);
-            self.scoped(|builder| {
-                builder.clause(clause, &clauses[index + 1..], &values, &mut arms)
-            });
+        let goes_on = |clause: &Clause, next: &Clause| {
+            clause.body.alternatives.iter().all(|it| it.guard.is_some())
+                && alike(&clause.patterns, &next.patterns)
+        };
+        let (mut arms, mut later, outer) = (vec![], clauses, self.clause);
+        for run in clauses.chunk_by(goes_on) {
+            later = &later[run.len()..];
+            self.scoped(|builder| builder.run_of_clauses(run, later, &values, &mut arms));
         }
         self.clause = outer;
         self.select(arms, values, first, span)
     }
 
-    fn clause(&mut self, clause: &Clause, later: &[Clause], values: &[Node], arms: &mut Vec<Arm>) {
-        let mut tests = vec![];
-        for (pattern, &value) in clause.patterns.iter().zip(values) {
-            self.bind(pattern, value, &mut tests);
+    /// Clauses that match the same values count as one clause with all their guards.
+    fn run_of_clauses(
+        &mut self,
+        run: &[Clause],
+        later: &[Clause],
+        values: &[Node],
+        arms: &mut Vec<Arm>,
+    ) {
+        let (mut tests, mut first, mut guarded) = (vec![], None, vec![]);
+        for clause in run {
+            let values_below = clause.body.bindings.iter().map(|binding| binding.value.span);
+            self.clause = values_below.fold(clause.span, Span::to);
+            tests.clear();
+            for (pattern, &value) in clause.patterns.iter().zip(values) {
+                self.bind(pattern, value, &mut tests);
+            }
+            first.get_or_insert(self.graph.nodes.next_key());
+            self.scoped(|builder| builder.guarded_results(clause, &mut guarded));
         }
-        let first = self.graph.nodes.next_key();
+        let (clause, first) = (&run[0], first.expect("a run has a clause"));
+        // A guard that needs a recursive call can only stand where its failure is final.
+        let guards = || guarded.iter().map(|arm| arm.guard);
+        let needs_call = guards().flatten().any(|guard| !self.graph.nodes[guard].pure);
+        let is_final = guards().any(|guard| guard.is_none())
+            || needs_call && later.iter().all(|other| differ(&clause.patterns, &other.patterns));
+        if is_final && guarded[0].guard.is_some() {
+            let last = guarded.last_mut().expect("a clause has a result");
+            self.nest_conjuncts(last);
+            let result = self.select(guarded, vec![], first, clause.span);
+            arms.push(Arm { tests, guard: None, result, span: clause.span });
+        } else {
+            arms.extend(guarded.into_iter().map(|arm| Arm { tests: tests.clone(), ..arm }));
+        }
+    }
+
+    fn guarded_results(&mut self, clause: &Clause, guarded: &mut Vec<Arm>) {
         self.bindings(&clause.body.bindings);
-        let mut guarded = vec![];
         for alternative in &clause.body.alternatives {
             let guard = alternative.guard.as_ref().map(|guard| self.expression(guard));
             let result = self.expression(&alternative.result);
@@ -222,16 +252,18 @@ impl Builder<'_> {
             let span = if alone { clause.span } else { alternative.span };
             guarded.push(Arm { tests: vec![], guard, result, span });
         }
-        // A guard that needs a recursive call can only stand where its failure is final.
-        let guards = || guarded.iter().map(|arm| arm.guard);
-        let needs_call = guards().flatten().any(|guard| !self.graph.nodes[guard].pure);
-        let is_final = guards().any(|guard| guard.is_none())
-            || needs_call && later.iter().all(|other| differ(&clause.patterns, &other.patterns));
-        if is_final && guarded[0].guard.is_some() {
-            let result = self.select(guarded, vec![], first, clause.span);
-            arms.push(Arm { tests, guard: None, result, span: clause.span });
-        } else {
-            arms.extend(guarded.into_iter().map(|arm| Arm { tests: tests.clone(), ..arm }));
+    }
+
+    /// Makes `a && b -> r` into `a -> b -> r` where `b` needs a call, so that the call can be made
+    /// between the two. No other arm may take over when this one fails.
+    fn nest_conjuncts(&mut self, arm: &mut Arm) {
+        while let Some(guard) = arm.guard.filter(|&guard| !self.graph.nodes[guard].pure)
+            && let NodeKind::Operate(Operator::And, both) = &self.graph[guard]
+        {
+            let mut inner = Arm { tests: vec![], guard: Some(both[1]), ..*arm };
+            arm.guard = Some(both[0]);
+            deep(|| self.nest_conjuncts(&mut inner));
+            arm.result = self.select(vec![inner], vec![], self.graph.nodes.next_key(), arm.span);
         }
     }
 
@@ -270,7 +302,9 @@ impl Builder<'_> {
                 deep(|| self.bind_lazily(inner, value));
             }
             &PatternKind::Construct(constructor, ref patterns) if self.is_irrefutable(pattern) => {
-                let fields = self.fields_at_hand(value, constructor).unwrap_or_else(|| {
+                let at_hand = self.fields_at_hand(value, constructor);
+                let is_new = at_hand.is_none();
+                let fields = at_hand.unwrap_or_else(|| {
                     let view = self.add(NodeKind::Expect(value, vec![]), pattern.span);
                     let fields = self.split(view, constructor, patterns);
                     self.graph.expected.insert(view, Fact::Made(constructor, fields.clone()));
@@ -279,7 +313,14 @@ impl Builder<'_> {
                     fields
                 });
                 for (pattern, field) in patterns.iter().zip(fields) {
-                    deep(|| self.bind_lazily(pattern, field));
+                    if is_new && !binds_a_variable(pattern) {
+                        // Nothing will use a view of it, and yet a field such as `()` is known.
+                        let mut tests = vec![];
+                        self.bind(pattern, field, &mut tests);
+                        self.graph.expected.extend(tests);
+                    } else {
+                        deep(|| self.bind_lazily(pattern, field));
+                    }
                 }
             }
             _ => {
@@ -375,6 +416,22 @@ fn binds_a_variable(pattern: &Pattern) -> bool {
         PatternKind::Wildcard | PatternKind::Literal(_) => false,
         PatternKind::Construct(_, fields) => deep(|| fields.iter().any(binds_a_variable)),
     }
+}
+
+/// Whether the rows of patterns differ only in their names.
+fn alike(these: &[Pattern], those: &[Pattern]) -> bool {
+    use PatternKind::*;
+    use std::slice::from_ref;
+    these.iter().zip(those).all(|(this, that)| {
+        deep(|| match (&this.kind, &that.kind) {
+            (Alias(_, inner), _) => alike(from_ref(inner), from_ref(that)),
+            (_, Alias(_, inner)) => alike(from_ref(this), from_ref(inner)),
+            (Wildcard | Variable(_), Wildcard | Variable(_)) => true,
+            (Literal(this), Literal(that)) => this == that,
+            (Construct(this, these), Construct(that, those)) => this == that && alike(these, those),
+            _ => false,
+        })
+    })
 }
 
 /// Whether no values match both rows of patterns.
