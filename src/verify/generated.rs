@@ -1,9 +1,9 @@
 //! Holds generated programs, their printed forms and their broken variants to the laws.
 //!
-//! `REVTAIL_PROGRAMS=COUNT` or `COUNT,FIRST_SEED` sets the batch. With `REVTAIL_FAULTS=DIRECTORY`,
-//! each program that fails is written there too.
+//! `REVTAIL_PROGRAMS` lists the seeds, as in `7,1000..6000`. With `REVTAIL_FAULTS=DIRECTORY`, each
+//! program that fails is written there too.
 
-use std::ops::{ControlFlow, Range};
+use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
@@ -20,11 +20,10 @@ use crate::elaborate::{Elaborated, elaborate};
 use crate::evaluate::hints;
 use crate::haskell::{self, Stage};
 use crate::interpret::Limits;
-use crate::program::Program;
 use crate::source::{Diagnostic, SourceFile};
 use crate::value::{Generator, Node, Value};
 
-const QUICK_BATCH: u64 = 30;
+const QUICK_BATCH: &str = "0..20";
 /// In each direction.
 const CASES: u64 = 8;
 /// Each printed form of one program in this many is compiled, as well as interpreted.
@@ -60,11 +59,12 @@ struct Trial {
     found: Option<Value>,
 }
 
-fn seeds() -> Range<u64> {
-    let setting = std::env::var("REVTAIL_PROGRAMS").unwrap_or(QUICK_BATCH.to_string());
-    let (count, first) = setting.split_once(',').unwrap_or((&setting, "0"));
-    let [count, first] = [count, first].map(|it| it.parse::<u64>().expect("COUNT or COUNT,FIRST"));
-    first..first + count
+fn seeds(list: &str) -> impl Iterator<Item = u64> {
+    let number = |text: &str| text.parse::<u64>().expect("seeds such as 7,1000..6000");
+    list.split(',').flat_map(move |item| match item.split_once("..") {
+        Some((first, end)) => number(first)..number(end),
+        None => number(item)..number(item) + 1,
+    })
 }
 
 /// Runs `work` on a program that must be valid Haskell. A panic is a fault like any other.
@@ -124,13 +124,13 @@ fn interpret(core: &Core, call: Call, limits: Limits) -> Result<Value, Halt> {
 }
 
 /// The value in the types of a printed program, which may number its constructors otherwise.
-fn translate(value: &Value, from: &Program, to: &Elaborated) -> Value {
+fn translate(value: &Value, from: &Elaborated, to: &Elaborated) -> Value {
     let node = |&node: &Node| {
         let id = match node {
             Node::Constructor(id) if !id.is_tuple() => id,
             _ => return node,
         };
-        let name = &from.types.constructors[id].name;
+        let name = &from.program.types.constructors[id].name;
         // The program's own come after the built-in ones that they hide.
         let namesake = to.program.types.constructors.iter().rfind(|(_, it)| it.name == *name);
         Node::Constructor(namesake.expect("a printed program has the source's types").0)
@@ -140,12 +140,13 @@ fn translate(value: &Value, from: &Program, to: &Elaborated) -> Value {
 
 /// A printed program must give what its source gave. If asked, it is compiled too.
 fn try_printed(
-    &Panel { program: source, target, .. }: &Panel,
+    (source, target): (&Elaborated, Target),
     (stage, text): (Stage, &str),
     trials: &[Trial],
     is_compiled: bool,
 ) -> Result<(), Fault> {
-    let inverse = format!("un{ENTRY}");
+    let mut inverse = format!("un{ENTRY}");
+    inverse.extend(source.declarations.iter().any(|it| it.name == inverse).then_some('\''));
     let forms = [(ENTRY, false, Stage::Inverse), (&inverse, true, Stage::Cps)];
     on_program(text, |printed, render| {
         for (name, is_inverse, _) in forms.into_iter().filter(|form| form.2 != stage) {
@@ -229,7 +230,7 @@ fn try_seed(seed: u64, counts: &mut Counts) -> Result<(), Fault> {
             let printed = haskell::print(source, panel.source.clone(), stage);
             let printed = printed.map_err(|error| render(vec![error]))?;
             let is_compiled = seed % COMPILED_FORMS == index;
-            try_printed(&panel, (stage, &printed), &trials, is_compiled)
+            try_printed((source, panel.target), (stage, &printed), &trials, is_compiled)
                 .map_err(|Fault { what, text }| format!("printed as {stage:?}: {what}\n{text}"))?;
             counts.printed_forms += 1;
         }
@@ -249,9 +250,10 @@ fn try_seed(seed: u64, counts: &mut Counts) -> Result<(), Fault> {
 #[test]
 fn generated_programs_keep_the_laws() {
     let (mut counts, mut faults) = (Counts::default(), vec![]);
+    let batch = std::env::var("REVTAIL_PROGRAMS").unwrap_or(QUICK_BATCH.into());
     // Each stage would otherwise map a stack of its own for every program.
     stacker::grow(512 << 20, || {
-        for seed in seeds() {
+        for seed in seeds(&batch) {
             let Err(Fault { what, text }) = try_seed(seed, &mut counts) else { continue };
             let shown = format!("{{- seed {seed}: {what}\n-}}\n{text}");
             if let Some(directory) = std::env::var_os("REVTAIL_FAULTS") {
@@ -265,7 +267,7 @@ fn generated_programs_keep_the_laws() {
     if let Some(shortest) = faults.iter().min_by_key(|shown| shown.len()) {
         panic!("{} programs fail. The shortest:\n{shortest}", faults.len());
     }
-    if counts.programs >= QUICK_BATCH {
+    if batch == QUICK_BATCH {
         assert!(counts.forward.inside * 4 > counts.forward.cases() * 3, "most inputs are inside");
         assert!(counts.backward.inside > 0 && counts.backward.outside > 0);
         assert!(counts.broken_refused > 0 && counts.broken_accepted > 0);

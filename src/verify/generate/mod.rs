@@ -13,6 +13,7 @@ mod function;
 mod pattern;
 mod recipes;
 mod step;
+mod tests;
 mod types;
 
 use fastrand::Rng;
