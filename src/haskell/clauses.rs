@@ -100,39 +100,46 @@ impl<'a> Writer<'a> {
         let mut patterns: Vec<_> = branch.known.iter().map(|&it| self.parameter(it)).collect();
         patterns.push(self.pattern(branch.pattern));
 
-        let mut guard = self.conjunction(&branch.guards);
+        // A check may stand in the guard if no later branch would take over, and it needs no call.
+        let needs_no_call =
+            |check: &&Term| self.variables([**check]).iter().all(|it| !self.returned.contains(it));
+        let early = branch.checks.iter().take_while(needs_no_call).count();
+        let (early, late) = branch.checks.split_at(if branch.is_last_chance { early } else { 0 });
+        let guard = [&branch.guards[..], early].map(|conditions| self.conjunction(conditions));
+        let guard = Expression::all(guard.into_iter().flatten());
         let for_guard = self.wheres.entry(branch.number).or_default().len();
-        let checks = self.conjunction(&branch.checks);
+        let checks = self.conjunction(late);
         let mut result = self.value(&branch.result);
         let forced: Vec<_> =
             forced.into_iter().map(|(it, value)| (self.pattern(*it), self.value(value))).collect();
         let mut bindings = self.wheres.remove(&branch.number).unwrap_or_default();
-        // A guard may make no call, so a check of what one returns waits in a `case`.
-        let mut awaited = self.variables(branch.checks.iter().copied());
-        awaited.retain(|variable| self.returned.contains(variable));
-        match checks {
-            Some(checks) if !branch.is_last_chance || !awaited.is_empty() => {
-                let is_read = |last: &mut Binding| {
-                    let binders = last.pattern.binders();
-                    let mut names = awaited.iter().filter_map(|it| self.spellings.get(it));
-                    binders.iter().any(|it| checks.mentions(it))
-                        && names.all(|name| binders.contains(&name.as_str()))
-                };
-                let may_move = bindings.len() > for_guard && forced.is_empty();
-                let Binding { pattern, value } =
-                    (bindings.pop_if(|last| may_move && is_read(last))).unwrap_or(Binding {
-                        pattern: Expression::Wildcard,
-                        value: Expression::tuple(vec![]),
-                    });
-                result = Expression::insist(value, pattern, Some(checks), result);
-            }
-            checks => guard = Expression::all(guard.into_iter().chain(checks)),
+        if let Some(checks) = checks {
+            let may_move = bindings.len() > for_guard && forced.is_empty();
+            let subject = bindings.pop_if(|last| may_move && self.can_precede(last, late, &checks));
+            let Binding { pattern, value } = subject.unwrap_or(Binding {
+                pattern: Expression::Wildcard,
+                value: Expression::tuple(vec![]),
+            });
+            result = Expression::insist(value, pattern, Some(checks), result);
         }
         for (pattern, value) in forced.into_iter().rev() {
             result = Expression::insist(value, pattern, None, result);
         }
         self.names.release(mark);
         Clause { patterns, alternatives: vec![Guarded { guard, result }], bindings }
+    }
+
+    /// Whether `binding` can be the subject of the `case` that makes the checks. They must then
+    /// need no other call, nor a value that this one consumes.
+    fn can_precede(&self, binding: &Binding, checks: &[Term], written: &Expression) -> bool {
+        let binders = binding.pattern.binders();
+        let is_at_hand = |variable: &Term| match self.spellings.get(variable) {
+            Some(name) if self.returned.contains(variable) => binders.contains(&name.as_str()),
+            Some(name) => self.known.contains_key(variable) || !binding.value.mentions(name),
+            None => true,
+        };
+        binders.iter().any(|it| written.mentions(it))
+            && self.variables(checks.iter().copied()).iter().all(is_at_hand)
     }
 
     /// Notes how each binding of `branch` is to be written, and adds what needs a name to `unnamed`.
