@@ -169,5 +169,5 @@ impl Emitter<'_> {
 }
 
 pub(super) fn trap(failing: Condition, failure: Failure) -> Piece {
-    Kind::Check { failing, failure }.at(failure.span)
+    Kind::Check { failing, failures: [failure; 2] }.at(failure.span)
 }

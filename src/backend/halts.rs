@@ -15,7 +15,8 @@ pub(super) struct Halts {
     scratch: Register,
     /// For the last instruction of each way out of a handler: the handler, and DIR on reaching it.
     exits: FxHashMap<Address, (Address, Word)>,
-    checks: FxHashMap<Address, Failure>,
+    /// Going forward, and going backward.
+    checks: FxHashMap<Address, [Failure; 2]>,
 }
 
 impl Halts {
@@ -23,8 +24,8 @@ impl Halts {
         Halts { target, scratch, exits: FxHashMap::default(), checks: FxHashMap::default() }
     }
 
-    pub fn add_check(&mut self, address: Address, failure: Failure) {
-        self.checks.insert(address, failure);
+    pub fn add_check(&mut self, address: Address, failures: [Failure; 2]) {
+        self.checks.insert(address, failures);
     }
 
     pub fn add_handler(&mut self, start: Address, handler: &Sequence) {
@@ -46,7 +47,7 @@ impl Halts {
             };
             let &(handler, _) = self.exits.get(&exit).filter(|exit| exit.1 == direction)?;
             let site = handler.wrapping_add_signed(offset.wrapping_mul(-direction));
-            self.checks.get(&site).copied()
+            Some(self.checks.get(&site)?[usize::from(direction < 0)])
         })
     }
 }

@@ -128,9 +128,11 @@ impl Writer<'_> {
                 let action = if jump.leaves { "a far jump" } else { "a far jump lands" };
                 remark = is_far.then(|| action.to_owned());
             }
-            Kind::Check { failure, .. } => {
-                self.halts.add_check(pivot, failure);
-                remark = Some(format!("fails: {}", reason(failure.cause)));
+            Kind::Check { failures, .. } => {
+                self.halts.add_check(pivot, failures);
+                let mut reasons = failures.map(|failure| reason(failure.cause)).to_vec();
+                reasons.dedup();
+                remark = Some(format!("fails: {}", reasons.join("; backward, ")));
             }
             Kind::Call { callee, inverted } if is_far => {
                 let name = self.listing.name(self.entries[callee].expect("it has a signature"));

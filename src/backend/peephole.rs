@@ -8,8 +8,9 @@
 use revtail_isa::{Instruction, Op, Register};
 
 use super::allocation::Step;
-use super::piece::{Kind, Piece};
+use super::piece::{Condition, Kind, Piece};
 use super::registers::{Roles, STACK_POINTER};
+use crate::core::Failure;
 use crate::source::Span;
 
 /// How far back an instruction looks for its inverse, and a swap for something to fuse with.
@@ -41,6 +42,16 @@ impl Straight {
             }
         }
         self.pieces.push(Piece { kind: Kind::Plain(instruction), span });
+    }
+
+    /// Two checks in a row of one condition are one branch: each direction fails the first it meets.
+    pub fn check(&mut self, failing: Condition, failure: Failure) {
+        match self.pieces.last_mut().map(|piece| &mut piece.kind) {
+            Some(Kind::Check { failing: same, failures }) if *same == failing => {
+                failures[1] = failure;
+            }
+            _ => self.pieces.push(Kind::Check { failing, failures: [failure; 2] }.at(failure.span)),
+        }
     }
 
     /// The last instruction that this one does not commute with, if only instructions follow it.

@@ -32,7 +32,8 @@ pub(super) enum Kind {
     /// An unpaired branch to a handler.
     Check {
         failing: Condition,
-        failure: Failure,
+        /// What it means to a machine that runs forward, and to one that runs backward.
+        failures: [Failure; 2],
     },
     Call {
         callee: ProcedureId,

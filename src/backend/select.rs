@@ -83,7 +83,7 @@ impl Selector<'_> {
             }
             Check { test, failure, .. } => {
                 let failing = operands.condition(test.negated())?;
-                code.pieces.push(Kind::Check { failing, failure }.at(failure.span));
+                code.check(failing, failure);
                 vec![]
             }
             Call { procedure: callee, inverted, .. } => {
@@ -91,7 +91,7 @@ impl Selector<'_> {
                 // backward run meets the two checks in the other order.
                 let guard = Kind::Check {
                     failing: Condition { op: Op::Bgez, registers: [STACK_POINTER, Register::ZERO] },
-                    failure: Failure { span, cause: Cause::OutOfMemory },
+                    failures: [Failure { span, cause: Cause::OutOfMemory }; 2],
                 };
                 let recurses = self.allocations[callee].group == self.group;
                 let guard = (recurses && roles.target == Target::Bob).then_some(guard);
