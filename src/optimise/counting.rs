@@ -43,6 +43,8 @@ struct Loop {
     falling: Counter,
     /// Where the round checks that a counter has not come back to rest.
     checks: Vec<usize>,
+    /// The checks that the falling counter is not already past its rest, as `n > 0` is.
+    floors: Vec<(Direction, Failure)>,
     only_counts: bool,
 }
 
@@ -82,7 +84,9 @@ impl Loop {
                 {
                     sums.insert(to, (place, target.wrap(i64::from(sum) + i64::from(addend))));
                 }
-                OperationKind::Check { test, failure, .. } => tests.push((index, test, failure)),
+                OperationKind::Check { test, direction, failure } => {
+                    tests.push((index, test, direction, failure))
+                }
                 _ => others += 1,
             }
         }
@@ -94,12 +98,13 @@ impl Loop {
         let mut before = procedure.blocks[entry].clone();
         before.invert();
         let made = constant_on_entry(&before, first);
-        let destroyed =
-            constant_on_entry(&procedure.blocks[exit], header.tail.position(leaves.left)?);
+        let (after, place) = (&procedure.blocks[exit], header.tail.position(leaves.left)?);
+        let checked = checked_on_entry(after, place);
+        let destroyed = constant_on_entry(after, place).or(checked.map(|(constant, _)| constant));
         let mut rising = Counter::new(first, enters, steps[first]?, made)?;
         let mut falling = Counter::new(last, leaves, steps[last]?.wrapping_neg(), destroyed)?;
-        let mut checks = vec![];
-        for &(index, test, failure) in &tests {
+        let (mut checks, mut floors) = (vec![], vec![]);
+        for &(index, test, direction, failure) in &tests {
             let denies =
                 |fork: Test| (test.relation, test.right) == (fork.negated().relation, fork.right);
             let (counter, fork) = match sums.get(&test.left) {
@@ -107,16 +112,33 @@ impl Loop {
                     (&mut rising, enters)
                 }
                 Some(&sum) if sum == (last, 0) && denies(leaves) => (&mut falling, leaves),
+                Some(&sum) if sum == (last, 0) && falling.is_short_of_rest(test) => {
+                    floors.push((direction, failure));
+                    continue;
+                }
                 _ => continue,
             };
             counter.overflow = (fork.relation != Relation::Equal).then_some(failure);
             checks.push(index);
         }
         let only_counts = others == 0
-            && checks.len() == tests.len()
+            && checks.len() + floors.len() == tests.len()
             && steps.iter().all(|step| matches!(step, Some(-2..=2)));
-        let found =
-            Loop { header: id, entry, round, exit, steps, rising, falling, checks, only_counts };
+        // A loop that ends at a range of values leaves it to the exit to refuse the wrong ones.
+        let refusal = checked.filter(|_| leaves.relation != Relation::Equal);
+        floors.extend(refusal.map(|(_, failure)| (Direction::Forward, failure)));
+        let found = Loop {
+            header: id,
+            entry,
+            round,
+            exit,
+            steps,
+            rising,
+            falling,
+            checks,
+            floors,
+            only_counts,
+        };
         (first != last).then_some(found)
     }
 
@@ -135,6 +157,11 @@ impl Loop {
 
         // The falling counter becomes the rising one, by way of minus `fall` times the rounds.
         let mut count = inputs[falling.place];
+        kinds.extend(self.floors.iter().map(|&(direction, failure)| OperationKind::Check {
+            test: falling.not_past_rest(count),
+            direction,
+            failure,
+        }));
         kinds.extend(falling.bound(count, Direction::Backward));
         update(&mut kinds, &mut count, plus(-i64::from(falling.rest)));
         for (place, &step) in self.steps.iter().flatten().enumerate() {
@@ -171,7 +198,8 @@ impl Counter {
     fn new(place: usize, test: Test, step: i32, sure: Option<i32>) -> Option<Counter> {
         let rest = match (test.relation, test.right, step) {
             (Relation::Equal, Operand::Constant(word), 1 | -1) => word,
-            (Relation::Less, Operand::Constant(0), 1) if sure == Some(-1) => -1,
+            (Relation::Less, Operand::Constant(word), 1) if sure == word.checked_sub(1) => sure?,
+            (Relation::LessOrEqual, Operand::Constant(word), 1) if sure == Some(word) => word,
             _ => return None,
         };
         Some(Counter { place, rest, step, overflow: None })
@@ -179,9 +207,26 @@ impl Counter {
 
     /// The check that it has not wrapped around, when it has reached `value`.
     fn bound(&self, value: Value, direction: Direction) -> Option<OperationKind> {
-        let (relation, right) = (Relation::GreaterOrEqual, Operand::Constant(self.rest));
-        let test = Test { relation, left: value, right, narrow: false };
+        let test = self.not_past_rest(value);
         Some(OperationKind::Check { test, direction, failure: self.overflow? })
+    }
+
+    fn not_past_rest(&self, value: Value) -> Test {
+        let relation = if self.step > 0 { Relation::GreaterOrEqual } else { Relation::LessOrEqual };
+        Test { relation, left: value, right: Operand::Constant(self.rest), narrow: false }
+    }
+
+    /// Whether the test holds of just the values that its steps lead to without wrapping around.
+    fn is_short_of_rest(&self, test: Test) -> bool {
+        let Operand::Constant(bound) = test.right else { return false };
+        let distance = i64::from(bound) - i64::from(self.rest);
+        matches!(
+            (self.step, test.relation, distance),
+            (1, Relation::Greater, 0)
+                | (1, Relation::GreaterOrEqual, 1)
+                | (-1, Relation::Less, 0)
+                | (-1, Relation::LessOrEqual, -1)
+        )
     }
 }
 
@@ -194,4 +239,16 @@ fn constant_on_entry(block: &Block, place: usize) -> Option<i32> {
         }
         _ => None,
     })
+}
+
+/// The constant that `block` first checks the value at `place` to be, and how that check fails.
+fn checked_on_entry(block: &Block, place: usize) -> Option<(i32, Failure)> {
+    let first = block.body.iter().find(|it| guards(it, Direction::Forward))?;
+    let OperationKind::Check { test, failure, .. } = first.kind else { return None };
+    match (test.relation, test.right) {
+        (Relation::Equal, Operand::Constant(word)) if test.left == block.head.values[place] => {
+            Some((word, failure))
+        }
+        _ => None,
+    }
 }

@@ -18,6 +18,15 @@ use crate::flowchart::{
 const LONGEST_BODY: usize = 10;
 
 pub(super) fn run(procedure: &mut Procedure, context: Context) -> bool {
+    cross_where(procedure, context, true)
+}
+
+/// Crosses only where that threads a jump.
+pub(super) fn thread(procedure: &mut Procedure, context: Context) -> bool {
+    cross_where(procedure, context, false)
+}
+
+fn cross_where(procedure: &mut Procedure, context: Context, may_rotate: bool) -> bool {
     let order = procedure.order();
     let is_candidate = |&id: &BlockId| {
         let block = &procedure.blocks[id];
@@ -39,7 +48,7 @@ pub(super) fn run(procedure: &mut Procedure, context: Context) -> bool {
         let leaves_loop = tail.link.blocks().any(|arm| depths[arm] < depths[id]);
         let rotates = leaves_loop && back_edge.is_some_and(|edge| !procedure.is_bare_edge(edge));
         let is_plain = |link: &Link| matches!(link, Link::Fork { test, .. } if is_one_branch(*test, context.target));
-        let rotates = rotates && is_plain(&head.link) && is_plain(&tail.link);
+        let rotates = may_rotate && rotates && is_plain(&head.link) && is_plain(&tail.link);
         // At the top of a loop that does something, this would peel off one round after another.
         let may_thread = back_edge.is_none() || body.is_empty();
         rotates

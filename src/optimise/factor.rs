@@ -1,12 +1,13 @@
 //! Moves above a split what both its arms start with.
 //!
 //! This takes back the copies from which `motion` and `cross` gained nothing. The code is smaller,
-//! and an arm that is left empty needs no jump.
+//! and an arm that is left empty needs no jump. `anticipate` also moves what only a loop's own arm
+//! starts with, where that makes it free.
 
 use rustc_hash::FxHashMap;
 
 use super::Context;
-use super::convoy::Convoy;
+use super::convoy::{Convoy, word_of};
 use crate::flowchart::{Block, BlockId, Link, Operation, OperationKind, Procedure};
 
 /// How far into an arm an operation is looked for.
@@ -65,6 +66,57 @@ fn factor(procedure: &mut Procedure, split: BlockId) -> Option<()> {
     let block = &mut procedure.blocks[split];
     pass_results(&mut block.tail.values, &moved);
     block.body.push(moved);
+    Some(())
+}
+
+/// Moves a store out of the arm that stays in a loop, to join the load before the split in one
+/// exchange. The arm that leaves the loop takes the word out again.
+pub(super) fn anticipate(procedure: &mut Procedure, _: Context) -> bool {
+    let depths = procedure.loop_depths();
+    let mut changed = false;
+    for split in procedure.order() {
+        let Link::Fork { holds, fails, .. } = procedure.blocks[split].tail.link else { continue };
+        for (hot, cold) in [(holds.block, fails.block), (fails.block, holds.block)] {
+            if depths[hot] > depths[cold] && offer_store(procedure, split, hot, cold).is_some() {
+                changed = true;
+                factor(procedure, split);
+            }
+        }
+    }
+    changed
+}
+
+/// Makes `cold` start with the store that `hot` starts with, and undo it.
+fn offer_store(
+    procedure: &mut Procedure,
+    split: BlockId,
+    hot: BlockId,
+    cold: BlockId,
+) -> Option<()> {
+    let (above, arm) = (&procedure.blocks[split], &procedure.blocks[hot]);
+    let Link::Fork { test, .. } = above.tail.link else { return None };
+    let outer = arm.head.names_in(&above.tail);
+    let (cell, offset, value, span) = leaders(arm).find_map(|index| {
+        let Operation { kind: OperationKind::Store { cell, offset, value }, span } =
+            arm.body[index]
+        else {
+            return None;
+        };
+        let (cell, value) = (*outer.get(&cell)?, *outer.get(&value)?);
+        let mut earlier = above.body.iter().rev().take(REACH);
+        let last = earlier.find(|it| word_of(it) == Some((cell, offset)))?;
+        let is_free = matches!(last.kind, OperationKind::Load { .. });
+        (is_free && !test.read().contains(&value)).then_some((cell, offset, value, span))
+    })?;
+    let (cell, place) = (above.tail.position(cell)?, above.tail.position(value)?);
+    let stored = procedure.value_like(value);
+    let Block { head, body, .. } = &mut procedure.blocks[cold];
+    let (cell, value) = (head.values[cell], std::mem::replace(&mut head.values[place], stored));
+    let kinds = [
+        OperationKind::Store { cell, offset, value: stored },
+        OperationKind::Load { cell, offset, value },
+    ];
+    body.splice(..0, kinds.map(|kind| Operation { kind, span }));
     Some(())
 }
 

@@ -15,6 +15,7 @@ mod counting;
 mod cross;
 mod factor;
 mod facts;
+mod flatten;
 mod free_lists;
 mod in_place;
 mod inline;
@@ -41,6 +42,8 @@ use range::Range;
 
 /// How often a group of passes may be repeated on one procedure.
 const MOST_ROUNDS: usize = 10;
+/// Code that moves onto a loop's edge back invites one more rotation, and each peels off a round.
+const MOST_ROTATIONS: usize = 3;
 /// Crossing forks stops once a procedure has doubled, and grown by this much more.
 const SPARE_GROWTH: usize = 40;
 
@@ -71,15 +74,16 @@ pub(crate) fn optimise(flowchart: &mut Flowchart, layout: &mut Layout, hidden: &
             optimiser.repeat(id, &SIMPLIFY);
         }
         let largest = 2 * optimiser.flowchart.procedures[id].size() + SPARE_GROWTH;
-        for _ in 0..MOST_ROUNDS {
-            if optimiser.flowchart.procedures[id].size() > largest || !optimiser.run(id, &[CROSS]) {
+        for round in 0..MOST_ROUNDS {
+            let pass = if round < MOST_ROTATIONS { CROSS } else { THREAD };
+            if optimiser.flowchart.procedures[id].size() > largest || !optimiser.run(id, &[pass]) {
                 break;
             }
             optimiser.repeat(id, &SIMPLIFY);
         }
     }
 
-    optimiser.run_on_all(&[FACTOR, MERGE]);
+    optimiser.run_on_all(&[FACTOR, MERGE, PROPAGATE, IN_PLACE, CANCEL, ANTICIPATE, CANCEL]);
     free_lists::thread(optimiser.flowchart);
     optimiser.run_on_all(&[CANCEL, SCHEDULE, FUSE_CHECKS]);
 }
@@ -95,15 +99,17 @@ pub(crate) fn tidy(procedure: &mut Procedure, target: Target) {
     }
 }
 
-const SIMPLIFY: [Pass; 10] =
-    [MERGE, PROPAGATE, IN_PLACE, CANCEL, DECIDE, MERGE, MOTION, REUSE, CANCEL, COUNTING];
+const SIMPLIFY: [Pass; 11] =
+    [MERGE, PROPAGATE, IN_PLACE, CANCEL, DECIDE, FLATTEN, MERGE, MOTION, REUSE, CANCEL, COUNTING];
 
+const ANTICIPATE: Pass = Pass::both_ways("anticipate", factor::anticipate);
 const CANCEL: Pass = Pass::both_ways("cancel", cancel::run);
 const COUNTING: Pass = Pass::one_way("counting", counting::run);
 const CROSS: Pass = Pass::both_ways("cross", cross::run);
 const DECIDE: Pass = Pass::both_ways("decide", checks::decide);
 const EXPAND_CHECKS: Pass = Pass::both_ways("expand checks", checks::expand);
 const FACTOR: Pass = Pass::both_ways("factor", factor::run);
+const FLATTEN: Pass = Pass::one_way("flatten", flatten::run);
 const FUSE_CHECKS: Pass = Pass::both_ways("fuse checks", checks::fuse);
 const IN_PLACE: Pass = Pass::both_ways("in place", in_place::run);
 const MERGE: Pass = Pass::one_way("merge", merge::run);
@@ -112,6 +118,7 @@ const PROPAGATE: Pass = Pass::both_ways("propagate", propagate::run);
 const REUSE: Pass = Pass::one_way("reuse", reuse::run);
 const SHORTEN_LIVES: Pass = Pass::both_ways("shorten lives", schedule::shorten_lives);
 const SCHEDULE: Pass = Pass::both_ways("schedule", schedule::run);
+const THREAD: Pass = Pass::both_ways("thread", cross::thread);
 
 #[derive(Clone, Copy)]
 struct Pass {
