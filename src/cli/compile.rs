@@ -10,7 +10,7 @@ use super::input::ValueArgument;
 use super::options::{OutputOption, StrategyOption, TargetOption, direction};
 use super::source::Source;
 use super::{Exit, Outcome};
-use crate::driver::{Call, Lowered, Signature};
+use crate::driver::{Call, Lowered, Options, Signature};
 use crate::lower::Characters;
 use crate::render;
 
@@ -75,7 +75,9 @@ impl Compile {
         } else {
             source.read_values(function, &self.inputs, direction, target)?
         };
-        let mut lowered = source.lower(core, &signature, self.strategy.get().into())?;
+        let keep_loops = matches!(self.emit, Emit::Dot | Emit::Janus);
+        let options = Options { keep_loops, ..self.strategy.get().into() };
+        let mut lowered = source.lower(core, &signature, options)?;
         if self.print {
             let is_janus = self.emit == Emit::Janus;
             lowered.add_printer(

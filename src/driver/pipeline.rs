@@ -35,6 +35,8 @@ pub(crate) struct Options {
     pub strategy: Strategy,
     /// Marks where the source's variables are, for the debugger.
     pub watch: bool,
+    /// Leaves the loops as `transform` prints them, for a picture or a structured language.
+    pub keep_loops: bool,
 }
 
 /// An optimised flowchart of words, and what those words mean.
@@ -58,10 +60,14 @@ pub(crate) struct Compiled {
 
 /// Compiles the first root of a checked program as far as the flowchart.
 pub(crate) fn lower(
-    core: Core,
+    mut core: Core,
     signature: &Signature,
     options: Options,
 ) -> Result<Lowered, Diagnostic> {
+    // The debugger too shows the continuation that `transform` prints.
+    if options.strategy == Strategy::Loop && !options.keep_loops && !options.watch {
+        transform::unroll_recursions(&mut core);
+    }
     let core = match options.strategy {
         Strategy::Loop => transform::to_loops(core),
         Strategy::Recursion => core,
@@ -72,7 +78,9 @@ pub(crate) fn lower(
     };
     let program = typing::monomorphise(&core, &signature.parameters, &signature.result)?;
     let mut layout = Layout::new(&program.core.terms.types, core.terms.target);
-    let mut flowchart = lower::lower(&program, &layout, lower::Options { watch: options.watch })?;
+    let lowering =
+        lower::Options { watch: options.watch, loops: options.strategy == Strategy::Loop };
+    let mut flowchart = lower::lower(&program, &layout, lowering)?;
     // The debugger reads every cell by the layout.
     let hidden = if options.watch { vec![] } else { program.hidden_constructors() };
     optimise::optimise(&mut flowchart, &mut layout, &hidden);
@@ -81,7 +89,7 @@ pub(crate) fn lower(
 
 impl From<Strategy> for Options {
     fn from(strategy: Strategy) -> Self {
-        Options { strategy, watch: false }
+        Options { strategy, ..Options::default() }
     }
 }
 

@@ -9,6 +9,7 @@
 
 pub(crate) mod builder;
 mod dispatch;
+mod duplicate;
 mod function;
 mod print;
 mod step;
@@ -39,6 +40,8 @@ const MOST_OUTLINED: usize = 20_000;
 pub(crate) struct Options {
     /// Whether to mark the live source variables between steps, for the debugger.
     pub watch: bool,
+    /// Whether a list is copied by loops, and not by recursion.
+    pub loops: bool,
 }
 
 pub(crate) fn lower(
@@ -85,6 +88,8 @@ enum Job {
     Term(Outlined),
     /// Copies a lent value. Run backward, it compares the two if there is a failure to give.
     Copy(DataId, Option<Failure>),
+    /// The same for a value that is consumed and given back.
+    Duplicate(DataId, Option<Failure>),
     /// Adds to a count the places at which two lent values differ.
     Differences(DataId),
 }
@@ -126,6 +131,7 @@ impl Lowering<'_> {
             Job::Function(function) => self.function(function),
             Job::Term(outlined) => self.outlined_procedure(&outlined),
             Job::Copy(data, doubt) => self.copy_procedure(data, doubt),
+            Job::Duplicate(data, doubt) => self.duplicate_procedure(data, doubt),
             Job::Differences(data) => self.differences_procedure(data),
         };
         let code = std::mem::replace(&mut self.code, Builder::new(self.layout, span));

@@ -106,7 +106,11 @@ impl Lowering<'_> {
 
     fn copy_term(&mut self, variable: Variable, value: Term, manner: Manner) -> Vec<Slot> {
         let value = self.analysis.prepare(value);
-        self.make(value, self.program.variable_type(variable), manner)
+        let of_type = self.program.variable_type(variable);
+        match self.scope.held.get(&value).cloned() {
+            Some(words) => self.duplicate(&words, of_type, manner.doubt),
+            None => self.make(value, of_type, manner),
+        }
     }
 
     fn update(&mut self, slot: Slot, change: core::Change) {

@@ -184,7 +184,7 @@ impl<'a> Lowering<'a> {
         Signature { name, lent, inputs: vec![count], outputs: vec![count] }
     }
 
-    fn by_constructor(
+    pub(super) fn by_constructor(
         &mut self,
         data: DataId,
         value: &[Slot],

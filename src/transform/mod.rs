@@ -17,6 +17,9 @@ mod split;
 #[cfg(test)]
 mod tests;
 mod thread;
+mod unroll;
+
+pub(crate) use unroll::unroll_recursions;
 
 use crate::core::Core;
 use crate::typing::Typing;

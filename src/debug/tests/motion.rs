@@ -50,7 +50,7 @@ impl Scene<'_> {
             Prepared::new(&source, self.function, self.values, self.direction, self.target)
                 .unwrap();
         let (signature, options) =
-            (&prepared.signature, Options { strategy: self.strategy, watch: true });
+            (&prepared.signature, Options { watch: true, ..self.strategy.into() });
         let lowered = lower(prepared.core.clone(), signature, options).unwrap();
         let (program, function) = (&source.program, find_entry(&source, self.function).unwrap());
         let (executable, call) = (&lowered.link(Some(file)).unwrap(), prepared.call());

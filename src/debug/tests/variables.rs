@@ -96,7 +96,8 @@ fn check_file(path: &Path) -> Vec<String> {
         for strategy in Strategy::ALL {
             let key = (function, signature.clone(), target, strategy.name());
             let executable = &*linked.entry(key).or_insert_with(|| {
-                let lowered = lower(core.clone(), &signature, Options { strategy, watch: true });
+                let lowered =
+                    lower(core.clone(), &signature, Options { watch: true, ..strategy.into() });
                 lowered.unwrap().link(Some(&file)).unwrap()
             });
             let (call, signature) = (Call::new(&input, Direction::Forward), &signature);

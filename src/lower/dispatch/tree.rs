@@ -29,8 +29,18 @@ struct Searching<'s> {
     /// What computed the word that is tested.
     probe: &'s Fragment,
     /// The key that has been derived from that word, if any.
-    derived: Option<(Slot, Source)>,
+    derived: Option<Derived>,
     refusal: Option<Failure>,
+}
+
+#[derive(Clone, Copy)]
+enum Derived {
+    Computed(Slot, Source),
+    /// A header that is out of its cell, where it need not go back if the cell is then opened.
+    Header {
+        cell: Slot,
+        value: Slot,
+    },
 }
 
 impl Switch {
@@ -125,11 +135,22 @@ impl Tree<'_, '_> {
             Search::Other => return self.leaf(switch.keys.len(), None, at),
             Search::Case { index, key } => return self.leaf(*index, *key, at),
             Search::Derive { slot, source, inner } => {
+                let scope = &self.lowering.scope;
+                let is_owned = scope.held.contains_key(&switch.subject)
+                    && !scope.opened.contains_key(&switch.subject);
                 let recording = code.begin();
-                code.derive(*slot, *source);
+                let derived = match *source {
+                    Source::Memory { cell, offset: 0 } if is_owned => {
+                        code.emit(OperationKind::Load { cell, offset: 0, value: *slot });
+                        Derived::Header { cell, value: *slot }
+                    }
+                    _ => {
+                        code.derive(*slot, *source);
+                        Derived::Computed(*slot, *source)
+                    }
+                };
                 let deriving = code.end(recording);
-                let missed =
-                    self.search(inner, Searching { derived: Some((*slot, *source)), ..at })?;
+                let missed = self.search(inner, Searching { derived: Some(derived), ..at })?;
                 return Some(self.lowering.code.extend(missed, |code| code.undo(&deriving)));
             }
             Search::Split(test, sides) => (*test, sides),
@@ -178,12 +199,18 @@ impl Tree<'_, '_> {
     fn leaf(&mut self, index: usize, key: Option<i32>, at: Searching) -> Option<Path> {
         let code = &mut self.lowering.code;
         let recording = code.begin();
-        if let Some((slot, source)) = at.derived {
-            let known = key.filter(|_| at.switch.branches[index].doubt.is_none());
-            if known.is_none() {
-                code.update(slot, Change::Xor(source));
+        match at.derived {
+            None => {}
+            Some(Derived::Header { cell, value }) => {
+                code.emit(OperationKind::Store { cell, offset: 0, value });
             }
-            code.emit(OperationKind::Destroy { value: slot, constant: known.unwrap_or(0) });
+            Some(Derived::Computed(slot, source)) => {
+                let known = key.filter(|_| at.switch.branches[index].doubt.is_none());
+                if known.is_none() {
+                    code.update(slot, Change::Xor(source));
+                }
+                code.emit(OperationKind::Destroy { value: slot, constant: known.unwrap_or(0) });
+            }
         }
         code.undo(at.probe);
         let clearing = code.end(recording);

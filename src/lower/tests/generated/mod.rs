@@ -225,7 +225,7 @@ impl Maker {
             core,
             std::slice::from_ref(&whole),
             &whole,
-            Options { watch: self.random.bool() },
+            Options { watch: self.random.bool(), loops: self.random.bool() },
         )
     }
 
