@@ -1,6 +1,6 @@
 //! Chooses how the tail calls of a function are taken: as ordinary calls, or as edges of a loop.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builder::Builder;
 use super::fault::{self, Refusal};
@@ -36,6 +36,8 @@ pub(super) type TailCall = (FunctionId, Node);
 /// Which tail calls become edges, when their exit tests overlap another's.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Plan {
+    /// Those that lead to a loop, and those that call the same function as another.
+    Shared,
     /// Those that lead to a loop.
     Loops,
     /// None: they get run-time checks.
@@ -50,10 +52,12 @@ pub(super) fn assemble(
     id: core::FunctionId,
 ) -> Result<Assembled, Refusal> {
     let graph = checker.library.graphs[instance.function].clone();
-    let first = attempt(checker, instance, id, Plan::Loops);
+    let first = attempt(checker, instance, id, Plan::Shared).or_else(|setback| {
+        if setback.has_joined { attempt(checker, instance, id, Plan::Loops) } else { Err(setback) }
+    });
     let assembled = match first {
         Ok(assembled) => assembled,
-        Err(Setback { refusal, tail_calls_matter: false }) => return Err(refusal),
+        Err(Setback { refusal, tail_calls_matter: false, .. }) => return Err(refusal),
         Err(Setback { refusal, .. }) => {
             let second = attempt(checker, instance, id, Plan::Calls);
             let last = second
@@ -74,6 +78,8 @@ struct Setback {
     refusal: Refusal,
     /// Whether taking tail calls in another way could help.
     tail_calls_matter: bool,
+    /// Whether it took an edge that [`Plan::Loops`] would not.
+    has_joined: bool,
 }
 
 fn attempt(
@@ -82,23 +88,26 @@ fn attempt(
     id: core::FunctionId,
     plan: Plan,
 ) -> Result<Assembled, Setback> {
-    let mut edges = FxHashSet::default();
+    let (mut edges, mut has_joined) = (FxHashSet::default(), false);
     loop {
         let mut builder = Builder::new(checker, instance, id, plan, &edges);
         let built = builder.build();
         let Builder { mut draft, tail_calls_matter, .. } = builder;
-        let setback = |refusal| Setback { refusal, tail_calls_matter };
+        let setback = |refusal| Setback { refusal, tail_calls_matter, has_joined };
         built.map_err(setback)?;
         let library = &mut checker.library;
         let exits =
             draft.exit_tests(library, StateId::EXIT).map_err(|fault| setback(fault.into()))?;
         let unclear = draft.unclear_tail_calls(&exits);
         let tail_calls_matter = tail_calls_matter || !unclear.is_empty();
-        let setback = |refusal| Setback { refusal, tail_calls_matter };
+        let setback = |refusal| Setback { refusal, tail_calls_matter, has_joined };
         let looping =
             |&&(_, callee): &&(TailCall, FunctionId)| library.tails.leads_to_cycle(callee);
         let is_checked = unclear.iter().any(|call| looping(&call));
+        let mut callers = FxHashMap::<FunctionId, usize>::default();
+        unclear.iter().for_each(|&(_, callee)| *callers.entry(callee).or_default() += 1);
         let more: Vec<_> = match plan {
+            Plan::Shared => unclear.iter().filter(|it| looping(it) || callers[&it.1] > 1).collect(),
             Plan::Loops => unclear.iter().filter(looping).collect(),
             Plan::Calls => vec![],
             Plan::Joins => unclear.iter().collect(),
@@ -115,6 +124,7 @@ fn attempt(
                 draft.quality.max(if is_checked { Quality::CheckedCall } else { Quality::Proved });
             return draft.finish(library, exits).map_err(setback);
         }
+        has_joined |= !more.iter().all(looping);
         edges.extend(more.into_iter().map(|&(call, _)| call));
     }
 }

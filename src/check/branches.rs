@@ -262,8 +262,8 @@ impl<'a, 'p> Flattener<'a, 'p> {
                 _ => pending.extend(onward(false)),
             }
         }
-        if let ([], [last], Some(guard)) = (&calls[..], arms, first_guard) {
-            calls = self.calls_shared_with_result(guard, last.result);
+        if let ([], Some(guard)) = (&calls[..], first_guard) {
+            calls = self.calls_shared_with_results(guard, arms);
         }
         if calls.is_empty() {
             return None;
@@ -292,14 +292,14 @@ impl<'a, 'p> Flattener<'a, 'p> {
         roots.into_iter().any(is_made).then_some(state)
     }
 
-    /// The calls that a guard may not get as far as, but that the result makes in any case. If the
-    /// run fails with the guard, they may as well come first.
-    fn calls_shared_with_result(&mut self, guard: Node, result: Node) -> Vec<Node> {
+    /// The calls that a guard may not get as far as, but that every arm makes for its result. They
+    /// may as well come first.
+    fn calls_shared_with_results(&mut self, guard: Node, arms: &[Arm]) -> Vec<Node> {
         let (graph, values, library) = (self.graph, &mut self.values, &mut *self.library);
         if values.term(library, guard).is_some() {
             return vec![];
         }
-        let sure = graph.evaluated(&[result], |node| values.is_leaf(node));
+        let sure = graph.evaluated_by_all(arms, |node| values.is_leaf(node));
         let mut calls = graph.nearest(&[guard], |node| {
             let is_call = matches!(
                 graph[node],

@@ -365,7 +365,11 @@ impl<'a, 'p> Builder<'a, 'p> {
             let changes = library.changing.contains(&(callee, position));
             read_only.term(library, argument).filter(|_| !changes)
         });
-        let known: Vec<_> = known.collect();
+        let mut known: Vec<_> = known.collect();
+        if !library.tails.in_cycle(callee) && known.iter().all(Option::is_some) {
+            // Only a value that is passed on can tell this edge from another.
+            known.iter_mut().rev().take(1).for_each(|last| *last = None);
+        }
         let is_entry = !library.tails.share_cycle(graph.function, callee);
         let (_, results) = partition(arguments, &known);
         let to = self.loop_state(callee, known)?;

@@ -74,7 +74,9 @@ impl Seam {
         let loops = |rule: &RuleId| self.in_second[function.rules[*rule].from.state];
         let (rounds, starts): (Vec<_>, Vec<_>) =
             state.arriving.iter().zip(tests).partition(|it| loops(it.0));
-        if starts.iter().any(|it| function.rules[*it.0].to.rivals.iter().any(loops)) {
+        if starts.is_empty()
+            || starts.iter().any(|it| function.rules[*it.0].to.rivals.iter().any(loops))
+        {
             return None;
         }
         let shapes: Vec<_> = starts.iter().map(|it| shape(it.1, terms)).collect();

@@ -46,13 +46,14 @@ impl Sharing {
             }
         }
         let mut parts = Parts::default();
-        parts.collect(clause);
+        parts.collect(clause, false);
         let mut order = vec![];
         parts.values.iter().for_each(|&it| sharing.count(it, true, terms, &mut order));
         parts.conditions.iter().for_each(|&it| sharing.count(it, false, terms, &mut order));
         parts.passed.iter().for_each(|&it| sharing.uses.entry(it).or_default().all += 1);
 
         let dropped: FxHashSet<_> = dropped.iter().map(|&it| shapes.resolve(it, terms)).collect();
+        let tested: FxHashSet<_> = terms.subterms(parts.bound_guards).into_iter().collect();
         let mut homes = FxHashMap::<Term, usize>::default();
         for term in order {
             let operands = terms[term].operands();
@@ -66,6 +67,8 @@ impl Sharing {
             let is_named = match terms[term] {
                 _ if is_always_written_out(term, terms) => false,
                 TermKind::Operate(..) if dropped.contains(&term) && as_value == 0 => true,
+                // A reader can undo a `case` only if it tests the very value that is kept.
+                TermKind::Operate(..) if as_value > 0 && tested.contains(&term) => true,
                 // `| n + 1 /= 0 = n + 1` is easier to read than a name for the sum.
                 TermKind::Operate(..) if operands.iter().all(is_plain) => as_value > 1,
                 _ => all > 1,
@@ -143,16 +146,20 @@ fn resolve(branch: &mut Branch, each: &mut impl FnMut(Term) -> Term) {
 struct Parts {
     values: Vec<Term>,
     conditions: Vec<Term>,
+    /// Those that choose within a `case` whose value is bound, rather than returned.
+    bound_guards: Vec<Term>,
     passed: Vec<Term>,
     /// The patterns of bindings.
     results: FxHashSet<Term>,
 }
 
 impl Parts {
-    fn collect(&mut self, branch: &Branch) {
+    fn collect(&mut self, branch: &Branch, is_bound: bool) {
         self.conditions.extend(branch.guards.iter().chain(&branch.checks));
+        self.bound_guards.extend(branch.guards.iter().filter(|_| is_bound));
         self.results.extend(branch.bindings.iter().map(|(pattern, _)| pattern));
-        for value in branch.bindings.iter().map(|(_, value)| value).chain([&branch.result]) {
+        let bound = branch.bindings.iter().map(|(_, value)| (value, true));
+        for (value, is_bound) in bound.chain([(&branch.result, is_bound)]) {
             match value {
                 Value::Term(term) => self.values.push(*term),
                 Value::Call { passed, arguments, .. } => {
@@ -161,7 +168,7 @@ impl Parts {
                 }
                 Value::Case(subject, branches) => {
                     self.values.push(*subject);
-                    deep(|| branches.iter().for_each(|branch| self.collect(branch)));
+                    deep(|| branches.iter().for_each(|branch| self.collect(branch, is_bound)));
                 }
             }
         }

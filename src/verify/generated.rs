@@ -38,6 +38,7 @@ struct Counts {
     lines: usize,
     functions: usize,
     on_bob: u64,
+    never_return: u64,
     forward: Tally,
     backward: Tally,
     printed_forms: u64,
@@ -90,6 +91,10 @@ fn panel<'a>(
     let function = find_entry(source, name).map_err(|error| vec![error])?;
     let signature = Signature::new(&source.program.functions[function], &[]);
     Panel::new(&source.program, function, signature, target)
+}
+
+fn never_returns(errors: &[Diagnostic]) -> bool {
+    errors[0].message.ends_with("never returns")
 }
 
 /// As [`Panel::test`], except that no engine may outrun its budget where the source does not.
@@ -148,10 +153,15 @@ fn try_printed(
     let mut inverse = format!("un{ENTRY}");
     inverse.extend(source.declarations.iter().any(|it| it.name == inverse).then_some('\''));
     let forms = [(ENTRY, false, Stage::Inverse), (&inverse, true, Stage::Cps)];
+    let has_result = trials.iter().any(|trial| trial.found.is_some());
     on_program(text, |printed, render| {
         for (name, is_inverse, _) in forms.into_iter().filter(|form| form.2 != stage) {
             let function = find_entry(printed, name).map_err(|error| render(vec![error]))?;
-            let core = check::entry_point(&printed.program, function, target).map_err(render)?;
+            let core = match check::entry_point(&printed.program, function, target) {
+                // Without the clauses that nothing reaches, it shows that it has no result.
+                Err(errors) if never_returns(&errors) && !has_result => continue,
+                core => core.map_err(render)?,
+            };
             for Trial { values, direction, found } in trials {
                 let moved: Vec<_> =
                     values.iter().map(|it| translate(it, source, printed)).collect();
@@ -223,7 +233,14 @@ fn try_seed(seed: u64, counts: &mut Counts) -> Result<(), Fault> {
     let mut report = Report::default();
     on_program(&text, |source, render| {
         counts.functions += source.program.functions.len();
-        let panel = fitting_panel(source, target).map_err(render)?;
+        let panel = match fitting_panel(source, target) {
+            Err(errors) if never_returns(&errors) => {
+                // A guard that happens to be false has left a function without a result.
+                counts.never_return += 1;
+                return Ok(());
+            }
+            panel => panel.map_err(render)?,
+        };
         counts.on_bob += u64::from(panel.target == Target::Bob);
         let trials = try_cases(&panel, seed, &mut report)?;
         for (index, stage) in (0..).zip([Stage::Tail, Stage::Cps, Stage::Inverse]) {
@@ -269,6 +286,7 @@ fn generated_programs_keep_the_laws() {
     }
     if batch == QUICK_BATCH {
         assert!(counts.forward.inside * 4 > counts.forward.cases() * 3, "most inputs are inside");
+        assert_eq!(counts.never_return, 0);
         assert!(counts.backward.inside > 0 && counts.backward.outside > 0);
         assert!(counts.broken_refused > 0 && counts.broken_accepted > 0);
     }

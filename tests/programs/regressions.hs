@@ -74,3 +74,44 @@ splitGuards :: Maybe Int -> Either Int Bool
 splitGuards (Just n) | n /= 0 = Left n
 splitGuards (Just _) = Right True
 splitGuards Nothing = Right False
+
+-- Two branches end in one function, and only what they pass it tells them apart.
+-- case: sharedTail ; Nothing ==> [1]
+-- case: sharedTail ; Just [4] ==> [5]
+-- fails: sharedTail ; Just [0]
+sharedTail :: Maybe [Int] -> [Int]
+sharedTail Nothing = raised [0]
+sharedTail (Just xs) | xs /= [0] = raised xs
+
+raised :: [Int] -> [Int]
+raised xs = lower (raise (raise xs))
+  where
+    lower [] = []
+    lower (y : ys) = y - 1 : lower ys
+
+-- A pattern fixes a value that is computed by a choice, and the result does not need it.
+-- case: fixedChoice ; True ==> 'n'
+fixedChoice :: Bool -> Char
+fixedChoice b = case not b of
+  True -> 'y'
+  False -> 'n'
+
+-- What a guard reads is bound outside its `if`, in two steps.
+-- case: deepGuard ; 2 ==> Just 3
+deepGuard :: Int -> Maybe Int
+deepGuard n = Just (if large then m else m)
+  where
+    m = n + 1
+    large = square > 9
+    square = m * m
+
+-- The inverse tests a difference that it also keeps.
+-- case: keptSum ; (1,2) ==> (3,2)
+keptSum :: (Int, Int) -> (Int, Int)
+keptSum (a, b) = (c + a, c)
+  where c = if a == 3 then b else b
+
+-- A value of a type with one constructor is matched and built again.
+-- case: unitAgain ; (1,()) ==> [(1,())]
+unitAgain :: (Int, ()) -> [(Int, ())]
+unitAgain (n, u) = [case (n, u) of (m, ()) -> (m, ())]

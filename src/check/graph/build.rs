@@ -301,6 +301,14 @@ impl Builder<'_> {
                 self.name(*variable, value);
                 deep(|| self.bind_lazily(inner, value));
             }
+            // Nothing would use a view of it, and yet a part such as `()` is known.
+            &PatternKind::Construct(constructor, ref patterns)
+                if patterns.is_empty()
+                    && self.is_irrefutable(pattern)
+                    && matches!(self.graph[value], NodeKind::Field(..) | NodeKind::Parameter) =>
+            {
+                self.graph.expected.insert(value, Fact::Made(constructor, vec![]));
+            }
             &PatternKind::Construct(constructor, ref patterns) if self.is_irrefutable(pattern) => {
                 let at_hand = self.fields_at_hand(value, constructor);
                 let is_new = at_hand.is_none();
@@ -314,7 +322,7 @@ impl Builder<'_> {
                 });
                 for (pattern, field) in patterns.iter().zip(fields) {
                     if is_new && !binds_a_variable(pattern) {
-                        // Nothing will use a view of it, and yet a field such as `()` is known.
+                        // Likewise for one such as `((), ())`.
                         let mut tests = vec![];
                         self.bind(pattern, field, &mut tests);
                         self.graph.expected.extend(tests);

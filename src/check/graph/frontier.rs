@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Fact, Graph, Node, NodeKind};
+use super::{Arm, Fact, Graph, Node, NodeKind};
 
 /// Which of the bindings that a `case` is sure to need are evaluated before it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -10,6 +10,8 @@ pub(in crate::check) enum Hoisting {
     All,
     /// Only those that something else uses too. The others may then serve as mere tests.
     Shared,
+    /// All but those that only its choice needs, however many bindings away.
+    Needed,
 }
 
 impl Graph {
@@ -21,6 +23,19 @@ impl Graph {
                 pending.extend(self.strict_operands(node));
             }
         }
+        seen
+    }
+
+    /// What is evaluated whichever of `arms` gives its result.
+    pub fn evaluated_by_all(&self, arms: &[Arm], stop: impl Fn(Node) -> bool) -> FxHashSet<Node> {
+        let each = arms.iter().map(|arm| self.evaluated(&[arm.result], &stop));
+        each.reduce(|common, next| &common & &next).unwrap_or_default()
+    }
+
+    /// All that `roots` may need, going no further than the nodes that `stop` picks.
+    pub fn reached(&self, roots: &[Node], stop: impl Fn(Node) -> bool) -> FxHashSet<Node> {
+        let mut seen = FxHashSet::default();
+        self.nearest(roots, |node| seen.insert(node) && stop(node));
         seen
     }
 

@@ -14,7 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::branches::{Branch, Branching, Premise};
 use super::fault::Refusal;
-use super::graph::{Graph, Hoisting, Node, NodeKind};
+use super::graph::{Graph, Hoisting, Node, NodeKind, Select};
 use super::instances::{Callee, Checker};
 use super::library::Library;
 use super::values::Values;
@@ -46,9 +46,10 @@ pub(super) fn schedule(checker: &mut Checker, task: Task) -> Result<Schedule, Re
     let mut first = Scheduler::new(checker, task, Hoisting::All);
     let (outcome, may_differ) = (first.run(), first.hoisted_unshared);
     match outcome {
-        Err(refusal) if may_differ => {
-            Scheduler::new(checker, task, Hoisting::Shared).run().or(Err(refusal))
-        }
+        Err(refusal) if may_differ => [Hoisting::Shared, Hoisting::Needed]
+            .into_iter()
+            .find_map(|hoisting| Scheduler::new(checker, task, hoisting).run().ok())
+            .ok_or(refusal),
         outcome => outcome,
     }
 }
@@ -78,13 +79,22 @@ impl<'a, 'p> Scheduler<'a, 'p> {
         let plain = values();
         let sure = graph.evaluated(results, |node| plain.is_leaf(node));
         let (mut frontiers, mut hoisted_unshared) = (FxHashMap::default(), false);
-        let library = &mut checker.library;
-        let inputs = |root: Node| {
+        let (library, mut effort) = (&mut checker.library, sure.len());
+        let mut inputs = |root: Node| {
             let select = graph.negations.get(&root).copied().unwrap_or(root);
-            if !matches!(graph[select], NodeKind::Select(_)) {
+            let NodeKind::Select(Select { arms, .. }) = &graph[select] else {
                 return graph.operands(root).to_vec();
-            }
-            let is_shared = |node| plain.is_leaf(node) || graph.is_used_outside(node, select);
+            };
+            let needed = (hoisting == Hoisting::Needed).then(|| {
+                let elsewhere = graph.reached(results, |node| node == root || plain.is_leaf(node));
+                &elsewhere | &graph.evaluated_by_all(arms, |node| plain.is_leaf(node))
+            });
+            effort += needed.as_ref().map_or(0, FxHashSet::len);
+            let is_shared = |node| match &needed {
+                _ if plain.is_leaf(node) => true,
+                Some(needed) => needed.contains(&node),
+                None => graph.is_used_outside(node, select),
+            };
             let ready = |node: Node| {
                 plain.is_leaf(node)
                     || sure.contains(&node)
@@ -99,8 +109,17 @@ impl<'a, 'p> Scheduler<'a, 'p> {
             frontiers.insert(root, frontier.clone());
             frontier
         };
-        let held = Held::new(values().given(branching.known()), results, inputs);
-        checker.spend(sure.len());
+        let held = Held::new(values().given(branching.known()), results, &mut inputs);
+        // A value that a pattern has fixed may have to be undone, though no result needs it.
+        let tests = &branch.path.facts[branch.path.inherited..];
+        let mut pending: Vec<_> = tests.iter().map(|&(subject, _)| subject).collect();
+        let mut seen = FxHashSet::default();
+        while let Some(root) = pending.pop().map(|node| plain.root(node)) {
+            if !plain.is_leaf(root) && !sure.contains(&root) && seen.insert(root) {
+                pending.extend(inputs(root));
+            }
+        }
+        checker.spend(effort);
         let (refusals, kept_calls) = Default::default();
         Scheduler {
             checker,
