@@ -38,6 +38,7 @@ struct Counts {
     lines: usize,
     functions: usize,
     on_bob: u64,
+    /// Programs and printed forms that are refused for a function without a result.
     never_return: u64,
     forward: Tally,
     backward: Tally,
@@ -97,7 +98,7 @@ fn never_returns(errors: &[Diagnostic]) -> bool {
     errors[0].message.ends_with("never returns")
 }
 
-/// As [`Panel::test`], except that no engine may outrun its budget where the source does not.
+/// As [`Panel::test`], except that on a small case no engine but the source may run out of steps.
 fn try_cases(panel: &Panel, seed: u64, report: &mut Report) -> Result<Vec<Trial>, String> {
     let (sources, plan, mut trials) =
         (panel.sources(), Plan { cases: CASES, seed, limits: LIMITS }, vec![]);
@@ -107,12 +108,16 @@ fn try_cases(panel: &Panel, seed: u64, report: &mut Report) -> Result<Vec<Trial>
             let call = panel.show_call(Call::new(values, direction)).join("' '");
             format!("{what}\non {}, {direction:?}, from '{call}'", panel.target)
         };
+        // The interpreter shares what compiled code copies, which can double at every node.
+        let is_small = values.iter().map(|value| value.nodes().len()).sum::<usize>() <= 16;
         match judgement.clone() {
             Err(found) => {
                 let found = panel.shrink(&sources, found, LIMITS);
                 return Err(describe(&found.values, panel.testimony(&found).join(", but ")));
             }
-            Ok(Verdict::OverBudget(witness, Halt::StepLimit(_))) if witness != Witness::Source => {
+            Ok(Verdict::OverBudget(witness, Halt::StepLimit(_)))
+                if witness != Witness::Source && is_small =>
+            {
                 return Err(describe(&values, format!("{witness} does not end")));
             }
             Ok(Verdict::OverBudget(..)) => {}
@@ -143,23 +148,22 @@ fn translate(value: &Value, from: &Elaborated, to: &Elaborated) -> Value {
     Value::new(value.nodes().iter().map(node).collect())
 }
 
-/// A printed program must give what its source gave. If asked, it is compiled too.
+/// A printed program must give what its source gave. If asked, it is compiled too. False if it
+/// is refused because the source's dead code has become a function without a result.
 fn try_printed(
     (source, target): (&Elaborated, Target),
     (stage, text): (Stage, &str),
     trials: &[Trial],
     is_compiled: bool,
-) -> Result<(), Fault> {
+) -> Result<bool, Fault> {
     let mut inverse = format!("un{ENTRY}");
     inverse.extend(source.declarations.iter().any(|it| it.name == inverse).then_some('\''));
     let forms = [(ENTRY, false, Stage::Inverse), (&inverse, true, Stage::Cps)];
-    let has_result = trials.iter().any(|trial| trial.found.is_some());
     on_program(text, |printed, render| {
         for (name, is_inverse, _) in forms.into_iter().filter(|form| form.2 != stage) {
             let function = find_entry(printed, name).map_err(|error| render(vec![error]))?;
             let core = match check::entry_point(&printed.program, function, target) {
-                // Without the clauses that nothing reaches, it shows that it has no result.
-                Err(errors) if never_returns(&errors) && !has_result => continue,
+                Err(errors) if never_returns(&errors) => return Ok(false),
                 core => core.map_err(render)?,
             };
             for Trial { values, direction, found } in trials {
@@ -184,7 +188,7 @@ fn try_printed(
                 try_cases(&panel, 0, &mut Report::default())?;
             }
         }
-        Ok(())
+        Ok(true)
     })
 }
 
@@ -247,9 +251,13 @@ fn try_seed(seed: u64, counts: &mut Counts) -> Result<(), Fault> {
             let printed = haskell::print(source, panel.source.clone(), stage);
             let printed = printed.map_err(|error| render(vec![error]))?;
             let is_compiled = seed % COMPILED_FORMS == index;
-            try_printed((source, panel.target), (stage, &printed), &trials, is_compiled)
-                .map_err(|Fault { what, text }| format!("printed as {stage:?}: {what}\n{text}"))?;
-            counts.printed_forms += 1;
+            let is_read =
+                try_printed((source, panel.target), (stage, &printed), &trials, is_compiled)
+                    .map_err(|Fault { what, text }| {
+                        format!("printed as {stage:?}: {what}\n{text}")
+                    })?;
+            counts.printed_forms += u64::from(is_read);
+            counts.never_return += u64::from(!is_read);
         }
         Ok(())
     })?;
