@@ -23,7 +23,8 @@ Commands come from the terminal, or as a script on standard input. `help` lists 
 
 Examples:
   revtail debug examples/lists.hs reverse '[1,2,3]'
-  revtail debug program.pal < commands.txt")]
+  revtail compile examples/lists.hs reverse --input '[1,2]' -o reverse.pal
+  printf 'step 9\\nback 2\\nregisters\\n' | revtail debug reverse.pal")]
 pub(super) struct DebugCommand {
     /// A Haskell source file, or a `.pal`, `.pisa`, `.bob` or ELF file
     file: PathBuf,
