@@ -12,7 +12,7 @@ use super::fault::{self, Fault, Refusal};
 use super::graph::{Graph, Node};
 use super::instances::Quality;
 use super::library::Library;
-use super::rank::{Claimed, ExitTests, make_total};
+use super::rank::{Claimed, ExitTests, PastLimit, make_total};
 use super::values::Values;
 use crate::core::{Choice, Function, Pattern, Rule, RuleId, Side, StateId, Term, TermKind, Terms};
 use crate::program::{FunctionId, Operator};
@@ -161,7 +161,8 @@ impl Draft {
             ),
         };
         let span = self.function.states[state].span;
-        ExitTests::new(library, patterns, describe).ok_or_else(|| fault::too_many_pairs(span))
+        ExitTests::new(library, patterns, describe)
+            .map_err(|PastLimit(most)| fault::too_much_comparing(span, most))
     }
 
     /// The ordinary tail calls whose exit tests overlap another's, with their callees.
@@ -224,7 +225,9 @@ impl Draft {
             Some(&branch) => Err(Claimed { branch, by }),
             None => {
                 let span = self.function.states[state].span;
-                tests.find_pairs(terms).ok_or_else(|| fault::too_many_pairs(span))?;
+                tests
+                    .find_pairs(terms)
+                    .map_err(|PastLimit(most)| fault::too_much_comparing(span, most))?;
                 tests.rank(terms)
             }
         };

@@ -3,12 +3,17 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builder::Builder;
+use super::calls::tail_calls_within;
 use super::fault::{self, Refusal};
 use super::graph::Node;
 use super::instances::{Checker, Instance, Quality};
 use super::shapes::Shape;
 use crate::core::{self, StateId};
 use crate::program::FunctionId;
+
+/// After so many rounds of finding more edges, the cycles that they lead into become edges whole.
+/// Each round builds the function again, and a ring would take one for each member.
+const MOST_ROUNDS: usize = 16;
 
 pub(super) struct Assembled {
     pub function: core::Function,
@@ -88,7 +93,7 @@ fn attempt(
     id: core::FunctionId,
     plan: Plan,
 ) -> Result<Assembled, Setback> {
-    let (mut edges, mut has_joined) = (FxHashSet::default(), false);
+    let (mut edges, mut has_joined, mut rounds) = (FxHashSet::default(), false, 0);
     loop {
         let mut builder = Builder::new(checker, instance, id, plan, &edges);
         let built = builder.build();
@@ -125,6 +130,11 @@ fn attempt(
             return draft.finish(library, exits).map_err(setback);
         }
         has_joined |= !more.iter().all(looping);
+        rounds += 1;
+        if rounds > MOST_ROUNDS {
+            let callees: Vec<_> = more.iter().map(|&&(_, callee)| callee).collect();
+            edges.extend(tail_calls_within(&library.graphs, &library.tails, &callees));
+        }
         edges.extend(more.into_iter().map(|&(call, _)| call));
     }
 }

@@ -9,17 +9,25 @@ use super::fault::{self, Fault};
 use super::graph::{Arm, Fact, Graph, Node, NodeKind, Select, Test};
 use super::library::Library;
 use super::values::Values;
-use crate::core::Term;
+use crate::core::{Term, Terms};
 use crate::program::{ConstructorId, Operator};
-use crate::solver::{Index, possible};
+use crate::solver::{Index, tightest};
 use crate::source::Span;
 use crate::stack::deep;
 
 /// Cases that share their continuation through a binding multiply.
 const MOST_BRANCHES: usize = 100_000;
-/// Pairs of branches that no constructor or literal tells apart.
-pub(super) const MOST_PAIRS: usize = 250_000;
 const MOST_RIVALS: usize = 32;
+/// How many failed tests, and how many values of calls among them, a branch keeps in mind.
+const MOST_PREMISES: usize = 1024;
+const MOST_FAILED_CALLS: usize = 64;
+/// Keeping a fact for a branch counts as this many steps of comparing.
+const STEPS_PER_FACT: usize = 4;
+
+/// The work that comparing branches may take, given their number or that of their expressions.
+pub(super) fn most_steps(size: usize) -> usize {
+    8_000_000 + 500 * size
+}
 
 pub(super) struct Branching {
     /// The read-only values, and then the values that the branches consume, each with a symbol.
@@ -66,6 +74,20 @@ pub(super) fn parameters(premises: &[Premise]) -> impl Iterator<Item = Node> {
     premises.iter().take(1).flat_map(|first| first.symbols.iter().map(|&(node, _)| node))
 }
 
+/// The premises of what follows a cut. Those on the same values become one, so that a long run of
+/// guards does not leave each branch a long list.
+pub(super) fn condensed(terms: &mut Terms, premises: &[Premise]) -> Vec<Premise> {
+    let [before @ .., older, newer] = premises else { return premises.to_vec() };
+    if !older.symbols.iter().map(|it| it.0).eq(newer.symbols.iter().map(|it| it.0)) {
+        return premises.to_vec();
+    }
+    let pairs = newer.symbols.iter().zip(older.symbols.iter());
+    let restated = terms.substitute(newer.condition, &mut pairs.map(|(a, b)| (a.1, b.1)).collect());
+    let conjuncts = tightest(terms, &[older.condition, restated]);
+    let condition = terms.all(conjuncts.into_iter().take(MOST_PREMISES));
+    [before, &[Premise { symbols: older.symbols.clone(), condition }]].concat()
+}
+
 impl Branching {
     pub fn known(&self) -> &[(Node, Term)] {
         &self.symbols[..self.known]
@@ -80,6 +102,7 @@ impl Branching {
         let terms = &mut library.terms;
         let denials = branch.rivals.iter().map(|&rival| terms.not(self.branches[rival].condition));
         let conditions: Vec<_> = [branch.condition].into_iter().chain(denials).collect();
+        let conditions = tightest(terms, &conditions);
         Premise { symbols: self.symbols.clone(), condition: terms.all(conditions) }
     }
 }
@@ -106,6 +129,8 @@ struct Flattener<'a, 'p> {
     /// Whether this list starts after a cut, and has taken no arm yet.
     resuming: bool,
     tried: usize,
+    /// The work of comparing, beyond what `index` has counted.
+    steps: usize,
 }
 
 impl Path {
@@ -116,6 +141,7 @@ impl Path {
     /// Adds what follows from a guard's having this truth.
     fn learn(&mut self, graph: &Graph, guard: Node, truth: bool) {
         let mut pending = vec![(guard, truth)];
+        let forgets_calls = !truth && self.facts.len() >= MOST_FAILED_CALLS;
         let mut seen = rustc_hash::FxHashSet::default();
         while let Some((node, truth)) = pending.pop() {
             match (&graph[node], truth) {
@@ -130,6 +156,7 @@ impl Path {
                     self.equalities.push((both[0], both[1]));
                 }
                 (NodeKind::Operate(..) | NodeKind::Construct(..), _) => {}
+                (NodeKind::Invoke { .. }, _) if forgets_calls => {}
                 _ => self.facts.push((node, Fact::Made(ConstructorId::of_bool(truth), vec![]))),
             }
         }
@@ -154,6 +181,7 @@ impl<'a, 'p> Flattener<'a, 'p> {
             graph,
             resuming: false,
             tried: 0,
+            steps: 0,
         }
     }
 
@@ -226,7 +254,7 @@ impl<'a, 'p> Flattener<'a, 'p> {
             failures.push(self.library.terms.not(own));
         }
         let is_outermost = condition == Term::TRUE && node == self.graph.body;
-        Ok(all_covered && !is_outermost && !possible(&mut self.library.terms, &failures))
+        Ok(all_covered && !is_outermost && !self.index.ask(&mut self.library.terms, &failures))
     }
 
     /// Whether the list should be cut, so that later branches need not each deny all the earlier.
@@ -324,6 +352,7 @@ impl<'a, 'p> Flattener<'a, 'p> {
             Flattener::new(self.library, self.graph, self.branching.known(), state, span);
         rest.values = rest.values.with_facts(&path.facts);
         (rest.resuming, rest.tried) = (true, self.tried);
+        rest.steps = self.steps + self.index.steps();
         let mut onward = Path::inheriting(&path.facts);
         if state.iter().all(|&node| self.values.is_leaf(node)) {
             // Nothing is computed yet, so all that the path says is still to be used.
@@ -331,6 +360,7 @@ impl<'a, 'p> Flattener<'a, 'p> {
         }
         rest.arms((node, select), position, onward, Term::TRUE)?;
         self.tried = rest.tried;
+        self.steps = rest.steps + rest.index.steps() - self.index.steps();
         let outcome = Outcome::Cut(Rc::new(rest.branching));
         self.add(path, condition, span, outcome)
     }
@@ -349,12 +379,14 @@ impl<'a, 'p> Flattener<'a, 'p> {
         if self.tried > MOST_BRANCHES {
             return Err(fault::limit(span, MOST_BRANCHES, "branches in one function"));
         }
-        if self.index.questions() > MOST_PAIRS {
-            return Err(fault::too_many_pairs(span));
+        self.steps += STEPS_PER_FACT * (path.facts.len() + path.equalities.len());
+        let most = most_steps(self.graph.nodes.len());
+        if self.steps + self.index.steps() > most {
+            return Err(fault::too_much_comparing(span, most));
         }
         let denials = rivals.iter().rev().map(|&rival| terms.not(branches[rival].condition));
         let chosen: Vec<_> = [condition].into_iter().chain(denials).collect();
-        if possible(terms, &chosen) {
+        if self.index.ask(terms, &chosen) {
             self.index.add(terms, condition);
             branches.push(Branch { path, condition, rivals, span, outcome });
         }

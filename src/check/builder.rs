@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arrivals::{Arrival, Draft, Ending, Source};
 use super::assemble::{Plan, TailCall};
-use super::branches::{Branching, Outcome, Premise, flatten};
+use super::branches::{Branching, Outcome, Premise, condensed, flatten};
 use super::describe::Detail;
 use super::fault::{self, Refusal};
 use super::graph::{Graph, Node, NodeKind};
@@ -91,6 +91,7 @@ impl<'a, 'p> Builder<'a, 'p> {
         self.start()?;
         while let Some((state, branch)) = self.pending.pop_front().or_else(|| self.reach_dead_end())
         {
+            self.checker.afford(self.draft.function.span)?;
             if let Err(refusal) = deep(|| self.add_branch(state, branch)) {
                 self.faults.extend_from_slice(refusal.faults());
             }
@@ -269,7 +270,8 @@ impl<'a, 'p> Builder<'a, 'p> {
                 let results: Vec<_> = rest.consumed().iter().map(|pair| pair.0).collect();
                 let to =
                     self.draft.function.states.push(State::new(None, rest.span, results.len()));
-                self.add_place(to, graph.clone(), rest.clone(), premises.clone());
+                let onward = condensed(&mut self.checker.library.terms, &premises);
+                self.add_place(to, graph.clone(), rest.clone(), onward);
                 self.reach(to, Term::TRUE);
                 let schedule = schedule(self.checker, Task { results: &results, ..task })?;
                 (to, results, schedule, Ending::Plain)

@@ -116,6 +116,29 @@ fn tail_calls(graph: &Graph) -> impl Iterator<Item = (FunctionId, &[Node])> {
     })
 }
 
+/// The tail calls that stay within the cycles of `members`, each by its caller and its node.
+pub(super) fn tail_calls_within(
+    graphs: &PrimaryMap<FunctionId, Rc<Graph>>,
+    tails: &Calls,
+    members: &[FunctionId],
+) -> Vec<(FunctionId, Node)> {
+    let (mut pending, mut seen, mut calls) = (members.to_vec(), FxHashSet::default(), vec![]);
+    while let Some(caller) = pending.pop() {
+        if !seen.insert(caller) {
+            continue;
+        }
+        for result in graphs[caller].results() {
+            if let NodeKind::Invoke { function, inverted: false, .. } = graphs[caller][result]
+                && tails.share_cycle(caller, function)
+            {
+                calls.push((caller, result));
+                pending.push(function);
+            }
+        }
+    }
+    calls
+}
+
 /// The parameters that some tail call within a cycle does not pass on unchanged.
 pub(super) fn changing_parameters(
     graphs: &PrimaryMap<FunctionId, Rc<Graph>>,

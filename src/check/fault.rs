@@ -4,7 +4,6 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::branches::MOST_PAIRS;
 use super::graph::{Arm, Graph, Node, NodeKind};
 use super::library::Library;
 use crate::program::{FunctionId, Operator};
@@ -96,8 +95,8 @@ pub(super) fn limit(span: Span, most: usize, what: &str) -> Fault {
     error.help("split it into smaller functions").into()
 }
 
-pub(super) fn too_many_pairs(span: Span) -> Fault {
-    limit(span, MOST_PAIRS, "pairs of branches that no constructor or literal tells apart")
+pub(super) fn too_much_comparing(span: Span, most: usize) -> Fault {
+    limit(span, most, "steps in comparing branches")
 }
 
 pub(super) fn dropped(

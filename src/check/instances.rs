@@ -16,9 +16,10 @@ use super::graph::{Graph, Node, Test};
 use super::library::Library;
 use crate::core::{self, Term};
 use crate::program::{FunctionId, Program};
+use crate::source::Span;
 use crate::stack::deep;
 
-/// Nodes that one entry point may visit: this many, and this many more for each of the program's.
+/// Nodes that one check may visit: this many, and this many more for each of the program's.
 const BASE_EFFORT: usize = 2_000_000;
 const EFFORT_PER_NODE: usize = 100;
 
@@ -92,6 +93,8 @@ pub(super) struct Checker<'p> {
     worked: FxHashSet<FunctionId>,
     /// The functions whose refusal has been passed on to a caller.
     pub blamed: FxHashSet<FunctionId>,
+    /// The entry points that were refused once the limit of effort was reached.
+    pub cut_short: FxHashSet<FunctionId>,
     instances: FxHashMap<Instance, Result<Made, Refusal>>,
     /// The instances that were made, oldest first.
     journal: Vec<Instance>,
@@ -117,6 +120,7 @@ impl<'p> Checker<'p> {
             members: SecondaryMap::new(),
             worked: FxHashSet::default(),
             blamed: FxHashSet::default(),
+            cut_short: FxHashSet::default(),
             instances: FxHashMap::default(),
             journal: vec![],
             unfinished: FxHashMap::default(),
@@ -131,9 +135,17 @@ impl<'p> Checker<'p> {
         self.worked.contains(&function)
     }
 
-    /// Gives the next entry point the whole limit of effort.
-    pub fn rest(&mut self) {
-        self.effort = 0;
+    fn is_exhausted(&self) -> bool {
+        self.effort > self.most_effort
+    }
+
+    /// Fails if the check of what is at `span` may not go on.
+    pub fn afford(&self, span: Span) -> Result<(), Refusal> {
+        if self.is_exhausted() {
+            let what = "steps in checking all the ways in which functions are called";
+            return Err(fault::limit(span, self.most_effort, what).into());
+        }
+        Ok(())
     }
 
     pub fn spend(&mut self, effort: usize) {
@@ -145,12 +157,25 @@ impl<'p> Checker<'p> {
         let graph = self.library.graphs[function].clone();
         let arity = graph.parameters.len();
         let plain = self.whole(function, (1..=arity).map(|count| count == arity).collect());
-        match self.instance(plain.clone()) {
-            Ok(made) if made.quality < Quality::CheckedCall || arity == 1 => Ok(made.function),
+        let made = match self.instance(plain.clone()) {
+            Ok(made) if made.quality < Quality::CheckedCall || arity == 1 => Ok(made),
             Err(refusal) if !self.library.tails.in_cycle(function) => Err(refusal),
             // A leading argument that changes can still start a loop, as part of its state.
-            _ => Ok(self.instance(Instance { body: graph.outer_call, ..plain })?.function),
+            _ => self.instance(Instance { body: graph.outer_call, ..plain }),
+        };
+        if made.is_err() && self.is_exhausted() {
+            self.cut_short.insert(function);
         }
+        made.map(|made| made.function)
+    }
+
+    /// Whether it is plainly no entry point: it works only as a loop, and its one argument leaves
+    /// nothing to tell the start by. To say why takes as long as the loop is.
+    pub fn needs_caller(&mut self, function: FunctionId) -> bool {
+        self.library.graphs[function].parameters.len() == 1
+            && self.library.tails.in_cycle(function)
+            && self.instance(self.whole(function, vec![true])).is_err()
+            && !self.is_exhausted()
     }
 
     fn whole(&self, function: FunctionId, consumed: Vec<bool>) -> Instance {
@@ -252,11 +277,7 @@ impl<'p> Checker<'p> {
         instance: &Instance,
         id: core::FunctionId,
     ) -> Result<Assembled, Refusal> {
-        if self.effort > self.most_effort {
-            let span = self.library.graphs[instance.function].span(instance.body);
-            let what = "steps in checking all the ways in which functions are called";
-            return Err(fault::limit(span, self.most_effort, what).into());
-        }
+        self.afford(self.library.graphs[instance.function].span(instance.body))?;
         deep(|| assemble::assemble(self, instance, id))
     }
 

@@ -53,7 +53,6 @@ pub(crate) fn entry_points(
     report.add_wide_literals(&checker.library, functions);
     let mut roots = vec![];
     for &function in functions {
-        checker.rest();
         let checked = checker.entry_point(function);
         roots.extend(checked.map_err(|refusal| report.add(&checker.library, function, &refusal)));
     }

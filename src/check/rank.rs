@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
-use super::branches::MOST_PAIRS;
+use super::branches::most_steps;
 use super::describe::Detail;
 use super::library::Library;
 use crate::core::{Term, TermKind, Terms};
@@ -15,6 +15,8 @@ use crate::stack::deep;
 /// Finding the least tests takes quadratic time. Where it would ask the solver more than this,
 /// branches keep all their tests.
 const MOST_QUESTIONS: usize = 10_000;
+/// Working out a part of an exit test counts as this many steps of comparing.
+const STEPS_PER_TEST: usize = 24;
 
 /// The exit tests of some branches, by their place in the source.
 pub(super) struct ExitTests {
@@ -26,7 +28,11 @@ pub(super) struct ExitTests {
     pub unclear: Vec<usize>,
     /// For each branch, those that are not proved disjoint from it.
     pub overlaps: Vec<Vec<usize>>,
+    steps: usize,
 }
+
+/// Comparing the branches would take more steps than this.
+pub(super) struct PastLimit(pub usize);
 
 /// Every result of `branch` would be claimed by the branches `by`.
 pub(super) struct Claimed {
@@ -35,27 +41,38 @@ pub(super) struct Claimed {
 }
 
 impl ExitTests {
-    /// Describes a branch in more detail only while it overlaps another. Fails past the limit.
+    /// Describes a branch in more detail only while it overlaps another.
     pub fn new(
         library: &mut Library,
         patterns: Vec<Term>,
         mut describe: impl FnMut(&mut Library, usize, Detail) -> Vec<Term>,
-    ) -> Option<ExitTests> {
+    ) -> Result<ExitTests, PastLimit> {
         let (count, unclear) = (patterns.len(), (0..patterns.len()).collect());
         let (guards, overlaps) = (vec![vec![]; count], vec![vec![]; count]);
-        let mut tests = ExitTests { patterns, guards, unclear, overlaps };
+        let mut tests = ExitTests { patterns, guards, unclear, overlaps, steps: 0 };
         for detail in [Detail::Own, Detail::Shapes, Detail::Unfolded] {
             tests.narrow_down(&mut library.terms)?;
             for branch in tests.unclear.clone() {
                 let more = describe(library, branch, detail);
+                tests.spend(STEPS_PER_TEST * more.len())?;
                 tests.strengthen(&mut library.terms, branch, more);
             }
         }
         tests.narrow_down(&mut library.terms)?;
-        Some(tests)
+        Ok(tests)
     }
 
-    fn narrow_down(&mut self, terms: &mut Terms) -> Option<()> {
+    fn afford(&self, steps: usize) -> Result<(), PastLimit> {
+        let most = most_steps(self.patterns.len());
+        if self.steps + steps <= most { Ok(()) } else { Err(PastLimit(most)) }
+    }
+
+    fn spend(&mut self, steps: usize) -> Result<(), PastLimit> {
+        self.steps += steps;
+        self.afford(0)
+    }
+
+    fn narrow_down(&mut self, terms: &mut Terms) -> Result<(), PastLimit> {
         let (index, whole) = self.index(terms, &self.unclear);
         let mut overlaps = vec![false; whole.len()];
         for (place, &test) in whole.iter().enumerate() {
@@ -65,25 +82,25 @@ impl ExitTests {
             {
                 (overlaps[place], overlaps[other]) = (true, true);
             }
-            (index.questions() <= MOST_PAIRS).then_some(())?;
+            self.afford(index.steps())?;
         }
         let mut overlaps = overlaps.into_iter();
         self.unclear.retain(|_| overlaps.next() == Some(true));
-        Some(())
+        Ok(())
     }
 
-    /// Fills in `overlaps`. Fails past the limit.
-    pub fn find_pairs(&mut self, terms: &mut Terms) -> Option<()> {
+    /// Fills in `overlaps`.
+    pub fn find_pairs(&mut self, terms: &mut Terms) -> Result<(), PastLimit> {
         let (index, whole) = self.index(terms, &self.unclear);
         for (place, &branch) in self.unclear.iter().enumerate() {
             for other in index.overlapping_among(terms, whole[place], |other| other < place) {
                 self.overlaps[branch].push(self.unclear[other]);
                 self.overlaps[self.unclear[other]].push(branch);
             }
-            (index.questions() <= MOST_PAIRS).then_some(())?;
+            self.afford(index.steps())?;
         }
         self.overlaps.iter_mut().for_each(|others| others.sort_unstable());
-        Some(())
+        Ok(())
     }
 
     fn index(&self, terms: &mut Terms, branches: &[usize]) -> (Index, Vec<Term>) {

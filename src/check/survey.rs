@@ -5,6 +5,7 @@ use revtail_isa::Target;
 use rustc_hash::FxHashSet;
 
 use super::extract::extract;
+use super::fault::Refusal;
 use super::instances::Checker;
 use super::report::Report;
 use crate::core::{self, Core, Origin, StepKind};
@@ -55,21 +56,28 @@ pub(crate) fn survey(source: &Elaborated, target: Target) -> Survey {
     let mut outcomes = vec![];
     for declaration in declarations {
         let function = declaration.functions.first().filter(|_| !declaration.takes_functions);
-        checker.rest();
-        outcomes.push(function.map(|&function| match program.functions[function].parameters[..] {
-            [] if checker.library.helper(function).is_some() => (function, Ok(None)),
-            [] => (function, checker.entry_point(function).map(|_| None)),
-            _ => (function, checker.entry_point(function).map(Some)),
+        outcomes.push(function.map(|&function| match checker.needs_caller(function) {
+            true => (function, None),
+            false => (function, Some(try_alone(&mut checker, function))),
         }));
     }
-    let accepted = outcomes.iter().flatten().filter(|(function, _)| !too_wide.contains(function));
-    let roots: Vec<_> = accepted.filter_map(|(_, outcome)| *outcome.as_ref().ok()?).collect();
-    let inverted = inverted_somewhere(&checker, &roots);
-    let working = outcomes.iter().flatten().filter(|(_, outcome)| outcome.is_ok());
+    let roots_of = |outcomes: &[Option<(FunctionId, Option<Outcome>)>]| -> Vec<_> {
+        let fitting = outcomes.iter().flatten().filter(|it| !too_wide.contains(&it.0));
+        fitting.filter_map(|(_, outcome)| *outcome.as_ref()?.as_ref().ok()?).collect()
+    };
+    let inverted = inverted_somewhere(&checker, &roots_of(&outcomes));
+    for (function, outcome) in outcomes.iter_mut().flatten() {
+        if outcome.is_none() && !inverted.contains(function) {
+            *outcome = Some(try_alone(&mut checker, *function));
+        }
+    }
+    let roots = roots_of(&outcomes);
+    let working = outcomes.iter().flatten().filter(|(_, outcome)| matches!(outcome, Some(Ok(_))));
     let working: Vec<_> = working.map(|(function, _)| *function).collect();
     let needed: FxHashSet<_> = checker.library.calls.reached(&working).into_iter().collect();
     let called = checker.library.calls.called_from_outside();
     let use_of = |function: &FunctionId| match () {
+        _ if checker.cut_short.contains(function) => None,
         _ if inverted.contains(function) => Some(Verdict::InContext),
         _ if checker.library.is_helper(*function)
             && (needed.contains(function) || !checker.blamed.contains(function)) =>
@@ -84,9 +92,10 @@ pub(crate) fn survey(source: &Elaborated, target: Target) -> Survey {
     let mut verdicts: Vec<_> = (declarations.iter().zip(&outcomes))
         .map(|(declaration, outcome)| match outcome {
             Some((function, _)) if too_wide.contains(function) => Verdict::Refused,
-            Some((_, Ok(Some(_)))) => Verdict::Invertible,
-            Some((_, Ok(None))) => Verdict::ReadOnly,
-            Some((function, Err(refusal))) => use_of(function).unwrap_or_else(|| {
+            Some((_, None)) => Verdict::InContext,
+            Some((_, Some(Ok(Some(_))))) => Verdict::Invertible,
+            Some((_, Some(Ok(None)))) => Verdict::ReadOnly,
+            Some((function, Some(Err(refusal)))) => use_of(function).unwrap_or_else(|| {
                 refused.push((*function, refusal));
                 Verdict::Refused
             }),
@@ -112,6 +121,17 @@ pub(crate) fn survey(source: &Elaborated, target: Target) -> Survey {
         *verdict = Verdict::Checked;
     }
     Survey { verdicts, core, errors: report.finish() }
+}
+
+/// A function's root, or none for a constant.
+type Outcome = Result<Option<core::FunctionId>, Refusal>;
+
+fn try_alone(checker: &mut Checker, function: FunctionId) -> Outcome {
+    match checker.library.program.functions[function].parameters[..] {
+        [] if checker.library.helper(function).is_some() => Ok(None),
+        [] => checker.entry_point(function).map(|_| None),
+        _ => checker.entry_point(function).map(Some),
+    }
 }
 
 fn callees(function: &core::Function) -> impl Iterator<Item = core::FunctionId> {

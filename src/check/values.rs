@@ -25,6 +25,8 @@ pub(super) struct Values {
     computed: FxHashMap<Node, Term>,
     /// Remembering failures keeps a long chain of bindings linear.
     failed: FxHashSet<Node>,
+    /// The nodes that could not be put together from their parts.
+    incomplete: FxHashSet<Node>,
     /// The failures to forget once a node can be computed.
     waiting: FxHashMap<Node, Vec<Node>>,
     /// How many more nodes may be looked at.
@@ -41,6 +43,7 @@ impl Values {
             facts: FxHashMap::default(),
             computed: FxHashMap::default(),
             failed: FxHashSet::default(),
+            incomplete: FxHashSet::default(),
             waiting: FxHashMap::default(),
             budget: usize::MAX,
         }
@@ -88,6 +91,7 @@ impl Values {
         let mut pending = vec![node];
         while let Some(node) = pending.pop() {
             self.failed.remove(&node);
+            self.incomplete.remove(&node);
             pending.extend(self.waiting.remove(&node).into_iter().flatten());
         }
     }
@@ -148,12 +152,13 @@ impl Values {
         if let Some(term) = self.held(node) {
             return Some(term);
         }
-        match self.fact(node)?.clone() {
+        match self.fact(node).filter(|_| !self.incomplete.contains(&node))?.clone() {
             Fact::Equals(literal) => Some(terms.literal(literal)),
             Fact::Made(constructor, fields) => {
                 let mut parts = vec![];
                 for field in fields {
                     let part = deep(|| self.by_parts(terms, field));
+                    self.incomplete.extend(part.is_none().then_some(node));
                     parts.push(self.needed_by(node, field, part)?);
                 }
                 Some(terms.construct(constructor, parts))

@@ -11,6 +11,8 @@ use crate::solver::{Definedness, Index, implies};
 
 /// A longer guard stays whole, since each part costs a question about all the others.
 const MOST_PARTS: usize = 32;
+/// After this much work on one end of a state, the tests that are left stay whole.
+const MOST_STEPS: usize = 100_000;
 
 pub(super) fn weaken(function: &mut Function, terms: &mut Terms) {
     let mut definedness = Definedness::default();
@@ -28,7 +30,7 @@ pub(super) fn weaken(function: &mut Function, terms: &mut Terms) {
             for (&id, &whole) in rules.iter().zip(&tests) {
                 let rule = &mut function.rules[id];
                 let side = if end == End::From { &mut rule.from } else { &mut rule.to };
-                if !is_exit_test(side) {
+                if !is_exit_test(side) || index.steps() > MOST_STEPS {
                     continue;
                 }
                 let outside = terms.not(whole);

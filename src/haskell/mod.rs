@@ -114,7 +114,10 @@ pub(crate) fn print(
             vec![("The inverse", backward), ("Functions that it runs forward", forward), read_only]
         }
     };
-    module::module(&sections, &core.terms.types, &mut names)
+    // Reading the draft takes the most memory.
+    let types = core.terms.types.clone();
+    drop((core, plan, intentions));
+    module::module(sections, &types, &mut names)
 }
 
 /// The types that the printed functions are meant to have.

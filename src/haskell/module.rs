@@ -17,7 +17,7 @@ use crate::source::Diagnostic;
 pub(super) type Section = (&'static str, Vec<Definition>);
 
 pub(super) fn module(
-    sections: &[Section],
+    mut sections: Vec<Section>,
     types: &DataTypes,
     names: &mut Names,
 ) -> Result<String, Diagnostic> {
@@ -34,6 +34,7 @@ pub(super) fn module(
         draft += body;
         draft += &pin(definition, &printer, names);
     }
+    sections.iter_mut().flat_map(|section| &mut section.1).for_each(|it| it.clauses = vec![]);
     let header = || imports.declarations().iter().map(|it| stacked(it, &[])).collect::<String>();
     let read = elaborate(&(header() + &draft)).map_err(|errors| {
         let reason = errors.first().map_or("", |error| &error.message);

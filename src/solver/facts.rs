@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::bounds::{as_membership, as_order};
 use super::linear::Linear;
 use super::words::{Words, extremes};
 use super::{Claim, Conflict, Solver};
@@ -155,53 +156,13 @@ impl Solver<'_> {
 
     /// The truth of a comparison that the ranges settle.
     fn decide(&mut self, facts: &Facts, comparison: Term) -> Option<Term> {
-        let (sum, wanted) = self.as_membership(comparison)?;
+        let (sum, wanted) = as_membership(self.terms, comparison)?;
         let range = self.range(facts, &sum);
         self.fuel = self.fuel.saturating_sub(range.intervals());
         let excluded = |words: &Words| range.intersection(words).bounds().is_none();
         let refuted = excluded(&wanted);
         (refuted || excluded(&wanted.complement(self.terms.target)))
             .then_some(Term::of_bool(!refuted))
-    }
-
-    /// `(low, high, gap)` of an ordering.
-    fn as_order(&self, comparison: Term) -> Option<(Term, Term, i64)> {
-        match &self.terms[comparison] {
-            TermKind::Operate(Operator::Less, both) => Some((both[0], both[1], 1)),
-            TermKind::Operate(Operator::LessOrEqual, both) => Some((both[0], both[1], 0)),
-            TermKind::Operate(Operator::Greater, both) => Some((both[1], both[0], 1)),
-            TermKind::Operate(Operator::GreaterOrEqual, both) => Some((both[1], both[0], 0)),
-            _ => None,
-        }
-    }
-
-    /// A comparison as the claim that one sum lies in a set.
-    fn as_membership(&self, comparison: Term) -> Option<(Linear, Words)> {
-        let (terms, target) = (&*self.terms, self.terms.target);
-        if let TermKind::Operate(Operator::Equal, both) = &terms[comparison] {
-            return Some((
-                Linear::difference(terms, both[0], both[1]),
-                Words::between(0, 0, target),
-            ));
-        }
-        let (low, high, gap) = self.as_order(comparison)?;
-        let (least, most) = extremes(target);
-        let (low, high) = (Linear::of(terms, low), Linear::of(terms, high));
-        if high.parts.is_empty() {
-            Some((low, Words::between(least, high.constant - gap, target)))
-        } else if low.parts.is_empty() {
-            Some((high, Words::between(low.constant + gap, most, target)))
-        } else if low.parts == high.parts {
-            // `x` against `x + distance`: the order is that of the sign, unless the sum wraps.
-            let words = match i64::from(target.wrap(high.constant - low.constant)) {
-                0 if gap == 1 => Words::between(1, 0, target),
-                distance @ 0.. => Words::between(least, most - distance, target),
-                distance => Words::between(least, least - distance - 1, target),
-            };
-            Some((low, words))
-        } else {
-            None
-        }
     }
 
     /// A set that holds the sum's value.
@@ -281,10 +242,10 @@ impl Solver<'_> {
                 self.assume_maker(facts, value, constructor, truth, claims);
                 Ok(())
             }
-            _ if let Some((sum, words)) = self.as_membership(claimed) => {
+            _ if let Some((sum, words)) = as_membership(self.terms, claimed) => {
                 self.restrict(facts, &sum, &words, claims)
             }
-            _ if let Some((low, high, gap)) = self.as_order(claimed) => {
+            _ if let Some((low, high, gap)) = as_order(self.terms, claimed) => {
                 self.assume_order(facts, low, high, gap, claims)
             }
             _ => {

@@ -3,14 +3,17 @@
 //! It splits on connectives and keeps what each case assumes in [`Facts`]. It errs only towards
 //! "possible". A term that fails to evaluate counts as having some unknown value.
 
+mod bounds;
 mod defined;
 mod facts;
 mod index;
+mod intervals;
 mod linear;
 #[cfg(test)]
 mod tests;
 mod words;
 
+pub(crate) use bounds::tightest;
 pub(crate) use defined::Definedness;
 pub(crate) use index::Index;
 
@@ -27,8 +30,17 @@ type Claim = (Term, bool);
 
 /// False only if no values of the variables make all of `conditions` true.
 pub(crate) fn possible(terms: &mut Terms, conditions: &[Term]) -> bool {
+    solve(terms, conditions).0
+}
+
+/// Whether the conditions are possible, and the steps that it took to say.
+fn solve(terms: &mut Terms, conditions: &[Term]) -> (bool, usize) {
+    if conditions.contains(&Term::FALSE) {
+        return (false, 1);
+    }
     let claims = conditions.iter().rev().map(|&condition| (condition, true)).collect();
-    Solver { terms, fuel: FUEL }.search(Facts::default(), claims)
+    let mut solver = Solver { terms, fuel: FUEL };
+    (solver.search(Facts::default(), claims), FUEL - solver.fuel)
 }
 
 /// True only if `conclusion` is never false while `premise` is true.

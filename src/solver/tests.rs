@@ -1,7 +1,7 @@
 use revtail_isa::Target;
 use rustc_hash::FxHashMap;
 
-use super::{Definedness, Index, implies, possible};
+use super::{Definedness, Index, implies, possible, tightest};
 use crate::core::{Term, Terms};
 use crate::program::Operator::{self, *};
 use crate::program::{ConstructorId, DataTypes};
@@ -116,6 +116,27 @@ fn the_index_finds_just_the_overlaps() {
     assert_eq!(found, [1, 2]);
 }
 
+#[test]
+fn the_index_keeps_the_solver_from_other_ranges() {
+    let mut reader = Reader::new();
+    let range = |n: i32| format!("x {n} - {} >= x {n} - {} < &&", 9 * n, 9 * n + 10);
+    let ranges: Vec<_> = (0..1000).map(|n| reader.read(&range(n))).collect();
+    let (index, query) = (Index::new(&reader.terms, ranges), reader.read("x 29 >= x 40 < &&"));
+    let mut found: Vec<_> = index.overlapping(&mut reader.terms, query).collect();
+    found.sort_unstable();
+    assert_eq!(found, [2, 3]);
+    assert!(index.steps() < 200, "{} steps", index.steps());
+}
+
+#[test]
+fn only_the_tightest_bounds_stay() {
+    let mut reader = Reader::new();
+    let all =
+        ["x 1 >", "x 9 < 3 x <= &&", "x 1 + 0 >", "y 0 >", "x 12 <"].map(|it| reader.read(it));
+    let kept = ["x 9 <", "3 x <=", "x 1 + 0 >", "y 0 >"].map(|it| reader.read(it));
+    assert_eq!(tightest(&reader.terms, &all), kept);
+}
+
 const EDGES: [i32; 11] = [0, 1, -1, 2, 3, 4, 7, -2, 32767, -32768, 16384];
 
 fn number(random: &mut fastrand::Rng, depth: u32) -> String {
@@ -160,5 +181,10 @@ fn never_refutes_what_some_values_satisfy() {
             texts.push((text, truth));
         }
         assert!(possible(&mut reader.terms, &true_ones), "{texts:?}");
+        let index = Index::new(&reader.terms, true_ones.iter().copied());
+        for &query in true_ones.iter().take(2) {
+            let found = index.overlapping(&mut reader.terms, query).count();
+            assert_eq!(found, true_ones.len(), "{texts:?}");
+        }
     }
 }
