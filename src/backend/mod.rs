@@ -125,13 +125,12 @@ pub(crate) struct WatchedVariable {
     pub words: Vec<Location>,
 }
 
-pub(crate) fn compile(flowchart: &Flowchart, options: Options) -> Result<Code, Diagnostic> {
+pub(crate) fn compile(flowchart: &mut Flowchart, options: Options) -> Result<Code, Diagnostic> {
     let (target, span) = (flowchart.target, flowchart.procedures[flowchart.main].span);
     let roles = Roles::new(target, &flowchart.constants);
     let groups = call_groups(flowchart, options);
-    let mut flowchart = flowchart.clone();
     groups.iter().flatten().for_each(|&id| zeros::shorten(&mut flowchart.procedures[id]));
-    let flowchart = &flowchart;
+    let flowchart = &*flowchart;
     let allocations = allocate::allocate(flowchart, &groups, &roles);
     let mut order: Vec<_> = groups.into_iter().flatten().rev().collect();
     order.sort_by_key(|&id| id != flowchart.main);

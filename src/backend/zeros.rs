@@ -40,7 +40,8 @@ pub(super) fn shorten(procedure: &mut Procedure) {
 /// Moves each making of a zero to just before the first operation that mentions it.
 fn delay_zeros(block: &mut Block) {
     let mut waiting = FxHashMap::<Value, Operation>::default();
-    for operation in std::mem::take(&mut block.body) {
+    let body = Vec::with_capacity(block.body.len());
+    for operation in std::mem::replace(&mut block.body, body) {
         if let OperationKind::Create { value, constant: 0 } = operation.kind {
             waiting.insert(value, operation);
         } else {

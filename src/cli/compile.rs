@@ -80,10 +80,12 @@ impl Compile {
         let mut lowered = source.lower(core, &signature, options)?;
         if self.print {
             let is_janus = self.emit == Emit::Janus;
-            lowered.add_printer(
-                direction,
-                if is_janus { Characters::Texts } else { Characters::Bytes },
-            );
+            lowered
+                .add_printer(
+                    direction,
+                    if is_janus { Characters::Texts } else { Characters::Bytes },
+                )
+                .map_err(|error| source.refuse(&[error]))?;
         }
         if self.backward && matches!(self.emit, Emit::Flow | Emit::Dot) {
             lowered.flowchart.invert();

@@ -77,14 +77,16 @@ pub(crate) fn lower(
         false => transform::thread_all(core),
     };
     let program = typing::monomorphise(&core, &signature.parameters, &signature.result)?;
-    let mut layout = Layout::new(&program.core.terms.types, core.terms.target);
+    let source_types = core.terms.types.clone();
+    drop(core);
+    let mut layout = Layout::new(&program.core.terms.types, program.core.terms.target);
     let lowering =
         lower::Options { watch: options.watch, loops: options.strategy == Strategy::Loop };
     let mut flowchart = lower::lower(&program, &layout, lowering)?;
     // The debugger reads every cell by the layout.
     let hidden = if options.watch { vec![] } else { program.hidden_constructors() };
     optimise::optimise(&mut flowchart, &mut layout, &hidden);
-    Ok(Lowered { flowchart, layout, program, source_types: core.terms.types })
+    Ok(Lowered { flowchart, layout, program, source_types })
 }
 
 impl From<Strategy> for Options {
@@ -117,9 +119,13 @@ impl Lowered {
     }
 
     /// Makes a run in this direction end by printing what it found.
-    pub fn add_printer(&mut self, direction: Direction, characters: Characters) {
+    pub fn add_printer(
+        &mut self,
+        direction: Direction,
+        characters: Characters,
+    ) -> Result<(), Diagnostic> {
         let types = self.types_at_start(direction.reversed()).to_vec();
-        lower::add_printer(&mut self.flowchart, &self.program, &self.layout, &types, characters);
+        lower::add_printer(&mut self.flowchart, &self.program, &self.layout, &types, characters)
     }
 
     /// A program whose forward run takes the function in `direction`. With a `call` in that
@@ -141,7 +147,8 @@ impl Lowered {
 
     fn generate(mut self, options: backend::Options) -> Result<Compiled, Diagnostic> {
         legalise::legalise(&mut self.flowchart);
-        let code = backend::compile(&self.flowchart, options)?;
+        self.flowchart.check_bulk()?;
+        let code = backend::compile(&mut self.flowchart, options)?;
         Ok(Compiled { lowered: self, room: code.data_start()..code.data_end, code })
     }
 

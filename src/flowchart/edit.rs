@@ -138,6 +138,7 @@ impl Procedure {
                 Some((owner, name)) if owner == old => name,
                 _ => names[value].insert((old, values.push(self.values[value].clone()))).1,
             });
+            block.body.shrink_to_fit();
             ids[old] = blocks.push(block);
         }
         for block in blocks.values_mut() {

@@ -9,6 +9,7 @@
 
 mod access;
 mod block;
+mod bulk;
 mod edit;
 #[cfg(test)]
 pub(crate) mod interpret;
@@ -23,6 +24,7 @@ use revtail_isa::Target;
 
 pub(crate) use access::{Role, Values};
 pub(crate) use block::{Arm, Block, BlockId, Gate, Link, Relation, Test};
+pub(crate) use bulk::Bulk;
 pub(crate) use operation::{
     Change, Direction, Moment, Operand, Operation, OperationKind, Printed, Source, Value, Watched,
     Watchlist,

@@ -23,7 +23,7 @@ use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
 
 use crate::core::{Failure, FunctionId};
-use crate::flowchart::{Flowchart, Procedure, ProcedureId};
+use crate::flowchart::{Bulk, Flowchart, Procedure, ProcedureId};
 use crate::layout::Layout;
 use crate::program::DataId;
 use crate::source::{Diagnostic, Span};
@@ -61,12 +61,13 @@ pub(crate) fn lower(
     };
     let main = lowering.procedure(Job::Function(program.root()));
     let (mut procedures, mut outlined) = (PrimaryMap::new(), 0);
+    let mut bulk = Bulk::default();
     while let Some((job, span)) = lowering.jobs.get(procedures.next_key()).cloned() {
         outlined += usize::from(matches!(job, Job::Term(_)));
         if outlined > MOST_OUTLINED {
             return Err(too_many_helpers(span));
         }
-        procedures.push(lowering.build(job, span));
+        procedures.push(lowering.build(job, span, &mut bulk)?);
     }
     let target = layout.target;
     let flowchart = Flowchart::new(target, procedures, main);
@@ -125,7 +126,7 @@ impl Lowering<'_> {
         *self.ids.entry(job).or_insert_with_key(|job| self.jobs.push((job.clone(), span)))
     }
 
-    fn build(&mut self, job: Job, span: Span) -> Procedure {
+    fn build(&mut self, job: Job, span: Span, bulk: &mut Bulk) -> Result<Procedure, Diagnostic> {
         (self.code.span, self.scope) = (span, Scope::default());
         let Signature { name, lent, inputs, outputs } = match job {
             Job::Function(function) => self.function(function),
@@ -135,6 +136,6 @@ impl Lowering<'_> {
             Job::Differences(data) => self.differences_procedure(data),
         };
         let code = std::mem::replace(&mut self.code, Builder::new(self.layout, span));
-        code.finish(name, span, &lent, &inputs, &outputs)
+        code.finish(name, span, &lent, &inputs, &outputs, bulk)
     }
 }

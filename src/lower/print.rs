@@ -8,12 +8,12 @@ use rustc_hash::FxHashMap;
 use super::builder::{Builder, Key, Search, Slot, compare};
 use super::structural::{named, sources};
 use crate::flowchart::{
-    Change, Flowchart, Operand, OperationKind, Printed, Procedure, ProcedureId, Relation, Source,
-    Test,
+    Bulk, Change, Flowchart, Operand, OperationKind, Printed, Procedure, ProcedureId, Relation,
+    Source, Test,
 };
 use crate::layout::Layout;
 use crate::program::{ConstructorId, DataId, Operator, Type};
-use crate::source::Span;
+use crate::source::{Diagnostic, Span};
 use crate::typing::Monomorphic;
 
 /// How the machine can print a character that is only known at run time.
@@ -32,7 +32,7 @@ pub(crate) fn add_printer(
     layout: &Layout,
     types: &[Type],
     characters: Characters,
-) {
+) -> Result<(), Diagnostic> {
     let span = flowchart.procedures[flowchart.main].span;
     let mut printers = Printers {
         program,
@@ -42,12 +42,13 @@ pub(crate) fn add_printer(
         ids: FxHashMap::default(),
         code: Builder::new(layout, span),
     };
-    let heads = flowchart.free_lists.len();
+    let (heads, mut bulk) = (flowchart.free_lists.len(), Bulk::default());
     flowchart.printer = Some(printers.procedure(Job::Line(types.to_vec(), heads)));
     while let Some(job) = printers.jobs.get(flowchart.procedures.len() - printers.first).cloned() {
-        flowchart.procedures.push(printers.build(job, span));
+        flowchart.procedures.push(printers.build(job, span, &mut bulk)?);
     }
     flowchart.debug_verify("adding the printer");
+    Ok(())
 }
 
 /// Where a value stands in the text.
@@ -94,7 +95,7 @@ impl Printers<'_> {
         })
     }
 
-    fn build(&mut self, job: Job, span: Span) -> Procedure {
+    fn build(&mut self, job: Job, span: Span, bulk: &mut Bulk) -> Result<Procedure, Diagnostic> {
         let layout = self.code.layout;
         let (name, lent) = match job {
             Job::Line(types, heads) => {
@@ -129,7 +130,7 @@ impl Printers<'_> {
         };
         self.code.name(&lent, "x");
         let code = std::mem::replace(&mut self.code, Builder::new(layout, span));
-        code.finish(name, span, &lent, &[], &[])
+        code.finish(name, span, &lent, &[], &[], bulk)
     }
 
     fn value(&mut self, words: &[Source], of_type: &Type, place: Place) {

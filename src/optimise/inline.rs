@@ -18,20 +18,27 @@ const SMALL_WHEN_HOT: usize = 40;
 const LARGEST: usize = 240;
 /// The most values that may wait across a body with forks, each of whose blocks must list them.
 const MOST_WAITING: usize = 24;
+/// The most operations and blocks in all the copies of procedures that have other callers.
+const MOST_GROWTH: usize = 200_000;
 
 pub(super) struct Inliner {
     calls: SecondaryMap<ProcedureId, usize>,
+    /// How many procedures called each before any was inlined.
+    callers: SecondaryMap<ProcedureId, usize>,
     /// The size of each procedure that may be inlined.
     sizes: SecondaryMap<ProcedureId, Option<usize>>,
+    growth: usize,
 }
 
 impl Inliner {
     pub fn new(flowchart: &Flowchart) -> Inliner {
-        let mut calls = SecondaryMap::new();
+        let (mut calls, mut callers) = (SecondaryMap::new(), SecondaryMap::new());
         for id in flowchart.callees_first() {
-            flowchart.procedures[id].callees().into_iter().for_each(|callee| calls[callee] += 1);
+            let callees = flowchart.procedures[id].callees();
+            callees.iter().for_each(|&callee| calls[callee] += 1);
+            BTreeSet::from_iter(callees).into_iter().for_each(|callee| callers[callee] += 1);
         }
-        Inliner { calls, sizes: SecondaryMap::new() }
+        Inliner { calls, callers, sizes: SecondaryMap::new(), growth: 0 }
     }
 
     pub fn finish(&mut self, flowchart: &Flowchart, id: ProcedureId) {
@@ -43,6 +50,7 @@ impl Inliner {
         let vacant = Procedure::new(String::new(), flowchart.procedures[id].span);
         let mut caller = std::mem::replace(&mut flowchart.procedures[id], vacant);
         let (depths, is_recursive) = (caller.loop_depths(), caller.callees().contains(&id));
+        let mut spent = BTreeSet::new();
         let changed = replace_calls(&mut caller, |block, callee, waiting| {
             if waiting > MOST_WAITING
                 || !self.is_worthwhile(callee, is_recursive || depths[block] > 0)
@@ -53,10 +61,18 @@ impl Inliner {
             // Other passes copy calls, so the count is only an estimate.
             self.calls[callee] = self.calls[callee].saturating_sub(1);
             if self.calls[callee] > 0 {
+                self.growth += body.size();
                 body.callees().into_iter().for_each(|inner| self.calls[inner] += 1);
             }
+            spent.extend((self.callers[callee] == 1).then_some(callee));
             Some(body)
         });
+        // In a chain of calls, each body that was kept would hold a copy of those below it.
+        caller.callees().iter().for_each(|callee| _ = spent.remove(callee));
+        for callee in spent {
+            let body = &mut flowchart.procedures[callee];
+            *body = Procedure::new(std::mem::take(&mut body.name), body.span);
+        }
         flowchart.procedures[id] = caller;
         changed
     }
@@ -64,6 +80,7 @@ impl Inliner {
     fn is_worthwhile(&self, callee: ProcedureId, is_hot: bool) -> bool {
         let limit = match (self.calls[callee], is_hot) {
             (1, _) => LARGEST,
+            _ if self.growth > MOST_GROWTH => 0,
             (_, true) => SMALL_WHEN_HOT,
             (_, false) => SMALL,
         };

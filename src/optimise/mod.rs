@@ -42,6 +42,9 @@ use range::Range;
 
 /// How often a group of passes may be repeated on one procedure.
 const MOST_ROUNDS: usize = 10;
+/// A large procedure gets only the rounds that visit this many operations and blocks, or two. Some
+/// gains travel one block in a round, so it would never be done early.
+const MOST_VISITS: usize = 20_000;
 /// Code that moves onto a loop's edge back invites one more rotation, and each peels off a round.
 const MOST_ROTATIONS: usize = 3;
 /// Crossing forks stops once a procedure has doubled, and grown by this much more.
@@ -74,7 +77,7 @@ pub(crate) fn optimise(flowchart: &mut Flowchart, layout: &mut Layout, hidden: &
             optimiser.repeat(id, &SIMPLIFY);
         }
         let largest = 2 * optimiser.flowchart.procedures[id].size() + SPARE_GROWTH;
-        for round in 0..MOST_ROUNDS {
+        for round in 0..optimiser.rounds(id) {
             let pass = if round < MOST_ROTATIONS { CROSS } else { THREAD };
             if optimiser.flowchart.procedures[id].size() > largest || !optimiser.run(id, &[pass]) {
                 break;
@@ -185,8 +188,12 @@ impl<'a> Optimiser<'a> {
         changed
     }
 
+    fn rounds(&self, id: ProcedureId) -> usize {
+        (MOST_VISITS / self.flowchart.procedures[id].size()).clamp(2, MOST_ROUNDS)
+    }
+
     fn repeat(&mut self, id: ProcedureId, passes: &[Pass]) {
-        for _ in 0..MOST_ROUNDS {
+        for _ in 0..self.rounds(id) {
             if !self.run(id, passes) {
                 break;
             }

@@ -1,6 +1,6 @@
 //! Signatures, clauses and bindings, at the top level or in a block.
 
-use super::layout::{Parsed, Parser};
+use super::layout::{Parsed, Parser, fitted};
 use super::lexer::Kind;
 use super::outside_subset;
 use super::tree::{Clause, Declaration, Expression, Guarded, Pattern, PatternKind};
@@ -103,7 +103,7 @@ impl<'s> Parser<'s> {
         }
         let span = self.since(start);
         let declarations = if self.eat("where") { self.block(Self::declaration)? } else { vec![] };
-        Ok(Clause { patterns, alternatives, declarations, span })
+        Ok(Clause { patterns, alternatives: fitted(alternatives), declarations, span })
     }
 
     fn guard(&mut self) -> Parsed<Expression<'s>> {

@@ -1,6 +1,6 @@
 //! Expressions.
 
-use super::layout::{Parsed, Parser};
+use super::layout::{Parsed, Parser, fitted};
 use super::lexer::Kind;
 use super::tree::{Chain, Expression, ExpressionKind, Name, Operand};
 use super::{check_tuple_width, literal, outside_subset};
@@ -44,6 +44,7 @@ impl<'s> Parser<'s> {
         if leads && !self.at(")") {
             return Err(self.unexpected("`)`"));
         }
+        let (operands, operators) = (fitted(operands), fitted(operators));
         let kind = ExpressionKind::Chain(Box::new(Chain { leading, operands, operators }));
         Ok(Expression { kind, span: self.since(start) })
     }
@@ -81,7 +82,7 @@ impl<'s> Parser<'s> {
                 if arguments.is_empty() {
                     return Ok(function);
                 }
-                ExpressionKind::Apply(Box::new(function), arguments)
+                ExpressionKind::Apply(Box::new(function), fitted(arguments))
             }
         };
         Ok(Expression { kind, span: self.since(start) })

@@ -32,6 +32,12 @@ pub(super) struct Checkpoint {
     blocks: usize,
 }
 
+/// Most lists in the tree are short, and their spare room would be half of its size.
+pub(super) fn fitted<T>(mut items: Vec<T>) -> Vec<T> {
+    items.shrink_to_fit();
+    items
+}
+
 impl<'s> Parser<'s> {
     pub fn new(source: &'s str, tokens: Vec<Token>) -> Self {
         Self { source, tokens, position: 0, blocks: vec![], placed: false, depth: 0 }
@@ -131,7 +137,7 @@ impl<'s> Parser<'s> {
         while self.eat(",") {
             items.push(item(self)?);
         }
-        Ok(items)
+        Ok(fitted(items))
     }
 
     /// What stands between the current opening bracket and `closer`, perhaps nothing.

@@ -1,7 +1,7 @@
 //! Patterns. A bang changes nothing in a strict language, so it is dropped.
 
 use super::declaration::user_operator;
-use super::layout::{Parsed, Parser};
+use super::layout::{Parsed, Parser, fitted};
 use super::lexer::Kind;
 use super::tree::{Pattern, PatternKind};
 use super::{check_tuple_width, literal, outside_subset};
@@ -58,7 +58,7 @@ impl<'s> Parser<'s> {
         while self.starts_pattern() {
             patterns.push(self.atomic_pattern()?);
         }
-        Ok(patterns)
+        Ok(fitted(patterns))
     }
 
     fn atomic_pattern(&mut self) -> Parsed<Pattern<'s>> {

@@ -20,6 +20,7 @@ use crate::stack::deep;
 
 /// The most patterns and terms that all the copies may have together.
 const MOST_PARTS: usize = 4_000_000;
+const PARTS_PER_FUNCTION: usize = 16;
 
 type Made<T> = Result<T, Diagnostic>;
 
@@ -135,6 +136,7 @@ impl Specialiser<'_> {
     }
 
     fn function(&mut self, id: FunctionId, owner: Owner, signature: &[TypeId]) -> Made<Function> {
+        self.parts += PARTS_PER_FUNCTION;
         let scope = &mut self.scope(Subject::Function(id), owner, signature);
         let mut function = self.core.functions[id].clone();
         for known in &mut function.known {

@@ -170,6 +170,7 @@ impl<'a> Allocator<'a> {
             self.states[leg.to] = Some(end);
         }
         self.record_tests();
+        self.blocks.values_mut().for_each(|block| block.steps.shrink_to_fit());
         Allocation { convention: self.convention(), group: self.group, blocks: self.blocks }
     }
 

@@ -52,8 +52,10 @@ impl Strand {
         let mut threads = PrimaryMap::new();
         let width = procedure.blocks[route.blocks[0]].head.values.len();
         let first: Vec<Thread> = (0..=width).map(|_| threads.push(())).collect();
+        let length = route.blocks.iter().map(|&id| procedure.blocks[id].body.len()).sum();
+        let actions = Vec::with_capacity(length);
         let mut strand =
-            Strand { last: first.clone(), first, actions: vec![], threads, touches_memory: false };
+            Strand { last: first.clone(), first, actions, threads, touches_memory: false };
         for &id in &route.blocks {
             let block = &procedure.blocks[id];
             let carried = strand.last.drain(1..);

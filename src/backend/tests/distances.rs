@@ -56,7 +56,7 @@ fn pisa_branches_beyond_sixteen_bits() {
 
 #[test]
 fn bob_refuses_a_program_that_does_not_fit() {
-    let error = compile(&spanning(Target::Bob, 11_000), Options::default()).unwrap_err();
+    let error = compile(&mut spanning(Target::Bob, 11_000), Options::default()).unwrap_err();
     assert_eq!(error.message, "the program does not fit BobISA");
 }
 

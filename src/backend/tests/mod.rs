@@ -30,7 +30,7 @@ struct Linked {
 
 impl Linked {
     fn new(chart: &Flowchart, options: Options, preset: Option<&Preset>) -> Linked {
-        let code = compile(chart, options).unwrap();
+        let code = compile(&mut chart.clone(), options).unwrap();
         let assembly = code.assemble(preset, None);
         let image = assembly.listing.link().unwrap();
         for placed in image.code() {

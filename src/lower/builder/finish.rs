@@ -4,8 +4,8 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 
 use super::{Builder, Item, Path, Slot};
-use crate::flowchart::{Block, BlockId, Gate, Link, Procedure, Role, Value};
-use crate::source::Span;
+use crate::flowchart::{Block, BlockId, Bulk, Gate, Link, Procedure, Role, Value};
+use crate::source::{Diagnostic, Span};
 
 /// The value that each live slot holds.
 struct Live(FxHashMap<Slot, Value>);
@@ -40,7 +40,8 @@ impl Builder<'_> {
         lent: &[Slot],
         inputs: &[Slot],
         outputs: &[Slot],
-    ) -> Procedure {
+        bulk: &mut Bulk,
+    ) -> Result<Procedure, Diagnostic> {
         let Path(exit) = self.pause();
         let entry = BlockId::from_u32(0);
         let (mut blocks, mut values) = (PrimaryMap::<BlockId, Block>::new(), PrimaryMap::new());
@@ -103,6 +104,8 @@ impl Builder<'_> {
             }
             let tail = live.gate(&slots, self.nodes[node].tail.clone());
             pending.extend(tail.link.blocks().rev().map(|next| (next, slots.clone())));
+            bulk.add_block(body.len(), head.values.len() + slots.len(), span)?;
+            body.shrink_to_fit();
             blocks.push(Block { name, head, body, tail });
         }
         let home = |node| homes[node].expect("all code is reached from the entry");
@@ -110,6 +113,6 @@ impl Builder<'_> {
             block.head.link.rename_blocks(home);
             block.tail.link.rename_blocks(home);
         }
-        Procedure { name, span, borrowed: lent.len(), entry, exit: home(exit), blocks, values }
+        Ok(Procedure { name, span, borrowed: lent.len(), entry, exit: home(exit), blocks, values })
     }
 }

@@ -64,11 +64,14 @@ impl Lowering<'_> {
         // A cell that an arm builds is gone when the arm ends, so the result may not refer to it.
         let deep = self.layout.has_cells(&of_type) && self.builds_cells(term);
         let manner = Manner { deep, doubt: None };
-        if self.wants_outlining(term) {
+        let is_outlined = self.wants_outlining(term) || {
+            self.hoist(term);
+            self.is_crowded() && !matches!(self.analysis.terms[term], TermKind::Unmatched(_))
+        };
+        if is_outlined {
             let (procedure, lent) = self.outline(term, &of_type, manner);
             return self.code.call(procedure, lent, self.layout.width(&of_type));
         }
-        self.hoist(term);
         self.scope.nesting += 1;
         let words = self.make_choice(term, &of_type, manner);
         self.scope.nesting -= 1;

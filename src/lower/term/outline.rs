@@ -1,7 +1,7 @@
 //! Turns large helpers and choices into procedures, which borrow the variables that they read.
 //! So the code stays linear in the size of the terms, however they nest and share.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Condition, LARGE, Manner};
 use crate::core::{HelperId, Term, TermKind, Variable};
@@ -12,6 +12,8 @@ use crate::program::Type;
 
 /// Each choice that is computed for the sake of another is written out twice as often as it.
 const DEEPEST_NESTING: usize = 2;
+/// The most temporary words that wait across a choice, each of whose blocks must list them.
+const MOST_WAITING: usize = 64;
 
 /// A procedure that makes the value of a term.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -37,6 +39,11 @@ impl Lowering<'_> {
         }
     }
 
+    /// Whether so many words are waiting that a choice should be a call, which has no blocks.
+    pub(super) fn is_crowded(&self) -> bool {
+        self.scope.computed.len() > MOST_WAITING
+    }
+
     /// The procedure for a term, and what to lend it. It may leave temporary slots.
     pub(super) fn outline(
         &mut self,
@@ -48,6 +55,10 @@ impl Lowering<'_> {
             TermKind::Call(helper, arguments) => {
                 let (body, eager) = self.specialise(helper, &arguments);
                 (body, Some(helper), eager)
+            }
+            _ if self.is_crowded() => {
+                let (body, parts) = self.without_computed_parts(term);
+                (body, None, parts)
             }
             _ => (term, None, FxHashMap::default()),
         };
@@ -62,6 +73,31 @@ impl Lowering<'_> {
         }
         let outlined = Outlined { body, of_type: of_type.clone(), manner, helper };
         (self.procedure(Job::Term(outlined)), self.code.lend(&words))
+    }
+
+    /// The term with a new variable for each part whose words are at hand, and those parts.
+    fn without_computed_parts(&mut self, term: Term) -> (Term, FxHashMap<Variable, Term>) {
+        let (mut replacements, mut parts) = (FxHashMap::default(), FxHashMap::default());
+        let (mut pending, mut seen) = (vec![term], FxHashSet::default());
+        while let Some(next) = pending.pop() {
+            let operands = self.analysis.terms[next].operands().to_vec();
+            if operands.is_empty() || !seen.insert(next) {
+                continue;
+            }
+            let is_computed = |of_type: &Type| {
+                let mut words = 0..self.layout.width(of_type).max(1);
+                words.all(|index| self.scope.computed.contains_key(&(next, index)))
+            };
+            match self.analysis.type_of(next).filter(is_computed) {
+                Some(of_type) => {
+                    let variable = self.analysis.new_variable(&of_type);
+                    replacements.insert(next, self.analysis.terms.variable(variable));
+                    parts.insert(variable, next);
+                }
+                None => pending.extend(operands),
+            }
+        }
+        (self.analysis.terms.substitute(term, &mut replacements), parts)
     }
 
     /// The helper's body, and the arguments to compute for it. One that may fail, and that the
