@@ -12,6 +12,7 @@ mod files;
 mod haskell;
 mod janus;
 mod library;
+mod limits;
 mod machines;
 mod manual;
 mod performance;
