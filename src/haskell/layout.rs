@@ -89,7 +89,10 @@ impl<'a> Layout<'a> {
     fn block(self, items: Vec<Doc<'a>>) -> Doc<'a> {
         let arena = self.arena;
         if !self.in_braces {
-            return arena.concat(items.into_iter().map(|item| arena.hardline() + item)).nest(2);
+            // The deepest items do not indent their own later lines, which would then end them.
+            let hang = if self.inner().in_braces { 2 } else { 0 };
+            let lines = items.into_iter().map(|item| arena.hardline() + item.nest(hang));
+            return arena.concat(lines).nest(2);
         }
         let items = arena.line() + arena.intersperse(items, self.text(";") + arena.line());
         (self.text(" {") + self.indent(items) + " }").group()

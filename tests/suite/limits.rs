@@ -66,6 +66,15 @@ fn long_runs_of_ranges_are_told_apart() {
     }
 }
 
+/// The checker cuts them into runs, each of which is printed inside the one before.
+#[test]
+fn long_runs_of_guards_are_printed() {
+    for name in ["range guards", "else-if chain"] {
+        let printed = capped("transform", &shape(name, 600), &["f"]).succeeds();
+        assert!(printed.contains("y + 599") && printed.contains("- 599"), "{name}");
+    }
+}
+
 #[test]
 fn a_long_ring_of_tail_calls_is_checked_once() {
     let ring = |clause: fn(usize, usize) -> String| lines(1000, |n| clause(n, (n + 1) % 1000));
