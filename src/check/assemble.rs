@@ -8,7 +8,7 @@ use super::fault::{self, Refusal};
 use super::graph::Node;
 use super::instances::{Checker, Instance, Quality};
 use super::shapes::Shape;
-use crate::core::{self, StateId};
+use crate::core::{self, StateId, Step, StepKind};
 use crate::program::FunctionId;
 
 /// After so many rounds of finding more edges, the cycles that they lead into become edges whole.
@@ -72,11 +72,27 @@ pub(super) fn assemble(
             last.map_err(|second| if needs_context { second.refusal } else { refusal })?
         }
     };
-    if instance.body == graph.body && checker.library.shapes.of(&graph, graph.body) == Shape::NEVER
+    if instance.body == graph.body
+        && (checker.library.shapes.of(&graph, graph.body) == Shape::NEVER
+            || always_recurs(&assembled.function, id))
     {
         return Err(fault::never_returns(&checker.library, instance.function).into());
     }
     Ok(assembled)
+}
+
+/// Whether every way through the function calls it again, now that its dead clauses are gone.
+fn always_recurs(function: &core::Function, id: core::FunctionId) -> bool {
+    let recurs =
+        |step: &Step| matches!(step.kind, StepKind::Call { function, .. } if function == id);
+    let (mut pending, mut reached) = (vec![StateId::ENTRY], FxHashSet::default());
+    while let Some(state) = pending.pop() {
+        if reached.insert(state) {
+            let rules = function.states[state].leaving.iter().map(|&rule| &function.rules[rule]);
+            pending.extend(rules.filter(|it| !it.steps.iter().any(recurs)).map(|it| it.to.state));
+        }
+    }
+    !reached.contains(&StateId::EXIT)
 }
 
 struct Setback {

@@ -5,6 +5,8 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 use super::fault::{self, Fault};
 use super::graph::{Arm, Fact, Graph, Node, NodeKind, Select, Test};
 use super::library::Library;
@@ -21,6 +23,8 @@ const MOST_RIVALS: usize = 32;
 /// How many failed tests, and how many values of calls among them, a branch keeps in mind.
 const MOST_PREMISES: usize = 1024;
 const MOST_FAILED_CALLS: usize = 64;
+/// How many tests of read-only values are carried past a cut, to find the branches that they rule out.
+const MOST_SETTLED: usize = 8;
 /// Keeping a fact for a branch counts as this many steps of comparing.
 const STEPS_PER_FACT: usize = 4;
 
@@ -100,11 +104,26 @@ impl Branching {
     /// That this branch is the one taken.
     pub fn premise(&self, library: &mut Library, branch: &Branch) -> Premise {
         let terms = &mut library.terms;
-        let denials = branch.rivals.iter().map(|&rival| terms.not(self.branches[rival].condition));
-        let conditions: Vec<_> = [branch.condition].into_iter().chain(denials).collect();
-        let conditions = tightest(terms, &conditions);
+        let rivals = branch.rivals.iter().map(|&rival| self.branches[rival].condition);
+        let conditions = chosen_over(terms, branch.condition, rivals);
         Premise { symbols: self.symbols.clone(), condition: terms.all(conditions) }
     }
+}
+
+/// That `condition` holds, and none of `rivals` does.
+fn chosen_over(
+    terms: &mut Terms,
+    condition: Term,
+    rivals: impl Iterator<Item = Term>,
+) -> Vec<Term> {
+    let own: FxHashSet<_> = terms.conjuncts(condition).into_iter().collect();
+    // A shared test may be about a value that is lost, and would take the whole denial with it.
+    let denials = rivals.map(|rival| {
+        let rest = terms.all(terms.conjuncts(rival).into_iter().filter(|part| !own.contains(part)));
+        terms.not(rest)
+    });
+    let conditions: Vec<_> = [condition].into_iter().chain(denials).collect();
+    tightest(terms, &conditions)
 }
 
 /// The branches of `body`, as a function of the `known` and the `consumed` nodes.
@@ -128,6 +147,8 @@ struct Flattener<'a, 'p> {
     index: Index,
     /// Whether this list starts after a cut, and has taken no arm yet.
     resuming: bool,
+    /// What the branches before the cut showed of the read-only values.
+    settled: Vec<Term>,
     tried: usize,
     /// The work of comparing, beyond what `index` has counted.
     steps: usize,
@@ -142,7 +163,7 @@ impl Path {
     fn learn(&mut self, graph: &Graph, guard: Node, truth: bool) {
         let mut pending = vec![(guard, truth)];
         let forgets_calls = !truth && self.facts.len() >= MOST_FAILED_CALLS;
-        let mut seen = rustc_hash::FxHashSet::default();
+        let mut seen = FxHashSet::default();
         while let Some((node, truth)) = pending.pop() {
             match (&graph[node], truth) {
                 _ if !seen.insert(node) => {}
@@ -180,6 +201,7 @@ impl<'a, 'p> Flattener<'a, 'p> {
             library,
             graph,
             resuming: false,
+            settled: vec![],
             tried: 0,
             steps: 0,
         }
@@ -223,8 +245,9 @@ impl<'a, 'p> Flattener<'a, 'p> {
             if let Some(state) = state {
                 let denials: Vec<_> = gaps.iter().map(|&gap| self.library.terms.not(gap)).collect();
                 let condition = self.library.terms.all([condition].into_iter().chain(denials));
-                self.cut((node, select), position, path, condition, &state)?;
-                return Ok(all_covered);
+                return Ok(
+                    self.cut((node, select), position, path, condition, &state)? && all_covered
+                );
             }
             let own = own.ok_or_else(|| fault::guard_needs_call(self.library, self.graph, arm))?;
             if position == start || select.arms[position - 1].tests != arm.tests {
@@ -271,27 +294,15 @@ impl<'a, 'p> Flattener<'a, 'p> {
     ) -> Option<Vec<Node>> {
         let graph = self.graph;
         let first_guard = arms[0].guard.filter(|_| arms[0].tests.is_empty());
-        let mut pending: Vec<_> = scrutinees.iter().map(|&node| (node, true)).collect();
-        pending.extend(first_guard.map(|guard| (guard, false)));
-        // A call that a read-only term could make is still better made once, if it is matched on.
-        let (mut calls, mut seen) = (vec![], rustc_hash::FxHashSet::default());
-        while let Some((node, matched)) = pending.pop() {
-            if !seen.insert(node) || self.values.is_leaf(node) {
-                continue;
-            }
-            let computable = self.values.term(self.library, node).is_some();
-            let onward = |matched| graph.strict_operands(node).iter().map(move |&o| (o, matched));
-            match graph[node] {
-                NodeKind::Construct(..) => pending.extend(onward(matched)),
-                _ if computable && !matched => {}
-                NodeKind::Invoke { .. } | NodeKind::Select(_) | NodeKind::Expect(..) => {
-                    calls.push(node);
-                }
-                _ => pending.extend(onward(false)),
-            }
-        }
-        if let ([], Some(guard)) = (&calls[..], first_guard) {
-            calls = self.calls_shared_with_results(guard, arms);
+        let mut calls = self.calls_needed_by(scrutinees, true);
+        if let Some(guard) = first_guard {
+            // Once these are made, the rest of the guard may need only to read what they return.
+            let shared = self.calls_shared_with_results(guard, arms);
+            calls.extend(if shared.is_empty() {
+                self.calls_needed_by(&[guard], false)
+            } else {
+                shared
+            });
         }
         if calls.is_empty() {
             return None;
@@ -320,8 +331,32 @@ impl<'a, 'p> Flattener<'a, 'p> {
         roots.into_iter().any(is_made).then_some(state)
     }
 
-    /// The calls that a guard may not get as far as, but that every arm makes for its result. They
-    /// may as well come first.
+    /// The calls that are made whenever `nodes` are evaluated. One that a read-only term could make
+    /// counts only if it `is_matched` on, since it is then better made once.
+    fn calls_needed_by(&mut self, nodes: &[Node], is_matched: bool) -> Vec<Node> {
+        let graph = self.graph;
+        let mut pending: Vec<_> = nodes.iter().map(|&node| (node, is_matched)).collect();
+        let (mut calls, mut seen) = (vec![], FxHashSet::default());
+        while let Some((node, matched)) = pending.pop() {
+            if !seen.insert(node) || self.values.is_leaf(node) {
+                continue;
+            }
+            let computable = self.values.term(self.library, node).is_some();
+            let onward = |matched| graph.strict_operands(node).iter().map(move |&o| (o, matched));
+            match graph[node] {
+                NodeKind::Construct(..) => pending.extend(onward(matched)),
+                _ if computable && !matched => {}
+                NodeKind::Invoke { .. } | NodeKind::Select(_) | NodeKind::Expect(..) => {
+                    calls.push(node);
+                }
+                _ => pending.extend(onward(false)),
+            }
+        }
+        calls
+    }
+
+    /// The calls in a guard that every arm makes for its result. They may as well come first, even
+    /// if the guard would not get as far as them.
     fn calls_shared_with_results(&mut self, guard: Node, arms: &[Arm]) -> Vec<Node> {
         let (graph, values, library) = (self.graph, &mut self.values, &mut *self.library);
         if values.term(library, guard).is_some() {
@@ -339,6 +374,7 @@ impl<'a, 'p> Flattener<'a, 'p> {
         calls
     }
 
+    /// Adds one branch for all the arms from `position` on, unless none of them can be taken.
     fn cut(
         &mut self,
         (node, select): (Node, &'a Select),
@@ -346,12 +382,12 @@ impl<'a, 'p> Flattener<'a, 'p> {
         path: Path,
         condition: Term,
         state: &[Node],
-    ) -> Result<(), Fault> {
-        let span = self.graph.span(node);
+    ) -> Result<bool, Fault> {
+        let (span, settled) = (self.graph.span(node), self.settled_by(condition));
         let mut rest =
             Flattener::new(self.library, self.graph, self.branching.known(), state, span);
         rest.values = rest.values.with_facts(&path.facts);
-        (rest.resuming, rest.tried) = (true, self.tried);
+        (rest.resuming, rest.tried, rest.settled) = (true, self.tried, settled);
         rest.steps = self.steps + self.index.steps();
         let mut onward = Path::inheriting(&path.facts);
         if state.iter().all(|&node| self.values.is_leaf(node)) {
@@ -361,8 +397,27 @@ impl<'a, 'p> Flattener<'a, 'p> {
         rest.arms((node, select), position, onward, Term::TRUE)?;
         self.tried = rest.tried;
         self.steps = rest.steps + rest.index.steps() - self.index.steps();
+        if rest.branching.branches.is_empty() {
+            return Ok(false);
+        }
         let outcome = Outcome::Cut(Rc::new(rest.branching));
-        self.add(path, condition, span, outcome)
+        self.add(path, condition, span, outcome).map(|()| true)
+    }
+
+    /// The latest that is known of the read-only values, once a branch with `condition` is taken.
+    fn settled_by(&mut self, condition: Term) -> Vec<Term> {
+        let (terms, branching) = (&mut self.library.terms, &self.branching);
+        if branching.known().is_empty() {
+            return vec![];
+        }
+        let rivals: Vec<_> = self.index.overlapping(terms, condition).collect();
+        let rivals = rivals.into_iter().map(|rival| branching.branches[rival].condition);
+        let mut settled = chosen_over(terms, condition, rivals);
+        settled.retain(|&it| {
+            let parts = terms.subterms([it]);
+            branching.consumed().iter().all(|(_, symbol)| !parts.contains(symbol))
+        });
+        settled.into_iter().chain(self.settled.iter().copied()).take(MOST_SETTLED).collect()
     }
 
     fn add(
@@ -385,7 +440,8 @@ impl<'a, 'p> Flattener<'a, 'p> {
             return Err(fault::too_much_comparing(span, most));
         }
         let denials = rivals.iter().rev().map(|&rival| terms.not(branches[rival].condition));
-        let chosen: Vec<_> = [condition].into_iter().chain(denials).collect();
+        let mut chosen: Vec<_> = [condition].into_iter().chain(denials).collect();
+        chosen.extend(&self.settled);
         if self.index.ask(terms, &chosen) {
             self.index.add(terms, condition);
             branches.push(Branch { path, condition, rivals, span, outcome });

@@ -115,3 +115,43 @@ keptSum (a, b) = (c + a, c)
 -- case: unitAgain ; (1,()) ==> [(1,())]
 unitAgain :: (Int, ()) -> [(Int, ())]
 unitAgain (n, u) = [case (n, u) of (m, ()) -> (m, ())]
+
+-- A guard chooses among the results of calls, and needs one of them only in some cases.
+-- case: choosyGuard ; ([1],[2]) ==> Left ([2],[3])
+-- case: choosyGuard ; ([],[2]) ==> Right ([],[3])
+choosyGuard :: ([Int], [Int]) -> Either ([Int], [Int]) ([Int], [Int])
+choosyGuard (xs, ys)
+  | (case as of { [] -> as; _ -> bs }) == [3] = Left (as, bs)
+  | otherwise = Right (as, bs)
+  where
+    as = raise xs
+    bs = raise ys
+
+-- Only the read-only argument tells two branches apart, under a guard on a value that is lost.
+-- case: underGuard ; [5] ; [1] ==> 0
+-- case: underGuard ; [] ; [1] ==> 0
+-- fails: underGuard ; [] ; [2]
+underGuard :: [Int] -> [Int] -> Int
+underGuard ks xs = case () of
+    _ | ys == [2] -> case ks of { _ : _ -> 0; _ -> 0 }
+  where ys = raise xs
+
+-- An earlier clause rules out a branch that is chosen after a call.
+-- case: ruledOut ; 0 ; [] ==> []
+-- case: ruledOut ; 3 ; [] ==> []
+-- case: ruledOut ; 0 ; [1] ==> [2]
+ruledOut :: Int -> [Int] -> [Int]
+ruledOut k xs | k /= 0 = xs
+ruledOut k xs = case raise xs of
+  [] | k < 1 -> []
+  [] -> []
+  y : ys -> y : ys
+
+-- An `if` consumes a list whole, and reads its tail, which is also in the result.
+-- case: lentPart ; [1,2] ==> ([2],[3,2])
+-- case: lentPart ; [1] ==> ([],[1])
+lentPart :: [Int] -> ([Int], [Int])
+lentPart xs@(_ : rest) = (rest, if rest /= [] then addFirst (firstOr0 rest) xs else xs)
+  where
+    firstOr0 ys = case ys of { y : _ -> y; [] -> 0 }
+    addFirst k (y : ys) = y + k : ys

@@ -90,6 +90,22 @@ impl Scheduler<'_, '_> {
         })
     }
 
+    /// Lets a `case` that could not be undone read those parts of its arguments that are at hand.
+    pub(super) fn lend_parts(&mut self) -> bool {
+        let mut progress = false;
+        for root in self.held.open.keys().filter(|root| !self.kept_calls.contains_key(root)) {
+            if let Some((parts, arguments)) =
+                self.parts.get_mut(root).zip(self.frontiers.get_mut(root))
+            {
+                let before = arguments.len();
+                arguments
+                    .extend(parts.extract_if(.., |part| self.held.values.held(*part).is_some()));
+                progress |= arguments.len() > before;
+            }
+        }
+        progress
+    }
+
     fn push_call(&mut self, root: Node, arguments: &[Node], callee: Callee, output: Pattern) {
         let (library, held) = (&mut self.checker.library, &mut self.held);
         let having = |consumed| {
@@ -187,12 +203,17 @@ impl Scheduler<'_, '_> {
         outcome.map_err(|refusal| called_here(&self.checker.library, refusal))
     }
 
-    /// What the branch knows of `nodes` and their parts.
+    /// What the branch knows of `nodes` and their parts. It leaves out that one is a part of
+    /// another, since a part that is only lent must not go into the whole.
     fn facts_within(&self, nodes: &[Node]) -> Vec<Test> {
         let (mut pending, mut facts) = (nodes.to_vec(), vec![]);
+        let own: FxHashSet<_> = nodes.iter().collect();
         while let Some(node) = pending.pop() {
             if let Some(fact) = self.held.values.fact(node) {
                 if let Fact::Made(_, fields) = fact {
+                    if fields.iter().any(|field| own.contains(field)) {
+                        continue;
+                    }
                     pending.extend(fields);
                 }
                 facts.push((node, fact.clone()));

@@ -60,6 +60,8 @@ struct Scheduler<'a, 'p> {
     held: Held,
     /// The arguments of each `case` that becomes a function.
     frontiers: FxHashMap<Node, Vec<Node>>,
+    /// The parts of those arguments that it mentions too.
+    parts: FxHashMap<Node, Vec<Node>>,
     hoisted_unshared: bool,
     /// Why each call could not be undone, and which of its arguments were at hand then.
     refusals: FxHashMap<Node, (Vec<bool>, Refusal)>,
@@ -79,6 +81,7 @@ impl<'a, 'p> Scheduler<'a, 'p> {
         let plain = values();
         let sure = graph.evaluated(results, |node| plain.is_leaf(node));
         let (mut frontiers, mut hoisted_unshared) = (FxHashMap::default(), false);
+        let mut parts = FxHashMap::default();
         let (library, mut effort) = (&mut checker.library, sure.len());
         let mut inputs = |root: Node| {
             let select = graph.negations.get(&root).copied().unwrap_or(root);
@@ -105,9 +108,14 @@ impl<'a, 'p> Scheduler<'a, 'p> {
             hoisted_unshared |= !frontier.iter().all(|&node| is_shared(node));
             let leaves = frontier.iter().copied().filter(|&node| plain.is_leaf(node));
             let bare = Values::new(graph.clone(), branch.span).with_leaves(leaves);
-            let frontier = bare.essential(library, frontier);
-            frontiers.insert(root, frontier.clone());
-            frontier
+            let essential = bare.essential(library, frontier.clone());
+            let is_part = |node: &Node| {
+                matches!(graph[*node], NodeKind::Field(..))
+                    && essential.binary_search(node).is_err()
+            };
+            parts.insert(root, frontier.into_iter().filter(is_part).collect());
+            frontiers.insert(root, essential.clone());
+            essential
         };
         let held = Held::new(values().given(branching.known()), results, &mut inputs);
         // A value that a pattern has fixed may have to be undone, though no result needs it.
@@ -126,6 +134,7 @@ impl<'a, 'p> Scheduler<'a, 'p> {
             task,
             held,
             frontiers,
+            parts,
             hoisted_unshared,
             refusals,
             kept_calls,
@@ -152,7 +161,8 @@ impl<'a, 'p> Scheduler<'a, 'p> {
                 || self.use_equality()
                 || self.undo_calls(false)
                 || self.use_test()
-                || self.undo_copy_of_call();
+                || self.undo_copy_of_call()
+                || self.lend_parts();
             if !progress {
                 return Err(self.explain(&goals));
             }
