@@ -307,7 +307,12 @@ impl<'a, 'p> Flattener<'a, 'p> {
         if calls.is_empty() {
             return None;
         }
-        let sure = graph.evaluated(&calls, |node| self.values.is_leaf(node));
+        // A `case` among them may read what another call returns, if the results need that anyway.
+        let is_leaf = |node| self.values.is_leaf(node);
+        let read = &graph.reached(&calls, is_leaf) & &graph.evaluated_by_all(arms, is_leaf);
+        let mut first = calls.clone();
+        first.extend(read.into_iter().filter(|&node| !graph.nodes[node].pure));
+        let sure = graph.evaluated(&first, is_leaf);
         let consumed = self.branching.consumed().iter().map(|&(node, _)| node);
         let values = Values::new(graph.clone(), arms[0].span)
             .given(self.branching.known())
@@ -359,18 +364,19 @@ impl<'a, 'p> Flattener<'a, 'p> {
     /// if the guard would not get as far as them.
     fn calls_shared_with_results(&mut self, guard: Node, arms: &[Arm]) -> Vec<Node> {
         let (graph, values, library) = (self.graph, &mut self.values, &mut *self.library);
-        if values.term(library, guard).is_some() {
-            return vec![];
-        }
+        let is_readable = values.term(library, guard).is_some();
         let sure = graph.evaluated_by_all(arms, |node| values.is_leaf(node));
-        let mut calls = graph.nearest(&[guard], |node| {
+        let mut is_open =
+            |node| !values.is_leaf(node) && (is_readable || values.term(library, node).is_none());
+        let is_shared = |node| {
             let is_call = matches!(
                 graph[node],
                 NodeKind::Invoke { .. } | NodeKind::Select(_) | NodeKind::Expect(..)
             );
-            is_call && sure.contains(&node) || values.term(library, node).is_some()
-        });
-        calls.retain(|&node| values.term(library, node).is_none());
+            is_call && sure.contains(&node) && !(is_readable && graph.nodes[node].constant)
+        };
+        let mut calls = graph.nearest(&[guard], |node| is_shared(node) || !is_open(node));
+        calls.retain(|&node| is_open(node));
         calls
     }
 

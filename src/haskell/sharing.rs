@@ -69,6 +69,12 @@ impl Sharing {
                 TermKind::Operate(..) if dropped.contains(&term) && as_value == 0 => true,
                 // A reader can undo a `case` only if it tests the very value that is kept.
                 TermKind::Operate(..) if as_value > 0 && tested.contains(&term) => true,
+                // Likewise if that value is what gives a dropped operand back.
+                TermKind::Operate(..)
+                    if all > 1 && operands.iter().any(|it| dropped.contains(it)) =>
+                {
+                    true
+                }
                 // `| n + 1 /= 0 = n + 1` is easier to read than a name for the sum.
                 TermKind::Operate(..) if operands.iter().all(is_plain) => as_value > 1,
                 _ => all > 1,

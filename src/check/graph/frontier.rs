@@ -12,6 +12,8 @@ pub(in crate::check) enum Hoisting {
     Shared,
     /// All but those that only its choice needs, however many bindings away.
     Needed,
+    /// All, and the values that it matches on too.
+    Matched,
 }
 
 impl Graph {

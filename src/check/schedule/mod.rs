@@ -14,7 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::branches::{Branch, Branching, Premise};
 use super::fault::Refusal;
-use super::graph::{Graph, Hoisting, Node, NodeKind, Select};
+use super::graph::{Arm, Graph, Hoisting, Node, NodeKind, Select};
 use super::instances::{Callee, Checker};
 use super::library::Library;
 use super::values::Values;
@@ -44,9 +44,9 @@ pub(super) struct Schedule {
 
 pub(super) fn schedule(checker: &mut Checker, task: Task) -> Result<Schedule, Refusal> {
     let mut first = Scheduler::new(checker, task, Hoisting::All);
-    let (outcome, may_differ) = (first.run(), first.hoisted_unshared);
+    let (outcome, may_differ) = (first.run(), first.hoisting_matters);
     match outcome {
-        Err(refusal) if may_differ => [Hoisting::Shared, Hoisting::Needed]
+        Err(refusal) if may_differ => [Hoisting::Shared, Hoisting::Needed, Hoisting::Matched]
             .into_iter()
             .find_map(|hoisting| Scheduler::new(checker, task, hoisting).run().ok())
             .ok_or(refusal),
@@ -62,7 +62,8 @@ struct Scheduler<'a, 'p> {
     frontiers: FxHashMap<Node, Vec<Node>>,
     /// The parts of those arguments that it mentions too.
     parts: FxHashMap<Node, Vec<Node>>,
-    hoisted_unshared: bool,
+    /// Whether some `case` has a computed value that may be evaluated inside it or outside.
+    hoisting_matters: bool,
     /// Why each call could not be undone, and which of its arguments were at hand then.
     refusals: FxHashMap<Node, (Vec<bool>, Refusal)>,
     /// The calls that were undone from a copy, and which of their arguments were at hand then.
@@ -80,14 +81,17 @@ impl<'a, 'p> Scheduler<'a, 'p> {
         };
         let plain = values();
         let sure = graph.evaluated(results, |node| plain.is_leaf(node));
-        let (mut frontiers, mut hoisted_unshared) = (FxHashMap::default(), false);
+        let (mut frontiers, mut hoisting_matters) = (FxHashMap::default(), false);
         let mut parts = FxHashMap::default();
         let (library, mut effort) = (&mut checker.library, sure.len());
         let mut inputs = |root: Node| {
             let select = graph.negations.get(&root).copied().unwrap_or(root);
-            let NodeKind::Select(Select { arms, .. }) = &graph[select] else {
+            let NodeKind::Select(Select { arms, scrutinees, .. }) = &graph[select] else {
                 return graph.operands(root).to_vec();
             };
+            let mut matched =
+                graph.nearest(scrutinees, |node| !matches!(graph[node], NodeKind::Construct(..)));
+            matched.retain(|&node| !graph.nodes[node].constant);
             let needed = (hoisting == Hoisting::Needed).then(|| {
                 let elsewhere = graph.reached(results, |node| node == root || plain.is_leaf(node));
                 &elsewhere | &graph.evaluated_by_all(arms, |node| plain.is_leaf(node))
@@ -98,14 +102,20 @@ impl<'a, 'p> Scheduler<'a, 'p> {
                 Some(needed) => needed.contains(&node),
                 None => graph.is_used_outside(node, select),
             };
-            let ready = |node: Node| {
-                plain.is_leaf(node)
-                    || sure.contains(&node)
-                        && !graph.nodes[node].constant
-                        && (hoisting == Hoisting::All || is_shared(node))
+            let is_sure = |node| sure.contains(&node) && !graph.nodes[node].constant;
+            let ready = |node: Node| match hoisting {
+                _ if plain.is_leaf(node) => true,
+                Hoisting::All => is_sure(node),
+                Hoisting::Shared | Hoisting::Needed => is_sure(node) && is_shared(node),
+                Hoisting::Matched => is_sure(node) || matched.contains(&node),
             };
-            let frontier = graph.frontier(graph.operands(select), ready, |node| plain.fact(node));
-            hoisted_unshared |= !frontier.iter().all(|&node| is_shared(node));
+            let mentioned = match hoisting {
+                Hoisting::Matched => arms.iter().flat_map(Arm::nodes).collect(),
+                _ => graph.operands(select).to_vec(),
+            };
+            let frontier = graph.frontier(&mentioned, ready, |node| plain.fact(node));
+            hoisting_matters |=
+                frontier.iter().chain(&matched).any(|&it| !plain.is_leaf(plain.root(it)));
             let leaves = frontier.iter().copied().filter(|&node| plain.is_leaf(node));
             let bare = Values::new(graph.clone(), branch.span).with_leaves(leaves);
             let essential = bare.essential(library, frontier.clone());
@@ -118,9 +128,10 @@ impl<'a, 'p> Scheduler<'a, 'p> {
             essential
         };
         let held = Held::new(values().given(branching.known()), results, &mut inputs);
-        // A value that a pattern has fixed may have to be undone, though no result needs it.
+        // A value that a pattern or a guard has fixed may have to be undone, though no result needs it.
         let tests = &branch.path.facts[branch.path.inherited..];
         let mut pending: Vec<_> = tests.iter().map(|&(subject, _)| subject).collect();
+        pending.extend(branch.path.equalities.iter().flat_map(|&(left, right)| [left, right]));
         let mut seen = FxHashSet::default();
         while let Some(root) = pending.pop().map(|node| plain.root(node)) {
             if !plain.is_leaf(root) && !sure.contains(&root) && seen.insert(root) {
@@ -135,7 +146,7 @@ impl<'a, 'p> Scheduler<'a, 'p> {
             held,
             frontiers,
             parts,
-            hoisted_unshared,
+            hoisting_matters,
             refusals,
             kept_calls,
             tail_callee: None,
