@@ -18,6 +18,8 @@ use crate::stack::deep;
 /// How many calls one description may look into, and how many branches each may have.
 const MOST_UNFOLDINGS: usize = 16;
 const MOST_UNFOLDED_BRANCHES: usize = 12;
+/// What a call shows is left out if it has more terms than this, since code may have to test it.
+const LARGEST_UNFOLDING: usize = 300;
 
 /// How hard to look. Each level adds to the one before.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -238,7 +240,10 @@ impl<'a, 'p> Description<'a, 'p> {
             inputs = graph.parameters.iter().map(|&parameter| inner.partial(parameter)).collect();
             self.unfoldings = inner.unfoldings;
         }
-        self.conditions.push(self.library.terms.any(cases));
+        let condition = self.library.terms.any(cases);
+        if self.library.terms.subterms([condition]).len() <= LARGEST_UNFOLDING {
+            self.conditions.push(condition);
+        }
         for ((&argument, known), input) in arguments.iter().zip(known).zip(inputs) {
             if ends.len() == 1 && known.is_none() && input != self.library.unknown {
                 self.bind(argument, input);
