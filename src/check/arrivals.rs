@@ -167,11 +167,17 @@ impl Draft {
 
     /// The ordinary tail calls whose exit tests overlap another's, with their callees.
     pub fn unclear_tail_calls(&self, exits: &ExitTests) -> Vec<(TailCall, FunctionId)> {
-        let tail_call = |&branch: &usize| match self.arrivals[StateId::EXIT][branch].ending {
+        let arrivals = &self.arrivals[StateId::EXIT];
+        let tail_call = |branch: usize| match arrivals[branch].ending {
             Ending::TailCall { call, callee, .. } => Some((call, callee)),
             _ => None,
         };
-        exits.unclear.iter().filter_map(tail_call).collect()
+        // A call of itself has the results of other branches. If it seems not to, it has none.
+        let is_unclear = |branch: &usize| {
+            matches!(arrivals[*branch].ending, Ending::TailCall { is_itself: true, .. })
+                || exits.unclear.binary_search(branch).is_ok()
+        };
+        (0..arrivals.len()).filter(is_unclear).filter_map(tail_call).collect()
     }
 
     pub fn finish(mut self, library: &mut Library, exits: ExitTests) -> Result<Assembled, Refusal> {

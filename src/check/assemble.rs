@@ -7,6 +7,7 @@ use super::calls::tail_calls_within;
 use super::fault::{self, Refusal};
 use super::graph::Node;
 use super::instances::{Checker, Instance, Quality};
+use super::library::Library;
 use super::shapes::Shape;
 use crate::core::{self, StateId, Step, StepKind};
 use crate::program::FunctionId;
@@ -49,6 +50,16 @@ pub(super) enum Plan {
     Calls,
     /// All, so that branches may be told apart by what they pass on.
     Joins,
+}
+
+impl Plan {
+    /// Whether branches may meet in `callee` without making a loop, since its calls back to the
+    /// instance's function stay ordinary calls.
+    pub fn joins_at(self, library: &Library, instance: &Instance, callee: FunctionId) -> bool {
+        self == Plan::Joins
+            && instance.context.is_none()
+            && library.tails.only_leads_back(callee, instance.function)
+    }
 }
 
 pub(super) fn assemble(
@@ -127,15 +138,23 @@ fn attempt(
         let is_checked = unclear.iter().any(|call| looping(&call));
         let mut callers = FxHashMap::<FunctionId, usize>::default();
         unclear.iter().for_each(|&(_, callee)| *callers.entry(callee).or_default() += 1);
+        let joins =
+            |&&(_, callee): &&(TailCall, FunctionId)| plan.joins_at(library, instance, callee);
         let more: Vec<_> = match plan {
             Plan::Shared => unclear.iter().filter(|it| looping(it) || callers[&it.1] > 1).collect(),
             Plan::Loops => unclear.iter().filter(looping).collect(),
             Plan::Calls => vec![],
+            // The call that leads back from a join may be clear once all its callers are edges.
+            Plan::Joins if unclear.iter().any(|it| joins(&it)) => {
+                unclear.iter().filter(joins).collect()
+            }
             Plan::Joins => unclear.iter().collect(),
         };
         // Without a start to tell them from, its own tail calls cannot be a loop.
         let re_enters = |&&(_, callee): &&(TailCall, FunctionId)| {
-            instance.context.is_none() && library.tails.share_cycle(instance.function, callee)
+            instance.context.is_none()
+                && library.tails.share_cycle(instance.function, callee)
+                && !plan.joins_at(library, instance, callee)
         };
         if more.iter().any(re_enters) {
             return Err(setback(Refusal::of(vec![])));

@@ -361,18 +361,19 @@ impl<'a, 'p> Builder<'a, 'p> {
         }
         self.tail_calls_matter = true;
         let library = &mut self.checker.library;
+        let is_join = self.plan.joins_at(library, self.instance, callee);
         let mut read_only =
             Values::new(graph.clone(), task.branch.span).given(task.branching.known());
         let known = arguments.iter().enumerate().map(|(position, &argument)| {
-            let changes = library.changing.contains(&(callee, position));
+            let changes = !is_join && library.changing.contains(&(callee, position));
             read_only.term(library, argument).filter(|_| !changes)
         });
         let mut known: Vec<_> = known.collect();
-        if !library.tails.in_cycle(callee) && known.iter().all(Option::is_some) {
+        if (is_join || !library.tails.in_cycle(callee)) && known.iter().all(Option::is_some) {
             // Only a value that is passed on can tell this edge from another.
             known.iter_mut().rev().take(1).for_each(|last| *last = None);
         }
-        let is_entry = !library.tails.share_cycle(graph.function, callee);
+        let is_entry = is_join || !library.tails.share_cycle(graph.function, callee);
         let (_, results) = partition(arguments, &known);
         let to = self.loop_state(callee, known)?;
         let edge = schedule(self.checker, Task { results: &results, ..task })

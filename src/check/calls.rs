@@ -62,6 +62,13 @@ impl Calls {
         self.group[one.index()] == self.group[other.index()] && self.in_cycle(one)
     }
 
+    /// Whether `join` is in a cycle only by calling `function`.
+    pub fn only_leads_back(&self, join: FunctionId, function: FunctionId) -> bool {
+        join != function
+            && self.share_cycle(join, function)
+            && self.callees(join).all(|it| it == function || !self.share_cycle(join, it))
+    }
+
     pub fn leads_to_cycle(&self, function: FunctionId) -> bool {
         self.tainted[function.index()]
     }

@@ -155,3 +155,131 @@ lentPart xs@(_ : rest) = (rest, if rest /= [] then addFirst (firstOr0 rest) xs e
   where
     firstOr0 ys = case ys of { y : _ -> y; [] -> 0 }
     addFirst k (y : ys) = y + k : ys
+
+-- A value that every branch returns reads the argument of the call that chooses the branch.
+-- case: readBeforeCall ; [1,2] ==> [2,2]
+readBeforeCall :: [Int] -> [Int]
+readBeforeCall [] = []
+readBeforeCall (x : xs) = case readBeforeCall xs of
+    [] -> [y]
+    z : zs -> y : z : zs
+  where y = x + (if xs == [] then 0 else 1)
+
+-- The same, where a guard on the result of the call stands between.
+-- case: readUnderGuard ; (1,[2]) ==> [2,3]
+-- fails: readUnderGuard ; (1,[])
+readUnderGuard :: (Int, [Int]) -> [Int]
+readUnderGuard (x, xs) = case raise xs of
+  ys | ys /= [] -> x + (if xs == [2] then 1 else 0) : ys
+
+-- A scrutinee reads a list that is at hand again only after its `case` is undone.
+-- case: lateScrutinee ; (1,[5]) ==> (6,[6],[])
+lateScrutinee :: (Int, [Int]) -> (Int, [Int], [Int])
+lateScrutinee (x, xs) = (a, b, zs)
+  where
+    (ys, zs) = halves xs
+    (a, b) = case x + (case xs of { y : _ -> y; [] -> 0 }) of
+      0 -> (0, ys)
+      n -> (n, ys)
+
+halves :: [Int] -> ([Int], [Int])
+halves [] = ([], [])
+halves (x : xs) = (x + 1 : zs, ys)
+  where (ys, zs) = halves xs
+
+-- A scrutinee reads the result of a call in one case only.
+-- case: sometimesRead ; (1,(2,[3])) ==> (1,(6,[4]))
+sometimesRead :: (Int, (Int, [Int])) -> (Int, (Int, [Int]))
+sometimesRead (k, (x, xs)) = case (if k == 1 then x + (case ys of { y : _ -> y; [] -> 0 }) else x) of
+    n | n /= k -> (k, (n, ys))
+  where ys = raise xs
+
+-- A guard gives a value back through an `if`.
+-- case: chosenEqual ; (1,3) ==> 1
+-- fails: chosenEqual ; (1,4)
+chosenEqual :: (Int, Int) -> Int
+chosenEqual (k, x) | (if k > 0 then x - 2 else x + 2) == k = k
+
+-- A guard tests the outcome of a `case` that both branches return.
+-- case: testedOutcome ; 4 ; 240 ==> 256
+testedOutcome :: Int -> Int -> Int
+testedOutcome r v = if r - y <= 0 then y else y
+  where
+    y = case v + (if r + r /= 2 then r * r else negate r) of
+      256 -> case r of { 4 -> 256; _ -> 256 }
+      p -> p
+
+-- Branches meet in a function that calls theirs again, with a shorter read-only list.
+-- case: meetAgain ; [1,2] ; Left 3 ==> Left 6
+-- case: meetAgain ; [1,2] ; Right (True,1) ==> Right (True,1)
+meetAgain :: [Int] -> Either Int (Bool, Int) -> Either Int (Bool, Int)
+meetAgain ks@(k : _) (Left a) = onward ks (Left (a + k))
+meetAgain ks@(_ : _) (Right (True, n)) = onward ks (Right (True, n))
+meetAgain ks@(_ : _) (Right (False, n)) = onward ks (Right (False, n))
+meetAgain [] v = v
+
+onward :: [Int] -> Either Int (Bool, Int) -> Either Int (Bool, Int)
+onward (_ : ks) v = meetAgain ks v
+
+-- A guard always holds, so that its clause hides all of the next one's values.
+-- case: alwaysGuard ; 'a' ; ([1],[2]) ==> ([1],[2])
+alwaysGuard :: Char -> ([Int], [Int]) -> ([Int], [Int])
+alwaysGuard 'z' (x : xs, ys) | 6 : ys /= [8, 3] = (x : xs, ys)
+alwaysGuard _ ([], ys) = ([], ys)
+alwaysGuard c (x : xs, ys) = (x : xs', ys')
+  where (xs', ys') = alwaysGuard c (xs, ys)
+
+-- The inverse gets one operand of `xor` back by comparing it with the result.
+-- case: xorWithCopy ; 5 ==> (5,0)
+xorWithCopy :: Int -> (Int, Int)
+xorWithCopy x = (y, x `xor` y)
+  where y = if False then x else x
+
+-- A loop goes on after a call that only reads a part of its state.
+-- case: checkedRounds ; ([1,2],[3]) ==> ([2,1],[3])
+checkedRounds :: ([Int], [Int]) -> ([Int], [Int])
+checkedRounds (xs, ks) = go (xs, ks, [])
+  where
+    go ([], ks, acc) = (acc, ks)
+    go (x : xs, ks, acc) = case padded ks [] of
+      [] -> go (xs, ks, x : acc)
+    padded [] ys = ys
+    padded (_ : ks) ys = raise (padded ks ys)
+
+-- A `case` on a condition gives back what a guard would.
+-- case: matchedCondition ; (False,True) ==> Left (True,True)
+-- case: matchedCondition ; (True,False) ==> Right (False,True)
+matchedCondition :: (Bool, Bool) -> Either (Bool, Bool) (Bool, Bool)
+matchedCondition (a, b) = case not a of
+    True -> Left (b, either)
+    False -> Right (b, either)
+  where either = if a then True else b
+
+-- A guard before a call rules out a branch after it.
+-- case: ruledOutByValue ; [2,5] ==> [2,6]
+ruledOutByValue :: [Int] -> [Int]
+ruledOutByValue (x : xs)
+  | x == 2 = if x < 9 || ys == [] then x : ys else x : ys
+  | otherwise = x : ys
+  where ys = raise xs
+
+-- An `if` consumes a number, and reads a half of it that is also in the result.
+-- case: lentHalf ; 6 ==> (7,3)
+lentHalf :: Int -> (Int, Int)
+lentHalf n = (if half == 3 then n + 1 else n, half)
+  where half = n `div` 2
+
+-- Every arm needs a binding that reads a call, but only one arm returns what the call gives.
+-- case: unhoisted ; [1] ==> Just (Left (2,[2]))
+unhoisted :: [Int] -> Maybe (Either (Int, [Int]) (Int, [Int]))
+unhoisted xs = Just (if True then Left (n, ys) else Right (n, xs))
+  where
+    ys = raise xs
+    n = case () of { _ | True -> (case ys of { y : _ -> y; [] -> 0 }); _ -> 0 }
+
+-- A recursive call is sure to fail, which the printed loop must show going backward.
+-- case: doomedRound ; 9 ; [] ==> []
+-- fails backward: doomedRound ; 3 ; [1]
+doomedRound :: Int -> [Int] -> [Int]
+doomedRound _ (x : xs) = x : doomedRound 8 xs
+doomedRound k [] | k >= 9 = []

@@ -14,6 +14,8 @@ pub(in crate::check) enum Hoisting {
     Needed,
     /// All, and the values that it matches on too.
     Matched,
+    /// None, so that an arm may make a call before a binding that only reads its result.
+    None,
 }
 
 impl Graph {
@@ -39,6 +41,42 @@ impl Graph {
         let mut seen = FxHashSet::default();
         self.nearest(roots, |node| seen.insert(node) && stop(node));
         seen
+    }
+
+    /// Of all that `roots` may need, what is a source or may need one.
+    pub fn dependents(
+        &self,
+        roots: &[Node],
+        is_source: impl Fn(Node) -> bool,
+        stop: impl Fn(Node) -> bool,
+    ) -> FxHashSet<Node> {
+        let mut reached: Vec<_> = self.reached(roots, &stop).into_iter().collect();
+        reached.sort_unstable();
+        let mut found = FxHashSet::default();
+        for node in reached {
+            if is_source(node)
+                || !stop(node) && self.operands(node).iter().any(|it| found.contains(it))
+            {
+                found.insert(node);
+            }
+        }
+        found
+    }
+
+    /// What `arms` mention and what they give, looking into each result that is a choice itself.
+    pub fn opened(&self, arms: &[Arm], stop: impl Fn(Node) -> bool) -> (Vec<Node>, Vec<Node>) {
+        let (mut pending, mut seen): (Vec<_>, _) = (arms.iter().collect(), FxHashSet::default());
+        let (mut mentioned, mut results) = (vec![], vec![]);
+        while let Some(arm) = pending.pop() {
+            mentioned.extend(arm.tests.iter().map(|test| test.0).chain(arm.guard));
+            match &self[arm.result] {
+                _ if !seen.insert(arm.result) => {}
+                NodeKind::Select(inner) if !stop(arm.result) => pending.extend(&inner.arms),
+                _ => results.push(arm.result),
+            }
+        }
+        mentioned.extend(&results);
+        (mentioned, results)
     }
 
     /// The nodes nearest to `roots` for which `stop` holds, oldest first.

@@ -46,10 +46,12 @@ pub(super) fn schedule(checker: &mut Checker, task: Task) -> Result<Schedule, Re
     let mut first = Scheduler::new(checker, task, Hoisting::All);
     let (outcome, may_differ) = (first.run(), first.hoisting_matters);
     match outcome {
-        Err(refusal) if may_differ => [Hoisting::Shared, Hoisting::Needed, Hoisting::Matched]
-            .into_iter()
-            .find_map(|hoisting| Scheduler::new(checker, task, hoisting).run().ok())
-            .ok_or(refusal),
+        Err(refusal) if may_differ => {
+            [Hoisting::Shared, Hoisting::Needed, Hoisting::Matched, Hoisting::None]
+                .into_iter()
+                .find_map(|hoisting| Scheduler::new(checker, task, hoisting).run().ok())
+                .ok_or(refusal)
+        }
         outcome => outcome,
     }
 }
@@ -60,7 +62,7 @@ struct Scheduler<'a, 'p> {
     held: Held,
     /// The arguments of each `case` that becomes a function.
     frontiers: FxHashMap<Node, Vec<Node>>,
-    /// The parts of those arguments that it mentions too.
+    /// What else it mentions: parts of those arguments, and values computed from them.
     parts: FxHashMap<Node, Vec<Node>>,
     /// Whether some `case` has a computed value that may be evaluated inside it or outside.
     hoisting_matters: bool,
@@ -105,6 +107,7 @@ impl<'a, 'p> Scheduler<'a, 'p> {
             let is_sure = |node| sure.contains(&node) && !graph.nodes[node].constant;
             let ready = |node: Node| match hoisting {
                 _ if plain.is_leaf(node) => true,
+                Hoisting::None => false,
                 Hoisting::All => is_sure(node),
                 Hoisting::Shared | Hoisting::Needed => is_sure(node) && is_shared(node),
                 Hoisting::Matched => is_sure(node) || matched.contains(&node),
@@ -119,16 +122,13 @@ impl<'a, 'p> Scheduler<'a, 'p> {
             let leaves = frontier.iter().copied().filter(|&node| plain.is_leaf(node));
             let bare = Values::new(graph.clone(), branch.span).with_leaves(leaves);
             let essential = bare.essential(library, frontier.clone());
-            let is_part = |node: &Node| {
-                matches!(graph[*node], NodeKind::Field(..))
-                    && essential.binary_search(node).is_err()
-            };
+            let is_part = |node: &Node| essential.binary_search(node).is_err();
             parts.insert(root, frontier.into_iter().filter(is_part).collect());
             frontiers.insert(root, essential.clone());
             essential
         };
         let held = Held::new(values().given(branching.known()), results, &mut inputs);
-        // A value that a pattern or a guard has fixed may have to be undone, though no result needs it.
+        // What a pattern or a guard has fixed may have to be undone, though no result needs it.
         let tests = &branch.path.facts[branch.path.inherited..];
         let mut pending: Vec<_> = tests.iter().map(|&(subject, _)| subject).collect();
         pending.extend(branch.path.equalities.iter().flat_map(|&(left, right)| [left, right]));
