@@ -60,6 +60,12 @@ impl Refusal {
         &self.0
     }
 
+    /// Whether it has every fault of `other`, so that the attempt behind it has helped with none.
+    pub fn repeats(&self, other: &Refusal) -> bool {
+        let own: FxHashSet<_> = self.0.iter().map(Fault::identity).collect();
+        other.0.iter().all(|fault| own.contains(&fault.identity()))
+    }
+
     fn amend(self, amend: impl Fn(Diagnostic) -> Diagnostic, placed: bool) -> Refusal {
         let each = self.0.iter().cloned().map(|fault| match fault.placed {
             true => fault,

@@ -235,7 +235,9 @@ impl<'p> Checker<'p> {
                 }
                 (Ok(old), Ok(new)) if old.quality <= new.quality => Ok(old),
                 (_, Ok(new)) => Ok(callee(new, &state, witnesses)),
-                (Err(_), Err(refusal)) if self.library.tails.leads_to_cycle(function) => {
+                (Err(old), Err(refusal))
+                    if self.library.tails.leads_to_cycle(function) && !refusal.repeats(&old) =>
+                {
                     Err(refusal)
                 }
                 (old, Err(_)) => old,

@@ -8,7 +8,7 @@
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 
-use super::{Pattern, Step, Term, Variable};
+use super::{Cause, Pattern, Step, Term, Variable};
 use crate::program;
 use crate::source::Span;
 
@@ -159,6 +159,15 @@ impl Rule {
         match end {
             End::From => &self.from,
             End::To => &self.to,
+        }
+    }
+
+    /// Why a run fails when `rival` accepts what this rule has built at `end`.
+    pub fn claimed_by(&self, rival: &Rule, end: End) -> Cause {
+        // The start of a loop states its caller's promise as a clause, but its rivals are results.
+        match [self, rival].map(|it| it.side(end).choice) {
+            [Choice::Clause, Choice::Clause] => Cause::NotChosen,
+            _ => Cause::Overlap { rival: rival.span },
         }
     }
 

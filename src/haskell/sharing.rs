@@ -5,7 +5,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::branch::{Branch, Value};
 use super::shapes::{Shapes, is_constant};
 use crate::core::{Term, TermKind, Terms};
+use crate::program::Type;
 use crate::stack::deep;
+
+/// The most fields, at any depth, of a value that is written out at each use for its type's sake.
+const MOST_REPEATED: usize = 32;
 
 #[derive(Clone, Copy, Default)]
 struct Uses {
@@ -121,10 +125,36 @@ impl Sharing {
 
 fn is_always_written_out(term: Term, terms: &Terms) -> bool {
     match &terms[term] {
-        TermKind::Construct(_, fields) => fields.iter().all(|&it| terms[it].operands().is_empty()),
+        TermKind::Construct(_, fields) => {
+            fields.iter().all(|&it| terms[it].operands().is_empty())
+                || has_open_type(term, terms, &mut { MOST_REPEATED })
+        }
         TermKind::Is(..) | TermKind::Field(..) => true,
         other => other.operands().is_empty(),
     }
+}
+
+/// Whether a small value such as `Left (Just 1)` may stand at two types, which a name could not.
+fn has_open_type(term: Term, terms: &Terms, budget: &mut usize) -> bool {
+    let TermKind::Construct(id, fields) = &terms[term] else { return false };
+    let constructor = &terms.types.constructors[*id];
+    let mut is_fixed = vec![false; terms.types.data[constructor.data].parameters.len()];
+    for (&field, of_type) in fields.iter().zip(&constructor.fields) {
+        *budget = budget.saturating_sub(1);
+        if *budget == 0 {
+            return false;
+        }
+        let mut pending = vec![of_type];
+        pending.retain(|_| !has_open_type(field, terms, budget));
+        while let Some(next) = pending.pop() {
+            match next {
+                Type::Parameter(position) => is_fixed[*position as usize] = true,
+                Type::Data(_, arguments) => pending.extend(arguments.iter()),
+                Type::Int | Type::Char => {}
+            }
+        }
+    }
+    *budget > 0 && is_fixed.contains(&false)
 }
 
 fn resolve(branch: &mut Branch, each: &mut impl FnMut(Term) -> Term) {

@@ -196,11 +196,7 @@ impl<'a> Machine<'a> {
         self.build(&side.patterns)?;
         for rival in side.rivals.iter().map(|&rival| &function.rules[rival]) {
             if self.accepts(rival, end)? {
-                let cause = match side.choice {
-                    Choice::Clause => Cause::NotChosen,
-                    Choice::Result => Cause::Overlap { rival: rival.span },
-                };
-                return Err(Stop::failed(rule.span, cause));
+                return Err(Stop::failed(rule.span, rule.claimed_by(rival, end)));
             }
         }
         if self.strict {

@@ -283,3 +283,26 @@ unhoisted xs = Just (if True then Left (n, ys) else Right (n, xs))
 doomedRound :: Int -> [Int] -> [Int]
 doomedRound _ (x : xs) = x : doomedRound 8 xs
 doomedRound k [] | k >= 9 = []
+
+-- One constant stands at two types, so the printed program cannot name it.
+-- case: twoTypes ; 1 ==> (Left (Just 2),Left (Just 2),1)
+twoTypes :: Int -> (Either (Maybe Int) Bool, Either (Maybe Int) Char, Int)
+twoTypes n = (Left (Just 2), Left (Just 2), n)
+
+-- A round of a loop is narrower than its start, so it is the start that gets the check.
+-- case: checkedStart ; ([0,3],1,[]) ==> [Right 3,Left 0,Left 1]
+-- fails: checkedStart ; ([],0,[]) ==> run-time check
+checkedStart :: ([Int], Int, [Either Int Int]) -> [Either Int Int]
+checkedStart (xs, k, old) = go (xs, Left k : old)
+  where
+    go ([], acc) = acc
+    go (0 : xs, acc) = go (xs, Left 0 : acc)
+    go (x : xs, acc) = go (xs, Right x : acc)
+
+-- A binding reads two arguments of the call that chooses the branch, and one of them is kept.
+-- case: keptArgument ; (1,[2]) ==> (1,[3],4)
+keptArgument :: (Int, [Int]) -> (Int, [Int], Int)
+keptArgument (k, xs) = case raise (k : xs) of
+    [y] | y == k + 1 -> (k, [], n)
+    y : z : zs | y == k + 1 -> (k, z : zs, n)
+  where n = if xs == [2] then k + 3 else k

@@ -68,7 +68,7 @@ impl Flattener<'_, '_> {
         let state = state_after(&first, &roots);
 
         // Going backward, an argument of the calls is not at hand until they are undone. So what
-        // reads one comes before them, if no arm has then any more use for it.
+        // reads one comes before them, if that leaves the arms with fewer such arguments.
         let is_argument = |node: &Node| read.contains(node) && !first.contains(node);
         let arguments: FxHashSet<_> = state.iter().copied().filter(is_argument).collect();
         if arguments.is_empty() {
@@ -90,7 +90,7 @@ impl Flattener<'_, '_> {
         });
         first.extend(early);
         let other = state_after(&first, &mentioned);
-        if other.iter().any(|node| arguments.contains(node)) { state } else { other }
+        if arguments.iter().all(|node| other.contains(node)) { state } else { other }
     }
 
     /// The calls that are made whenever `nodes` are evaluated. One that a read-only term could make

@@ -10,7 +10,7 @@ use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::row::{Ground, Row};
-use crate::core::{Cause, Choice, End, Failure, Function, RuleId, Term};
+use crate::core::{Cause, End, Failure, Function, RuleId, Term};
 use crate::layout::Layout;
 use crate::lower::builder::Key;
 use crate::lower::term::{Analysis, Condition};
@@ -173,10 +173,7 @@ impl Planner<'_, '_> {
             let challenger =
                 self.challengers.get(&rival)?.iter().find(|rule| !inside.contains(rule))?;
             let challenger = &self.function.rules[*challenger];
-            let cause = match challenger.side(self.end).choice {
-                Choice::Clause => Cause::NotChosen,
-                Choice::Result => Cause::Overlap { rival: self.function.rules[rival].span },
-            };
+            let cause = challenger.claimed_by(&self.function.rules[rival], self.end);
             Some(Failure { span: challenger.span, cause })
         })
     }
