@@ -9,6 +9,11 @@ use super::{Block, BlockId, Gate, Link, Operand, Procedure, Test, Value};
 use crate::source::Span;
 
 impl Link {
+    /// Whether control that comes from one of its arms may have to fail.
+    pub fn is_checked(&self) -> bool {
+        matches!(self, Link::Fork { holds, fails, .. } if holds.check.or(fails.check).is_some())
+    }
+
     /// The blocks at the other ends of its edges: for a fork, the arm that holds comes first.
     pub fn blocks(&self) -> std::iter::Flatten<std::array::IntoIter<Option<BlockId>, 2>> {
         let blocks = match self {

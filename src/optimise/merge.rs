@@ -54,11 +54,14 @@ fn absorb_successors(procedure: &mut Procedure, block: BlockId) -> bool {
     changed
 }
 
-/// If `split`'s arms are empty and join at once, they agree on every run, so one will do.
+/// If `split`'s arms are empty, unchecked and join at once, they agree on every run, so one will do.
 fn remove_diamond(procedure: &mut Procedure, split: BlockId) -> bool {
     let Link::Fork { holds, fails, .. } = procedure.blocks[split].tail.link else { return false };
     let Some((join, order)) = passage(procedure, holds.block) else { return false };
-    if passage(procedure, fails.block) != Some((join, order)) {
+    let links = [&procedure.blocks[split].tail.link, &procedure.blocks[join].head.link];
+    if links.iter().any(|it| it.is_checked())
+        || passage(procedure, fails.block) != Some((join, order))
+    {
         return false;
     }
     procedure.blocks[split].tail.link = Link::Plain(holds.block);

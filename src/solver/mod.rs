@@ -13,6 +13,8 @@ mod linear;
 mod tests;
 mod words;
 
+use rustc_hash::FxHashSet;
+
 pub(crate) use bounds::tightest;
 pub(crate) use defined::Definedness;
 pub(crate) use index::Index;
@@ -45,7 +47,10 @@ fn solve(terms: &mut Terms, conditions: &[Term]) -> (bool, usize) {
 
 /// True only if `conclusion` is never false while `premise` is true.
 pub(crate) fn implies(terms: &mut Terms, premise: Term, conclusion: Term) -> bool {
-    let denial = terms.not(conclusion);
+    let given: FxHashSet<_> = terms.conjuncts(premise).into_iter().collect();
+    let news = terms.conjuncts(conclusion).into_iter().filter(|part| !given.contains(part));
+    let news = terms.all(news);
+    let denial = terms.not(news);
     !possible(terms, &[premise, denial])
 }
 
@@ -61,6 +66,11 @@ impl Solver<'_> {
     fn search(&mut self, mut facts: Facts, mut claims: Vec<Claim>) -> bool {
         loop {
             let Ok(mut choices) = self.settle(&mut facts, claims) else { return false };
+            // Splitting on the choices that come first could use up all the fuel before this shows.
+            let open: FxHashSet<_> = choices.iter().copied().collect();
+            if choices.iter().any(|&(choice, truth)| open.contains(&(choice, !truth))) {
+                return false;
+            }
             let Some((choice, truth)) = choices.pop().filter(|_| self.fuel > 0) else {
                 return true;
             };

@@ -306,3 +306,43 @@ keptArgument (k, xs) = case raise (k : xs) of
     [y] | y == k + 1 -> (k, [], n)
     y : z : zs | y == k + 1 -> (k, z : zs, n)
   where n = if xs == [2] then k + 3 else k
+
+-- A guard under a pattern reads a call that every alternative returns.
+-- case: guardUnderPattern ; [] ; [1] ==> Left [2]
+-- case: guardUnderPattern ; [7] ; [1] ==> Right [2]
+guardUnderPattern :: [Int] -> [Int] -> Either [Int] [Int]
+guardUnderPattern ks xs = case ks of
+    [] | ys /= [] -> Left ys
+    _ -> Right ys
+  where ys = raise xs
+
+-- A guard before a call gives back a value that is dropped after it.
+-- case: equalBeforeCall ; (6,4,[1]) ==> Left (2,[2])
+equalBeforeCall :: (Int, Int, [Int]) -> Either (Int, [Int]) Int
+equalBeforeCall (a, b, xs)
+  | b == d * d = case raise xs of
+      [] -> Right d
+      y : ys -> Left (d, y : ys)
+  where d = a - b
+
+-- A guard fixes the value of a `not`.
+-- case: fixedNegation ; False ==> 'f'
+fixedNegation :: Bool -> Char
+fixedNegation b
+  | not b == True = 'f'
+  | not b == False = 't'
+
+data Wider = Blank | Cell Int [Int] | Other Int Wider deriving (Eq, Show)
+
+-- Each branch leaves its word as it is, so that nothing remains but the check of the constructor.
+-- case: relabel ; [1,2] ==> Cell 1 [2]
+-- fails backward: relabel ; Other 0 Blank
+-- case: narrowAgain ; Cell 1 [2] ==> [1,2]
+-- fails: narrowAgain ; Other 0 Blank
+relabel :: [Int] -> Wider
+relabel [] = Blank
+relabel (x : xs) = Cell x xs
+
+narrowAgain :: Wider -> [Int]
+narrowAgain Blank = []
+narrowAgain (Cell x xs) = x : xs

@@ -16,16 +16,15 @@ impl Flattener<'_, '_> {
         path: &Path,
     ) -> Option<Vec<Node>> {
         let graph = self.graph;
-        let first_guard = arms[0].guard.filter(|_| arms[0].tests.is_empty());
         let mut calls = self.calls_needed_by(scrutinees, true);
-        if let Some(guard) = first_guard {
+        let is_sure = arms[0].tests.is_empty();
+        if let Some(guard) = arms[0].guard
+            && (is_sure || calls.is_empty() && self.values.term(self.library, guard).is_none())
+        {
             // Once these are made, the rest of the guard may need only to read what they return.
             let shared = self.calls_shared_with_results(guard, arms);
-            calls.extend(if shared.is_empty() {
-                self.calls_needed_by(&[guard], false)
-            } else {
-                shared
-            });
+            let needs_own = shared.is_empty() && is_sure;
+            calls.extend(if needs_own { self.calls_needed_by(&[guard], false) } else { shared });
         }
         if calls.is_empty() {
             return None;

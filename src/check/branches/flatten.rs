@@ -173,6 +173,10 @@ impl<'a, 'p> Flattener<'a, 'p> {
         if state.iter().all(|&node| self.values.is_leaf(node)) {
             // Nothing is computed yet, so all that the path says is still to be used.
             onward = path.clone();
+        } else {
+            let mut is_kept = |side| rest.values.term(rest.library, side).is_some();
+            let equalities = path.equalities.iter().filter(|it| is_kept(it.0) && is_kept(it.1));
+            onward.equalities = equalities.copied().collect();
         }
         rest.arms((node, select), position, onward, Term::TRUE)?;
         self.tried = rest.tried;

@@ -279,7 +279,7 @@ fn can_be_undone(graph: &Graph, values: &Values, node: Node) -> bool {
     use Operator::*;
     match graph[node] {
         NodeKind::Operate(operator, _) if !values.is_leaf(node) => {
-            matches!(operator, Add | Subtract | Xor | Negate | Complement)
+            matches!(operator, Add | Subtract | Xor | Negate | Complement | Not)
         }
         _ => true,
     }
