@@ -1,13 +1,9 @@
 //! Shortens the lives of words that are zero, since a free register is a zero and need not be moved.
 //!
 //! On an arm where a word has been tested to be zero, it is destroyed and made anew. Every zero is
-//! then made as late, and destroyed as early, as its block allows. No instruction comes of this.
+//! then made as late, and destroyed as early, as is safe. No instruction comes of this.
 
-use rustc_hash::FxHashMap;
-
-use crate::flowchart::{
-    Block, Link, Operand, Operation, OperationKind, Procedure, Relation, Value,
-};
+use crate::flowchart::{Link, Operand, Operation, OperationKind, Procedure, Relation};
 
 pub(super) fn shorten(procedure: &mut Procedure) {
     for _ in 0..2 {
@@ -31,23 +27,8 @@ pub(super) fn shorten(procedure: &mut Procedure) {
                 ];
                 block.body.splice(0..0, kinds.map(|kind| Operation { kind, span }));
             }
-            delay_zeros(&mut procedure.blocks[id]);
+            procedure.blocks[id].delay_zeros();
         }
         procedure.invert();
     }
-}
-
-/// Moves each making of a zero to just before the first operation that mentions it.
-fn delay_zeros(block: &mut Block) {
-    let mut waiting = FxHashMap::<Value, Operation>::default();
-    let body = Vec::with_capacity(block.body.len());
-    for operation in std::mem::replace(&mut block.body, body) {
-        if let OperationKind::Create { value, constant: 0 } = operation.kind {
-            waiting.insert(value, operation);
-        } else {
-            operation.visit(|_, value| block.body.extend(waiting.remove(value)));
-            block.body.push(operation);
-        }
-    }
-    block.body.extend(block.tail.values.iter().filter_map(|value| waiting.remove(value)));
 }

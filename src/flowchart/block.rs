@@ -1,10 +1,11 @@
 //! Blocks, and the joins and splits between them.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use cranelift_entity::entity_impl;
 
-use super::{Operand, Operation, Value};
+use super::{Direction, Operand, Operation, OperationKind, Value};
 use crate::core::Failure;
 use crate::source::Span;
 
@@ -97,5 +98,24 @@ impl Block {
         std::mem::swap(&mut self.head, &mut self.tail);
         self.body.reverse();
         self.body.iter_mut().for_each(Operation::invert);
+    }
+
+    /// Moves each making of a zero to just before the first operation that mentions it or may stop a
+    /// backward run. Until such a run has passed its checks, the word need not be zero.
+    pub fn delay_zeros(&mut self) {
+        let mut waiting = BTreeMap::<Value, Operation>::new();
+        let body = Vec::with_capacity(self.body.len());
+        for operation in std::mem::replace(&mut self.body, body) {
+            if let OperationKind::Create { value, constant: 0 } = operation.kind {
+                waiting.insert(value, operation);
+                continue;
+            }
+            operation.visit(|_, value| self.body.extend(waiting.remove(value)));
+            if operation.guards(Direction::Backward) {
+                self.body.extend(std::mem::take(&mut waiting).into_values());
+            }
+            self.body.push(operation);
+        }
+        self.body.extend(self.tail.values.iter().filter_map(|value| waiting.remove(value)));
     }
 }

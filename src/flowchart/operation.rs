@@ -206,6 +206,15 @@ impl Change {
 }
 
 impl Operation {
+    /// Whether a run in `direction` may fail here.
+    pub fn guards(&self, direction: Direction) -> bool {
+        match self.kind {
+            OperationKind::Check { direction: own, .. } => own != direction.opposite(),
+            OperationKind::Call { .. } => true,
+            _ => false,
+        }
+    }
+
     pub fn invert(&mut self) {
         use OperationKind::*;
         self.kind = match std::mem::replace(&mut self.kind, Watch(Watchlist::default())) {

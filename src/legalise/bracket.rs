@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::code::{Code, nothing};
 use crate::flowchart::{
-    BlockId, Change, Gate, Link, Operation, OperationKind, Procedure, Source, Value,
+    Block, BlockId, Change, Gate, Link, Operation, OperationKind, Procedure, Source, Value,
 };
 
 /// A bracket over more operations and blocks than this is left alone, to keep the search linear.
@@ -59,21 +59,10 @@ impl Stretch {
     }
 }
 
-/// Moves each `Create` of 0 down to the value's first use, and each such `Destroy` up to the last.
+/// Moves each `Create` of 0 towards the value's first use, and each such `Destroy` towards the last.
 pub(super) fn tighten(procedure: &mut Procedure) {
     for _creates_and_destroys in 0..2 {
-        for block in procedure.blocks.values_mut() {
-            let mut waiting = FxHashMap::default();
-            for operation in std::mem::take(&mut block.body) {
-                if let OperationKind::Create { value, constant: 0 } = operation.kind {
-                    waiting.insert(value, operation);
-                    continue;
-                }
-                operation.visit(|_, value| block.body.extend(waiting.remove(value)));
-                block.body.push(operation);
-            }
-            block.body.extend(block.tail.values.iter().filter_map(|value| waiting.remove(value)));
-        }
+        procedure.blocks.values_mut().for_each(Block::delay_zeros);
         procedure.invert();
     }
 }

@@ -1,6 +1,6 @@
 //! Drops the checks and forks that facts decide, and moves other checks to where they run least.
 
-use super::convoy::{guards, needs_guards};
+use super::convoy::needs_guards;
 use super::facts::Analysis;
 use super::{Context, prune};
 use crate::core::Failure;
@@ -20,7 +20,7 @@ pub(super) fn decide(procedure: &mut Procedure, context: Context) -> bool {
         let mut is_reached = true;
         procedure.blocks[id].body.retain_mut(|operation| {
             let is_proved = is_reached
-                && guards(operation, Direction::Forward)
+                && operation.guards(Direction::Forward)
                 && matches!(operation.kind, OperationKind::Check { test, .. } if facts.decide(test, context) == Some(true));
             is_reached = is_reached && facts.pass(operation, context).is_some();
             changed |= is_proved;
@@ -42,7 +42,7 @@ pub(super) fn decide(procedure: &mut Procedure, context: Context) -> bool {
             _ => continue,
         };
         // If the check must stay for backward runs, the other arm pays twice.
-        let stays = guards(&procedure.blocks[join].body[check.index], Direction::Backward);
+        let stays = procedure.blocks[join].body[check.index].guards(Direction::Backward);
         let spoils = procedure.is_bare_edge(other) && depths[other] >= depths[proved];
         if !(spoils || stays && depths[other] >= depths[proved]) {
             check.hoist(procedure, join, other);
@@ -69,7 +69,7 @@ pub(super) struct Opening {
 
 impl Opening {
     pub fn of(block: &Block, context: Context) -> Option<Opening> {
-        let index = block.body.iter().position(|it| guards(it, Direction::Forward))?;
+        let index = block.body.iter().position(|it| it.guards(Direction::Forward))?;
         let OperationKind::Check { mut test, failure, .. } = block.body[index].kind else {
             return None;
         };

@@ -16,26 +16,15 @@ use crate::program::Operator;
 /// The most operations that move together.
 const LONGEST_CONVOY: usize = 24;
 
-/// Whether a run in `direction` may fail here.
-pub(super) fn guards(operation: &Operation, direction: Direction) -> bool {
-    match operation.kind {
-        OperationKind::Check { direction: own, .. } => own != direction.opposite(),
-        OperationKind::Call { .. } => true,
-        _ => false,
-    }
-}
-
 /// Whether a run in `direction` relies here on the guards that it has passed, or is to report
 /// their failures before this one's.
 pub(super) fn needs_guards(operation: &Operation, direction: Direction) -> bool {
     use OperationKind::*;
     match operation.kind {
-        Destroy { .. } | Load { .. } | Free { .. } | Unpack { .. } => {
-            direction == Direction::Forward
-        }
-        Create { .. } | Store { .. } | Allocate { .. } | Pack { .. } => {
-            direction == Direction::Backward
-        }
+        // A cell that is reused is there to be filled only once its old constructor is checked.
+        Load { .. } | Store { .. } => true,
+        Destroy { .. } | Free { .. } | Unpack { .. } => direction == Direction::Forward,
+        Create { .. } | Allocate { .. } | Pack { .. } => direction == Direction::Backward,
         Update { change, .. } => match change.source() {
             None | Some(Source::Operand(_)) => false,
             Some(Source::Truth(test)) => test.narrow,
@@ -106,7 +95,7 @@ impl Convoy {
         self.read.extend(operation.read());
         self.exposed.extend(exposed(operation));
         self.words.extend(word_of(operation));
-        self.guards_forward |= guards(operation, Direction::Forward);
+        self.guards_forward |= operation.guards(Direction::Forward);
         self.needs_backward_guards |= needs_guards(operation, Direction::Backward);
     }
 
@@ -123,7 +112,7 @@ impl Convoy {
             || word_of(later).is_some_and(touches)
             || exposed(later).iter().any(|cell| self.words.iter().any(|word| word.0 == *cell))
             || self.guards_forward && needs_guards(later, Direction::Forward)
-            || self.needs_backward_guards && guards(later, Direction::Backward)
+            || self.needs_backward_guards && later.guards(Direction::Backward)
     }
 
     /// Whether the convoy can go below a split on `test`.

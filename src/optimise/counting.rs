@@ -6,7 +6,6 @@
 use revtail_isa::Target;
 
 use super::Context;
-use super::convoy::guards;
 use crate::core::Failure;
 use crate::flowchart::{
     Block, BlockId, Change, Direction, Link, Operand, Operation, OperationKind, Procedure,
@@ -232,7 +231,7 @@ impl Counter {
 
 /// The constant that the value at `place` is sure to be when a run enters `block`.
 fn constant_on_entry(block: &Block, place: usize) -> Option<i32> {
-    let mut unguarded = block.body.iter().take_while(|it| !guards(it, Direction::Forward));
+    let mut unguarded = block.body.iter().take_while(|it| !it.guards(Direction::Forward));
     unguarded.find_map(|operation| match operation.kind {
         OperationKind::Destroy { value, constant } if value == block.head.values[place] => {
             Some(constant)
@@ -243,7 +242,7 @@ fn constant_on_entry(block: &Block, place: usize) -> Option<i32> {
 
 /// The constant that `block` first checks the value at `place` to be, and how that check fails.
 fn checked_on_entry(block: &Block, place: usize) -> Option<(i32, Failure)> {
-    let first = block.body.iter().find(|it| guards(it, Direction::Forward))?;
+    let first = block.body.iter().find(|it| it.guards(Direction::Forward))?;
     let OperationKind::Check { test, failure, .. } = first.kind else { return None };
     match (test.relation, test.right) {
         (Relation::Equal, Operand::Constant(word)) if test.left == block.head.values[place] => {

@@ -4,7 +4,6 @@
 //! the same block, or in both arms of its split.
 
 use super::Context;
-use super::convoy::guards;
 use crate::flowchart::{
     Block, BlockId, Change, Direction, Link, Operand, Operation, OperationKind, Procedure, Source,
     Value,
@@ -84,7 +83,7 @@ fn opening(body: &[Operation], update: usize) -> Option<End> {
     };
     let Source::Operand(Operand::Value(original)) = source else { return None };
     let stops =
-        |&index: &usize| touches(&body[index], from) || guards(&body[index], Direction::Backward);
+        |&index: &usize| touches(&body[index], from) || body[index].guards(Direction::Backward);
     let zero = (0..update).rev().take(REACH).find(stops)?;
     (body[zero].kind == OperationKind::Create { value: from, constant: 0 }).then_some(End {
         update,
@@ -104,7 +103,7 @@ fn closing(body: &[Operation], update: usize, original: Value) -> Option<End> {
         return None;
     };
     let stops =
-        |&index: &usize| touches(&body[index], to) || guards(&body[index], Direction::Forward);
+        |&index: &usize| touches(&body[index], to) || body[index].guards(Direction::Forward);
     let zero = (update + 1..body.len()).take(REACH).find(stops)?;
     let erases = source == Source::Operand(original.into())
         && body[zero].kind == OperationKind::Destroy { value: to, constant: 0 };

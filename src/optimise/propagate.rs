@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Context;
-use super::convoy::{exposed, guards, word_of};
+use super::convoy::{exposed, word_of};
 use crate::flowchart::{
     Block, Change, Direction, Operand, Operation, OperationKind, Procedure, Source, Test, Value,
 };
@@ -92,7 +92,7 @@ fn substitute(block: &mut Block, context: Context) -> bool {
     let mut unguarded = FxHashMap::default();
     let mut changed = false;
     for operation in &mut block.body {
-        if guards(operation, Direction::Backward) {
+        if operation.guards(Direction::Backward) {
             unguarded = FxHashMap::default();
         }
         let equal = |value: Value| match made.get(&value) {

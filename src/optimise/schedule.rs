@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Context;
-use super::convoy::{Convoy, exposed, guards, word_of};
+use super::convoy::{Convoy, exposed, word_of};
 use crate::flowchart::{Direction, Operation, OperationKind, Procedure, Role, Value};
 
 /// How far a load and what depends on it are put off to meet a store.
@@ -33,7 +33,7 @@ fn drop_zero_stores(body: &mut Vec<Operation>) {
     let mut zeros = FxHashMap::default();
     let mut is_needed = vec![true; body.len()];
     for (index, operation) in body.iter().enumerate() {
-        if guards(operation, Direction::Backward) {
+        if operation.guards(Direction::Backward) {
             zeros = FxHashMap::default();
         }
         operation.read().iter().for_each(|value| _ = zeros.remove(value));
@@ -56,8 +56,20 @@ fn put_off_loads(body: &mut Vec<Operation>) {
     let mut by_value = FxHashMap::<Value, usize>::default();
     let mut by_word = FxHashMap::<(Value, i32), usize>::default();
     let mut by_cell = FxHashMap::<Value, Vec<usize>>::default();
-    for operation in std::mem::take(body) {
+    let stores =
+        body.iter().enumerate().filter(|it| matches!(it.1.kind, OperationKind::Store { .. }));
+    let last_stores: FxHashMap<_, _> =
+        stores.filter_map(|(at, it)| Some((word_of(it)?, at))).collect();
+    // Going backward, a load fills a cell that may be there only if a check has passed. The loads
+    // of words that are stored again are safe: there the word has already been fetched.
+    let mut unfenced = vec![];
+    for (index, operation) in std::mem::take(body).into_iter().enumerate() {
         let mut needed = vec![];
+        if matches!(operation.kind, OperationKind::Check { .. })
+            && operation.guards(Direction::Backward)
+        {
+            needed.append(&mut unfenced);
+        }
         operation.visit(|role, value| {
             needed.extend(by_value.remove(value));
             if role == Role::Consumed {
@@ -69,6 +81,9 @@ fn put_off_loads(body: &mut Vec<Operation>) {
         needed.extend(word_of(&operation).and_then(|word| by_word.remove(&word)));
         body.extend(needed.into_iter().filter_map(|load| loads[load].take()));
         if let OperationKind::Load { cell, offset, value } = operation.kind {
+            if last_stores.get(&(cell, offset)).is_none_or(|&store| store < index) {
+                unfenced.push(loads.len());
+            }
             by_value.insert(value, loads.len());
             by_word.insert((cell, offset), loads.len());
             by_cell.entry(cell).or_default().push(loads.len());

@@ -26,6 +26,8 @@ use crate::value::{Generator, Node, Value};
 const QUICK_BATCH: &str = "0..20";
 /// In each direction.
 const CASES: u64 = 8;
+/// A relabelling gets this many times the cases, since most of them fail at once.
+const RELABELLING_ROUNDS: u64 = 4;
 /// Each printed form of one program in this many is compiled, as well as interpreted.
 const COMPILED_FORMS: u64 = 101;
 const LIMITS: Limits = Limits { steps: 5000, words: 100_000 };
@@ -45,6 +47,8 @@ struct Counts {
     printed_forms: u64,
     broken_refused: u64,
     broken_accepted: u64,
+    narrowed_accepted: u64,
+    relabelling: Tally,
     faults: u64,
 }
 
@@ -263,13 +267,27 @@ fn try_seed(seed: u64, counts: &mut Counts) -> Result<(), Fault> {
     })?;
     counts.forward += report.forward;
     counts.backward += report.backward;
-    if let Some(site) = fastrand::Rng::with_seed(seed).choice(0..draft.sites()) {
+    let mut random = fastrand::Rng::with_seed(seed);
+    if let Some(site) = random.choice(0..draft.sites()) {
         match try_broken(&draft.broken_at(site), target, seed)? {
             true => counts.broken_accepted += 1,
             false => counts.broken_refused += 1,
         }
     }
-    Ok(())
+    // Without the clause that applies it, a function argument is no longer known to be one.
+    if let Some(text) = draft.narrowed(&mut random).filter(|it| elaborate(it).is_ok()) {
+        counts.narrowed_accepted += u64::from(try_broken(&text, target, seed)?);
+    }
+    on_program(&generate::relabelling(seed), |source, render| {
+        let (panel, mut report) =
+            (panel(source, ENTRY, target).map_err(render)?, Report::default());
+        for round in 0..RELABELLING_ROUNDS {
+            try_cases(&panel, seed ^ (round << 32), &mut report)?;
+        }
+        counts.relabelling += report.forward;
+        counts.relabelling += report.backward;
+        Ok(())
+    })
 }
 
 #[test]
@@ -297,5 +315,7 @@ fn generated_programs_keep_the_laws() {
         assert_eq!(counts.never_return, 0);
         assert!(counts.backward.inside > 0 && counts.backward.outside > 0);
         assert!(counts.broken_refused > 0 && counts.broken_accepted > 0);
+        assert!(counts.narrowed_accepted > 0);
+        assert!(counts.relabelling.inside > 0 && counts.relabelling.outside > 0);
     }
 }

@@ -346,3 +346,27 @@ relabel (x : xs) = Cell x xs
 narrowAgain :: Wider -> [Int]
 narrowAgain Blank = []
 narrowAgain (Cell x xs) = x : xs
+
+data Padded = Both Int Int | Single Int | Neither deriving (Eq, Show)
+
+-- A word that is zero for one constructor is not free for use until the constructor is checked.
+-- case: unpad ; Just 4 ==> Single 4
+-- fails backward: unpad ; Both 1 2
+-- case: unpadAll ; [Just 4,Nothing] ==> [Single 4,Neither]
+-- fails backward: unpadAll ; [Both 1 2]
+unpad :: Maybe Int -> Padded
+unpad Nothing = Neither
+unpad (Just n) = Single n
+
+unpadAll :: [Maybe Int] -> [Padded]
+unpadAll [] = []
+unpadAll (x : xs) = unpad x : unpadAll xs
+
+data Marked = Mark (Maybe Int) [Maybe Int] Marked | Unmarked deriving (Eq, Show)
+
+-- Going backward, the cell of a constant list becomes a frame, but only if the list has a cell.
+-- case: markAll ; [Nothing] ==> Mark Nothing [Nothing] Unmarked
+-- fails backward: markAll ; Mark Nothing [] Unmarked
+markAll :: [Maybe Int] -> Marked
+markAll (x : xs) | xs /= [] || x == Nothing = Mark x [Nothing] (markAll xs)
+markAll [] = Unmarked

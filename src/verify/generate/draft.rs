@@ -29,6 +29,25 @@ impl Draft {
         self.lay_out(&choose_halves(&self.marked, Some(site)))
     }
 
+    /// Without one clause of a function that has several, so that more runs fail on the way.
+    pub fn narrowed(&self, random: &mut fastrand::Rng) -> Option<String> {
+        let text = self.sound();
+        let mut items = vec![String::new()];
+        for line in text.split_inclusive('\n') {
+            items.extend((!line.starts_with(' ')).then(String::new));
+            *items.last_mut()? += line;
+        }
+        let name = |at: usize| {
+            let (name, rest) = items.get(at)?.split_once(' ')?;
+            let is_clause = !["data", "import", "newtype", "type"].contains(&name);
+            (is_clause && !rest.starts_with("::")).then_some(name)
+        };
+        let has_sibling =
+            |&at: &usize| name(at).is_some() && [name(at - 1), name(at + 1)].contains(&name(at));
+        items.remove(random.choice((1..items.len()).filter(has_sibling).collect::<Vec<_>>())?);
+        Some(items.concat())
+    }
+
     fn lay_out(&self, marked: &str) -> String {
         if !self.has_layout {
             return marked.replace('⟦', "{ ").replace('⁏', "; ").replace('⟧', " }");

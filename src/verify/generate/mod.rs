@@ -12,6 +12,7 @@ mod file;
 mod function;
 mod pattern;
 mod recipes;
+mod relabelling;
 mod step;
 mod tests;
 mod types;
@@ -21,6 +22,7 @@ use fastrand::Rng;
 pub(super) use draft::Draft;
 use expression::Helper;
 use function::{Function, Group};
+pub(super) use relabelling::relabelling;
 use types::{Data, Type};
 
 /// The function that reaches all the others.
