@@ -370,3 +370,11 @@ data Marked = Mark (Maybe Int) [Maybe Int] Marked | Unmarked deriving (Eq, Show)
 markAll :: [Maybe Int] -> Marked
 markAll (x : xs) | xs /= [] || x == Nothing = Mark x [Nothing] (markAll xs)
 markAll [] = Unmarked
+
+-- A guard reads a `case` whose inputs the branches all go on to consume.
+-- case: readCase ; (1,2,[3]) ==> Right (5,6,[4])
+readCase :: (Int, Int, [Int]) -> Either (Int, Int, [Int]) (Int, Int, [Int])
+readCase (a, b, xs) = if n < 0 then Left (n, a + n, ys) else Right (n, a + n, ys)
+  where
+    n = (case xs of { x : _ -> x; [] -> a }) + b
+    ys = raise xs

@@ -70,7 +70,12 @@ impl Flattener<'_, '_> {
         // reads one comes before them, if that leaves the arms with fewer such arguments.
         let is_argument = |node: &Node| read.contains(node) && !first.contains(node);
         let arguments: FxHashSet<_> = state.iter().copied().filter(is_argument).collect();
-        if arguments.is_empty() {
+        // If the arms can work out the results themselves, there is no need to make the calls.
+        if arguments.is_empty()
+            || !state
+                .iter()
+                .any(|&node| first.contains(&plain.root(node)) || !graph.nodes[node].pure)
+        {
             return state;
         }
         let (mentioned, results) = graph.opened(arms, is_leaf);
