@@ -19,7 +19,7 @@ use crate::stack::deep;
 const MOST_UNFOLDINGS: usize = 16;
 const MOST_UNFOLDED_BRANCHES: usize = 12;
 /// What a call shows is left out if it has more terms than this, since code may have to test it.
-const LARGEST_UNFOLDING: usize = 300;
+const LARGEST_UNFOLDING: usize = 120;
 
 /// How hard to look. Each level adds to the one before.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

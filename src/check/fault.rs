@@ -21,6 +21,8 @@ pub(super) struct Fault {
     pub wants_collision: bool,
     /// Whether it already points at a call.
     placed: bool,
+    /// Whether no calling context could help.
+    is_final: bool,
 }
 
 #[derive(Clone)]
@@ -28,7 +30,7 @@ pub(super) struct Refusal(Rc<[Fault]>);
 
 impl From<Diagnostic> for Fault {
     fn from(diagnostic: Diagnostic) -> Fault {
-        Fault { diagnostic, wants_collision: false, placed: false }
+        Fault { diagnostic, wants_collision: false, placed: false, is_final: false }
     }
 }
 
@@ -60,10 +62,10 @@ impl Refusal {
         &self.0
     }
 
-    /// Whether it has every fault of `other`, so that the attempt behind it has helped with none.
+    /// Whether the attempt behind it has helped with no fault of `other`.
     pub fn repeats(&self, other: &Refusal) -> bool {
         let own: FxHashSet<_> = self.0.iter().map(Fault::identity).collect();
-        other.0.iter().all(|fault| own.contains(&fault.identity()))
+        other.0.iter().all(|fault| fault.is_final || own.contains(&fault.identity()))
     }
 
     fn amend(self, amend: impl Fn(Diagnostic) -> Diagnostic, placed: bool) -> Refusal {
@@ -260,10 +262,10 @@ pub(super) fn inverse_lacks_argument(
 }
 
 pub(super) fn never_returns(library: &Library, function: FunctionId) -> Fault {
-    Diagnostic::error(format!("`{}` never returns", library.name(function)))
+    let error = Diagnostic::error(format!("`{}` never returns", library.name(function)))
         .at(library.program.functions[function].span, "no input gets through this to a result")
-        .help("give it a clause that ends without another call")
-        .into()
+        .help("give it a clause that ends without another call");
+    Fault { is_final: true, ..error.into() }
 }
 
 pub(super) fn no_loop(library: &Library, function: FunctionId, rounds: &[Span]) -> Fault {

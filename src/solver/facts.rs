@@ -87,6 +87,12 @@ impl Solver<'_> {
             }
             TermKind::Operate(Operator::And, both) if both[1] == Term::FALSE => Some(Term::FALSE),
             TermKind::Operate(Operator::Or, both) if both[1] == Term::TRUE => Some(Term::TRUE),
+            TermKind::Operate(Operator::Xor, outer) => [0, 1].into_iter().find_map(|side| {
+                let TermKind::Operate(Operator::Xor, inner) = &self.terms[outer[side]] else {
+                    return None;
+                };
+                Some(inner[1 - inner.iter().position(|&it| it == outer[1 - side])?])
+            }),
             TermKind::Operate(Operator::Modulo, both) => {
                 self.low_bits(both[0], self.terms.word(both[1])?.into())
             }

@@ -210,7 +210,12 @@ fn fitting_panel(source: &Elaborated, target: Target) -> Result<Panel<'_>, Vec<D
 fn try_broken(text: &str, target: Target, seed: u64) -> Result<bool, Fault> {
     on_program(text, |source, render| {
         let function = find_entry(source, ENTRY).map_err(|error| render(vec![error]))?;
-        if check::entry_point(&source.program, function, Target::Pisa).is_err() {
+        // What is broken may be dead code at one word width only.
+        let is_refused = |target| match check::entry_point(&source.program, function, target) {
+            Err(errors) => !errors.iter().any(|error| error.message.contains("does not fit")),
+            Ok(_) => false,
+        };
+        if is_refused(Target::Pisa) || is_refused(target) {
             return Ok(false);
         }
         let panel = fitting_panel(source, target).map_err(render)?;

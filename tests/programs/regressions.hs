@@ -378,3 +378,21 @@ readCase (a, b, xs) = if n < 0 then Left (n, a + n, ys) else Right (n, a + n, ys
   where
     n = (case xs of { x : _ -> x; [] -> a }) + b
     ys = raise xs
+
+-- The scrutinee adds the result of a call to a value that reads the call's argument.
+-- case: summedScrutinee ; (3,1) ==> (2,12)
+summedScrutinee :: (Int, Int) -> (Int, Int)
+summedScrutinee (a, b) = case a * a + b + c of
+    5 -> (c, 5)
+    n -> (c, n)
+  where c = countDown a
+
+countDown :: Int -> Int
+countDown n = case raise [n] of [m] -> m - 2
+
+-- Branches differ by a value that has been through `xor` twice.
+-- case: unmasked ; 6 ; 0 ==> 6
+-- case: unmasked ; 6 ; 6 ==> 0
+unmasked :: Int -> Int -> Int
+unmasked k 0 = 0 `xor` k
+unmasked k n = n `xor` k

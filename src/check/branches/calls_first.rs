@@ -29,7 +29,7 @@ impl Flattener<'_, '_> {
         if calls.is_empty() {
             return None;
         }
-        let state = self.state_after(&calls, arms, path);
+        let state = self.state_after(&calls, scrutinees, arms, path);
         let source = |&node: &Node| {
             let mut root = self.values.root(node);
             while let (NodeKind::Expect(value, _), false) = (&graph[root], calls.contains(&root)) {
@@ -45,7 +45,13 @@ impl Flattener<'_, '_> {
     }
 
     /// What `arms` need once `calls` are made, and whatever else had better come before the choice.
-    fn state_after(&mut self, calls: &[Node], arms: &[Arm], path: &Path) -> Vec<Node> {
+    fn state_after(
+        &mut self,
+        calls: &[Node],
+        scrutinees: &[Node],
+        arms: &[Arm],
+        path: &Path,
+    ) -> Vec<Node> {
         let (graph, library) = (self.graph, &mut *self.library);
         let values = || {
             Values::new(graph.clone(), arms[0].span)
@@ -83,10 +89,15 @@ impl Flattener<'_, '_> {
             NodeKind::Field(whole, ..) => plain.fact(whole).is_none() && !is_leaf(node),
             _ => false,
         };
-        let readers = graph.dependents(&results, |node| arguments.contains(&node), is_leaf);
-        let later =
-            graph.dependents(&results, |node| first.contains(&node) || is_unmatched(node), is_leaf);
-        let each = results.iter().map(|&result| graph.evaluated(&[result], is_leaf));
+        let readers = graph.dependents(&mentioned, |node| arguments.contains(&node), is_leaf);
+        let later = graph.dependents(
+            &mentioned,
+            |node| first.contains(&node) || is_unmatched(node),
+            is_leaf,
+        );
+        let each = results
+            .iter()
+            .map(|&result| graph.evaluated(&[scrutinees, &[result]].concat(), is_leaf));
         let mut early = each.fold(&readers - &later, |common, next| &common & &next);
         // A result stays where it is, since a tail call may have to be an edge of a loop.
         early.retain(|node| {
