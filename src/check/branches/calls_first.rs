@@ -29,7 +29,9 @@ impl Flattener<'_, '_> {
         if calls.is_empty() {
             return None;
         }
-        let state = self.state_after(&calls, scrutinees, arms, path);
+        let sure_guard = arms[0].guard.filter(|_| is_sure);
+        let deciding: Vec<_> = scrutinees.iter().copied().chain(sure_guard).collect();
+        let state = self.state_after(&calls, &deciding, arms, path);
         let source = |&node: &Node| {
             let mut root = self.values.root(node);
             while let (NodeKind::Expect(value, _), false) = (&graph[root], calls.contains(&root)) {
@@ -45,10 +47,11 @@ impl Flattener<'_, '_> {
     }
 
     /// What `arms` need once `calls` are made, and whatever else had better come before the choice.
+    /// `deciding` is what the choice evaluates whichever arm it takes.
     fn state_after(
         &mut self,
         calls: &[Node],
-        scrutinees: &[Node],
+        deciding: &[Node],
         arms: &[Arm],
         path: &Path,
     ) -> Vec<Node> {
@@ -95,9 +98,8 @@ impl Flattener<'_, '_> {
             |node| first.contains(&node) || is_unmatched(node),
             is_leaf,
         );
-        let each = results
-            .iter()
-            .map(|&result| graph.evaluated(&[scrutinees, &[result]].concat(), is_leaf));
+        let each =
+            results.iter().map(|&result| graph.evaluated(&[deciding, &[result]].concat(), is_leaf));
         let mut early = each.fold(&readers - &later, |common, next| &common & &next);
         // A result stays where it is, since a tail call may have to be an edge of a loop.
         early.retain(|node| {
