@@ -26,36 +26,20 @@
 //! [`revtail_isa`] and [`revtail_simulator`].
 
 mod api;
-mod backend;
-mod bench;
-mod check;
 mod cli;
-mod core;
-mod debug;
-mod driver;
-mod elaborate;
-mod evaluate;
-mod flowchart;
-mod groups;
-mod haskell;
+mod codegen;
+mod front;
 mod interpret;
-mod layout;
-mod legalise;
-mod lower;
-mod optimise;
-mod program;
-mod render;
-mod solver;
-mod source;
-mod stack;
-mod syntax;
+mod invert;
+mod ir;
+mod print;
+mod run;
+mod support;
+mod tools;
 mod transform;
-mod typing;
-mod value;
-mod verify;
 
 pub use api::{Error, ErrorKind, Function, Options, Run, Source};
 #[doc(hidden)]
 pub use cli::run_command_line;
-pub use driver::Strategy;
 pub use revtail_isa::Target;
+pub use run::Strategy;

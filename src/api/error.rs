@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use crate::driver::Halt;
-use crate::source::{Diagnostic, SourceFile};
+use crate::run::Halt;
+use crate::support::source::{Diagnostic, SourceFile};
 
 /// Why there is no program or no value.
 ///

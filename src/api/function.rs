@@ -8,14 +8,15 @@ use rustc_hash::FxHashMap;
 
 use super::source::decode;
 use super::{Error, ErrorKind, Options, Source};
-use crate::core::Core;
-use crate::driver::{self, Arguments, Call, Conditions, Engine, Executable, Lowered, Signature};
-use crate::interpret::Limits;
-use crate::program::FunctionId;
-use crate::source::{Diagnostic, Syntax};
-use crate::stack::{self, Deep};
-use crate::value::Value;
-use crate::{check, program};
+use crate::interpret::core::Limits;
+use crate::invert::check;
+use crate::ir::core::Core;
+use crate::ir::program;
+use crate::ir::program::FunctionId;
+use crate::ir::value::Value;
+use crate::run::{self, Arguments, Call, Conditions, Engine, Executable, Lowered, Signature};
+use crate::support::source::{Diagnostic, Syntax};
+use crate::support::stack::{self, Deep};
 
 /// An invertible function, compiled for one machine. Threads may share it.
 ///
@@ -94,7 +95,7 @@ impl Function {
         let code = self.executable(&signature).map_err(|it| self.error(ErrorKind::Refused, it))?;
         let (Options { max_steps, max_memory, .. }, usual) = (&self.options, code.default_limits());
         let (steps, words) = (max_steps.unwrap_or(usual.steps), max_memory.unwrap_or(usual.words));
-        let driver::Run { value, steps, stack_words, heap_words } = code
+        let run::Run { value, steps, stack_words, heap_words } = code
             .run(Call::new(&values, direction), Conditions::within(Limits { steps, words }))
             .map_err(|halt| Error::halted(&self.source.file, &halt))?;
         let value = value.show(&self.source.elaborated.program.types, signature.found(direction));
@@ -124,7 +125,7 @@ impl Function {
     }
 
     fn lower(&self, signature: &Signature) -> Result<Lowered, Diagnostic> {
-        driver::lower(Core::clone(&self.core), signature, self.options.strategy.into())
+        run::lower(Core::clone(&self.core), signature, self.options.strategy.into())
     }
 
     fn function(&self) -> &program::Function {

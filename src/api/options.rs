@@ -2,7 +2,7 @@
 
 use revtail_isa::Target;
 
-use crate::driver::Strategy;
+use crate::run::Strategy;
 
 /// How to compile a function, and what each run of it may spend.
 ///

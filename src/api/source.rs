@@ -4,10 +4,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{Error, ErrorKind, Function, Options};
-use crate::driver;
-use crate::elaborate::{Elaborated, elaborate};
-use crate::source::{Diagnostic, SourceFile, Syntax};
-use crate::stack::{self, Deep};
+use crate::front::{Elaborated, elaborate};
+use crate::run;
+use crate::support::source::{Diagnostic, SourceFile, Syntax};
+use crate::support::stack::{self, Deep};
 
 /// A Haskell source file with no mistakes of syntax, names or types. A clone is cheap.
 #[derive(Clone)]
@@ -37,7 +37,7 @@ impl Source {
     /// [`ErrorKind::EntryPoint`] or [`ErrorKind::Refused`].
     pub fn compile(&self, function: &str, options: &Options) -> Result<Function, Error> {
         stack::ample(|| {
-            let entry = driver::find_entry(&self.elaborated, function)
+            let entry = run::find_entry(&self.elaborated, function)
                 .map_err(|error| Error::new(ErrorKind::EntryPoint, &self.file, vec![error]))?;
             Function::new(self, entry, options)
                 .map_err(|errors| Error::new(ErrorKind::Refused, &self.file, errors))

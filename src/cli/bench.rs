@@ -9,9 +9,9 @@ use super::options::{LimitOptions, OutputOption, TargetOption, count, direction}
 use super::progress::Progress;
 use super::source::Source;
 use super::{Exit, Outcome, output, threads};
-use crate::bench::{self, Comparison, Contest, Miss, Row, Supply};
-use crate::driver::{Conditions, Signature, Strategy};
-use crate::source::{Diagnostic, Syntax};
+use crate::run::{Conditions, Signature, Strategy};
+use crate::support::source::{Diagnostic, Syntax};
+use crate::tools::bench::{self, Comparison, Contest, Miss, Row, Supply};
 
 const USUAL_SIZES: [usize; 3] = [10, 100, 1000];
 /// For a function that halves its input, and so takes none of the usual sizes.

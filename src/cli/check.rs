@@ -9,10 +9,10 @@ use serde_json::json;
 use super::options::{JsonOption, TargetOption};
 use super::source::Source;
 use super::{Exit, Outcome, output};
-use crate::check::{self, Rival, RuntimeCheck, Verdict};
-use crate::elaborate::Declaration;
-use crate::evaluate::find_collision;
-use crate::source::{Diagnostic, Severity, SourceFile};
+use crate::front::Declaration;
+use crate::interpret::source::find_collision;
+use crate::invert::check::{self, Rival, RuntimeCheck, Verdict};
+use crate::support::source::{Diagnostic, Severity, SourceFile};
 
 /// How many functions of one file are searched for two inputs with one result.
 const MOST_SEARCHES: usize = 40;

@@ -10,9 +10,9 @@ use super::input::ValueArgument;
 use super::options::{OutputOption, StrategyOption, TargetOption, direction};
 use super::source::Source;
 use super::{Exit, Outcome};
-use crate::driver::{Call, Lowered, Options, Signature};
-use crate::lower::Characters;
-use crate::render;
+use crate::codegen::lower::Characters;
+use crate::print::flowchart;
+use crate::run::{Call, Lowered, Options, Signature};
 
 /// Compile a function to reversible assembly
 #[derive(Args)]
@@ -101,7 +101,7 @@ impl Compile {
             Emit::Dot => {
                 let way = if self.backward { ", backward" } else { "" };
                 let title = format!("{}: {}{way}", source.file.name(), self.function);
-                render::dot(&lowered.flowchart, &title).into_bytes()
+                flowchart::dot(&lowered.flowchart, &title).into_bytes()
             }
             Emit::Janus => {
                 let janus = lowered.janus(direction, call, &source.file);

@@ -8,7 +8,7 @@ use revtail_simulator::{Hazards, Program, StrayBranch};
 use super::failure::Failure;
 use super::options::TargetOption;
 use super::{Exit, Outcome, input, output};
-use crate::source::{Diagnostic, SourceFile, Span, Syntax};
+use crate::support::source::{Diagnostic, SourceFile, Span, Syntax};
 
 /// A program that is ready to run, with the file that it came from.
 pub(super) struct Executable {

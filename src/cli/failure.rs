@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use super::output;
-use crate::source::{Diagnostic, Severity, SourceFile};
+use crate::support::source::{Diagnostic, Severity, SourceFile};
 
 pub(super) type Outcome<T = ()> = Result<T, Failure>;
 

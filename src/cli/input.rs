@@ -11,10 +11,10 @@ use revtail_isa::Target;
 use revtail_simulator::Direction;
 
 use super::{Exit, Outcome, output};
-use crate::driver::{Arguments, Signature};
-use crate::program::{DataTypes, Function};
-use crate::source::{SourceFile, Syntax};
-use crate::value::Value;
+use crate::ir::program::{DataTypes, Function};
+use crate::ir::value::Value;
+use crate::run::{Arguments, Signature};
+use crate::support::source::{SourceFile, Syntax};
 
 /// The name that messages give a path. `-` is standard input.
 pub(super) fn name_of(path: &Path) -> String {
@@ -150,7 +150,7 @@ pub(super) fn read_values(
 mod tests {
     use super::*;
     use crate::cli::options::direction;
-    use crate::program::{DataId, Role, Type};
+    use crate::ir::program::{DataId, Role, Type};
 
     fn read(words: &[&str], backward: bool) -> Outcome<Signature> {
         read_ordering(words, backward, vec![])

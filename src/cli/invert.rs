@@ -4,7 +4,7 @@ use clap::Args;
 
 use super::Outcome;
 use super::transform::Printing;
-use crate::haskell::Stage;
+use crate::print::haskell::Stage;
 
 /// Print the inverse as Haskell, in the source's own recursive style
 #[derive(Args)]

@@ -11,8 +11,8 @@ use revtail_simulator::Direction;
 
 use super::input::{ValueArgument, has_extension};
 use super::{Exit, Outcome, output};
-use crate::driver::Strategy;
-use crate::interpret::Limits;
+use crate::interpret::core::Limits;
+use crate::run::Strategy;
 
 #[derive(Args, Clone, Copy)]
 pub(super) struct TargetOption {

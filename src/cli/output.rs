@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::failure::Failure;
 use super::{Exit, Outcome};
-use crate::source::{Diagnostic, SourceFile};
+use crate::support::source::{Diagnostic, SourceFile};
 
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;

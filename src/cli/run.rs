@@ -11,7 +11,7 @@ use super::options::{
 use super::progress::Progress;
 use super::source::Source;
 use super::{Outcome, output};
-use crate::driver::{Call, Conditions, Engine, Interpreted, Run, direction_name};
+use crate::run::{Call, Conditions, Engine, Interpreted, Run, direction_name};
 
 /// Compile a function, simulate it, print the result, and confirm that it inverts
 #[derive(Args)]

@@ -8,13 +8,13 @@ use revtail_simulator::Direction;
 use super::failure::Failure;
 use super::input::ValueArgument;
 use super::{Exit, Outcome, input};
-use crate::check;
-use crate::core::Core;
-use crate::driver::{self, Halt, Lowered, Options, Signature};
-use crate::elaborate::{Elaborated, elaborate};
-use crate::program::{FunctionId, Program};
-use crate::source::{Diagnostic, SourceFile, Syntax};
-use crate::value::Value;
+use crate::front::{Elaborated, elaborate};
+use crate::invert::check;
+use crate::ir::core::Core;
+use crate::ir::program::{FunctionId, Program};
+use crate::ir::value::Value;
+use crate::run::{self, Halt, Lowered, Options, Signature};
+use crate::support::source::{Diagnostic, SourceFile, Syntax};
 
 pub(super) struct Source {
     pub file: SourceFile,
@@ -41,7 +41,7 @@ impl Source {
 
     /// The function that the user named as the entry point.
     pub fn entry(&self, name: &str) -> Outcome<FunctionId> {
-        driver::find_entry(&self.elaborated, name).map_err(|error| self.refuse(&[error]))
+        run::find_entry(&self.elaborated, name).map_err(|error| self.refuse(&[error]))
     }
 
     /// The entry point as a core program, if it is invertible.
@@ -62,7 +62,7 @@ impl Source {
     }
 
     pub fn lower(&self, core: Core, signature: &Signature, options: Options) -> Outcome<Lowered> {
-        driver::lower(core, signature, options).map_err(|error| self.refuse(&[error]))
+        run::lower(core, signature, options).map_err(|error| self.refuse(&[error]))
     }
 
     pub fn refuse(&self, errors: &[Diagnostic]) -> Failure {

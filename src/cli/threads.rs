@@ -5,7 +5,7 @@ use std::thread;
 
 use super::{Exit, Outcome, output};
 
-const MAIN_STACK: usize = crate::stack::AMPLE;
+const MAIN_STACK: usize = crate::support::stack::AMPLE;
 const WORKER_STACK: usize = 64 << 20;
 /// What glibc's allocator sets aside for each thread.
 const WORKER_ARENA: usize = 64 << 20;

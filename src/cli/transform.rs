@@ -8,10 +8,10 @@ use revtail_isa::Target;
 use super::Outcome;
 use super::options::{OutputOption, TargetOption};
 use super::source::Source;
-use crate::check;
-use crate::core::Core;
-use crate::haskell::{self, Stage};
-use crate::source::Diagnostic;
+use crate::invert::check;
+use crate::ir::core::Core;
+use crate::print::haskell::{self, Stage};
+use crate::support::source::Diagnostic;
 
 /// Print the tail-recursive program and its inverse, as Haskell
 #[derive(Args)]

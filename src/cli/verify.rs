@@ -11,11 +11,11 @@ use super::options::{CallOptions, JsonOption, LimitOptions, count, direction, ta
 use super::progress::Progress;
 use super::source::Source;
 use super::{Exit, Outcome, output, threads};
-use crate::check::{self, Verdict};
-use crate::driver::{Call, Signature, direction_name};
-use crate::program::FunctionId;
-use crate::source::Diagnostic;
-use crate::verify::{Disagreement, Panel, Plan, Report, Tally};
+use crate::invert::check::{self, Verdict};
+use crate::ir::program::FunctionId;
+use crate::run::{Call, Signature, direction_name};
+use crate::support::source::Diagnostic;
+use crate::tools::verify::{Disagreement, Panel, Plan, Report, Tally};
 
 /// With fewer than one input in this many inside the domain, a test says little.
 const SPARSE: u64 = 20;
@@ -262,8 +262,8 @@ mod tests {
     use super::*;
     use crate::cli::input::shield_negative_value;
     use crate::cli::{Command, CommandLine};
-    use crate::driver::{Halt, Strategy};
-    use crate::verify::Witness;
+    use crate::run::{Halt, Strategy};
+    use crate::tools::verify::Witness;
 
     #[test]
     fn a_disagreement_is_printed_as_a_command_that_tests_its_case() {

@@ -10,12 +10,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::branch::branch_around;
 use super::facts::Facts;
 use super::lend::is_undoable;
-use crate::core::{
+use crate::codegen::monomorphise::Typing;
+use crate::ir::core::{
     Core, Function, FunctionId, HelperId, Step, StepKind, Term, TermKind, Terms, Variable,
 };
-use crate::program::{ConstructorId, DataId, Type};
-use crate::stack::deep;
-use crate::typing::Typing;
+use crate::ir::program::{ConstructorId, DataId, Type};
+use crate::support::stack::deep;
 
 /// The most terms in the body of a helper that is looked into.
 const LARGEST_HELPER: usize = 64;

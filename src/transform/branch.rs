@@ -5,7 +5,7 @@ use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
 
 use super::group::plain_side;
-use crate::core::{
+use crate::ir::core::{
     End, Function, FunctionId, Origin, Pattern, Rule, Side, State, StateId, Step, StepKind, Term,
     TermKind, Terms,
 };

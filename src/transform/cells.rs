@@ -7,8 +7,8 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use crate::core::{End, Function, Pattern, Rule, StateRole, Variable};
-use crate::program::{ConstructorId, DataTypes, Type};
+use crate::ir::core::{End, Function, Pattern, Rule, StateRole, Variable};
+use crate::ir::program::{ConstructorId, DataTypes, Type};
 
 pub(super) fn shape_frames(function: &mut Function, types: &mut DataTypes) {
     let frame_at = |rule: &Rule, end| match (function.states[rule.side(end).state].role, end) {

@@ -8,9 +8,9 @@ use rustc_hash::FxHashMap;
 
 use super::group::Group;
 use super::kept::{Kept, Site, calls};
-use crate::core::{Core, FunctionId, Meaning, Origin, Pattern, StateId, Variable};
-use crate::program::{ConstructorId, DataId, DataTypes, Type, parameter_name};
-use crate::typing::{Abstracted, Typing};
+use crate::codegen::monomorphise::{Abstracted, Typing};
+use crate::ir::core::{Core, FunctionId, Meaning, Origin, Pattern, StateId, Variable};
+use crate::ir::program::{ConstructorId, DataId, DataTypes, Type, parameter_name};
 
 /// The most values that a member carries for its callers before it gets a type of its own.
 const MOST_CARRIED: usize = 16;

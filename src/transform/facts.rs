@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::core::{Term, TermKind, Terms};
-use crate::program::{ConstructorId, Operator};
+use crate::ir::core::{Term, TermKind, Terms};
+use crate::ir::program::{ConstructorId, Operator};
 
 /// Testing these before the rest of the guard changes nothing.
 #[derive(Default)]

@@ -11,13 +11,13 @@ use rustc_hash::FxHashMap;
 
 use super::continuation::{Continuations, Entry, Names};
 use super::group::{Group, plain_side};
-use crate::core::{
+use crate::codegen::monomorphise::Typing;
+use crate::ir::core::{
     Core, End, Function, FunctionId, Meaning, Origin, Pattern, Rule, RuleId, Side, State, StateId,
     StateRole, Step, StepKind, Term, Terms,
 };
-use crate::source::Span;
-use crate::stack::deep;
-use crate::typing::Typing;
+use crate::support::source::Span;
+use crate::support::stack::deep;
 
 /// The loop takes the place of the group's first entry.
 pub(super) fn fuse(core: &mut Core, group: &Group, typing: &mut Typing, names: &mut Names) {

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::schedule::shrink_frames;
 use super::thread::{Threaded, partition, thread};
-use crate::core::{
+use crate::ir::core::{
     Certainty, Choice, Core, End, Function, FunctionId, Pattern, Rule, Side, State, StateId, Step,
     StepKind, Term, TermKind, Variable,
 };

@@ -5,10 +5,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::core::{Meaning, Pattern, Step, StepKind, Term, TermKind, Terms, Variable};
-use crate::program::ConstructorId;
-use crate::source::Span;
-use crate::stack::deep;
+use crate::ir::core::{Meaning, Pattern, Step, StepKind, Term, TermKind, Terms, Variable};
+use crate::ir::program::ConstructorId;
+use crate::support::source::Span;
+use crate::support::stack::deep;
 
 pub(super) struct Holdings<'a> {
     pub terms: &'a mut Terms,

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::group::Group;
-use crate::core::{Core, End, FunctionId, Pattern, Rule, RuleId, Variable};
-use crate::program::DataTypes;
+use crate::ir::core::{Core, End, FunctionId, Pattern, Rule, RuleId, Variable};
+use crate::ir::program::DataTypes;
 
 /// A call within the group: the caller, its rule, and the index of the step.
 pub(super) type Site = (FunctionId, RuleId, usize);

@@ -7,9 +7,9 @@
 use rustc_hash::FxHashSet;
 
 use super::holdings::Holdings;
-use crate::core::{Certainty, Change, Pattern, StepKind, Term, TermKind, Terms, Variable};
-use crate::program::{ConstructorId, Operator};
-use crate::stack::deep;
+use crate::ir::core::{Certainty, Change, Pattern, StepKind, Term, TermKind, Terms, Variable};
+use crate::ir::program::{ConstructorId, Operator};
+use crate::support::stack::deep;
 
 /// The most operations that are applied in place for one argument.
 const LONGEST_UPDATE: usize = 4;

@@ -21,12 +21,12 @@ mod unroll;
 
 pub(crate) use unroll::unroll_recursions;
 
-use crate::core::Core;
-use crate::typing::Typing;
+use crate::codegen::monomorphise::Typing;
+use crate::ir::core::Core;
 
 /// The tail-recursion transformation: no function of the result calls itself, even indirectly.
 ///
-/// Each recursive group becomes one function, whose states have a [`crate::core::StateRole`]. Its
+/// Each recursive group becomes one function, whose states have a [`crate::ir::core::StateRole`]. Its
 /// read-only parameters are those that never change within the group. If others do change, or the
 /// group is entered at several members, callers reach it through wrappers with the old signatures.
 pub(crate) fn to_loops(mut core: Core) -> Core {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::core::{Core, FunctionId, Step, StepKind};
+use crate::ir::core::{Core, FunctionId, Step, StepKind};
 
 pub(super) fn orient_recursive_calls(core: &mut Core) {
     for group in core.recursive_groups() {

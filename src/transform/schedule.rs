@@ -6,8 +6,8 @@
 use rustc_hash::FxHashSet;
 
 use super::facts::is_total;
-use crate::core::{Certainty, End, Pattern, Rule, Step, StepKind, Terms};
-use crate::program::DataTypes;
+use crate::ir::core::{Certainty, End, Pattern, Rule, Step, StepKind, Terms};
+use crate::ir::program::DataTypes;
 
 pub(super) fn shrink_frames(rule: &mut Rule, is_recursive: impl Fn(&Step) -> bool, terms: &Terms) {
     if !rule.steps.iter().any(&is_recursive) {

@@ -7,8 +7,8 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use crate::core::{End, Function, Pattern, RuleId, State, StateId};
-use crate::program::ConstructorId;
+use crate::ir::core::{End, Function, Pattern, RuleId, State, StateId};
+use crate::ir::program::ConstructorId;
 
 /// The most times that a state and its pieces are split.
 const DEEPEST_SPLIT: usize = 16;

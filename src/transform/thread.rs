@@ -8,11 +8,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::facts::Facts;
 use super::holdings::Holdings;
 use super::lend::lend;
-use crate::core::{
+use crate::ir::core::{
     Certainty, Function, FunctionId, Pattern, Rule, Step, StepKind, Term, TermKind, Terms, Variable,
 };
-use crate::program::ConstructorId;
-use crate::stack::deep;
+use crate::ir::program::ConstructorId;
+use crate::support::stack::deep;
 
 /// For some functions, whether each read-only parameter is threaded.
 pub(super) type Threaded = FxHashMap<FunctionId, Vec<bool>>;

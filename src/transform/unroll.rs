@@ -11,8 +11,10 @@
 use revtail_isa::Target;
 
 use super::lend::is_undoable;
-use crate::core::{Core, End, FunctionId, Pattern, Rule, Step, StepKind, Term, TermKind, Terms};
-use crate::program::{ConstructorId, DataTypes, Type};
+use crate::ir::core::{
+    Core, End, FunctionId, Pattern, Rule, Step, StepKind, Term, TermKind, Terms,
+};
+use crate::ir::program::{ConstructorId, DataTypes, Type};
 
 /// The most steps and nodes of terms in a recursion that is copied.
 const LARGEST: usize = 40;

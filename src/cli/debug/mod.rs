@@ -12,9 +12,9 @@ use super::input::{self, ValueArgument};
 use super::options::{CallOptions, LimitOptions, StrategyOption, TargetOption, direction};
 use super::source::Source;
 use super::{Exit, Outcome};
-use crate::debug::{CompiledCall, Subject};
-use crate::driver::{Call, Engine, Options, Strategy};
-use crate::source::{Diagnostic, SourceFile, Syntax};
+use crate::run::{Call, Engine, Options, Strategy};
+use crate::support::source::{Diagnostic, SourceFile, Syntax};
+use crate::tools::debug::{CompiledCall, Subject};
 
 /// Step through a function, or any assembly or ELF file, forward and backward
 #[derive(Args)]

@@ -11,9 +11,9 @@ use rustyline::{CompletionType, Config, Context, Editor};
 
 use crate::cli::executable::Executable;
 use crate::cli::{Exit, Outcome, output};
-use crate::debug::{Flow, Screen, Session, Settings, Subject, command_names};
-use crate::interpret::Limits;
-use crate::source::SourceFile;
+use crate::interpret::core::Limits;
+use crate::support::source::SourceFile;
+use crate::tools::debug::{Flow, Screen, Session, Settings, Subject, command_names};
 
 const PROMPT: &str = "(revtail) ";
 /// In bytes.

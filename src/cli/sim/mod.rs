@@ -13,8 +13,8 @@ use revtail_simulator::{Direction, Machine, Stop};
 use super::executable::Executable;
 use super::options::{JsonOption, LimitOptions, TargetOption};
 use super::{Exit, Outcome, output};
-use crate::interpret::Limits;
-use crate::source::Diagnostic;
+use crate::interpret::core::Limits;
+use crate::support::source::Diagnostic;
 use runner::{Printed, Runner};
 
 /// Even if they are all scattered, this many words fit in 2 GiB.

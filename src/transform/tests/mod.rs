@@ -4,15 +4,15 @@ use cranelift_entity::EntityRef;
 use revtail_isa::Target;
 
 use super::{thread_all, to_loops};
-use crate::check;
-use crate::core::{Core, Pattern, Rule, RuleId, StateId, StepKind};
-use crate::driver::{Signature, find_entry};
-use crate::elaborate::elaborate;
-use crate::interpret::{Interpreter, Limits, Stop};
-use crate::layout::Layout;
-use crate::program::{Constructor, DataId, Literal, Type};
-use crate::typing::{Monomorphic, monomorphise};
-use crate::value::{Generator, Node, Value};
+use crate::codegen::monomorphise::{Monomorphic, monomorphise};
+use crate::front::elaborate;
+use crate::interpret::core::{Interpreter, Limits, Stop};
+use crate::invert::check;
+use crate::ir::core::{Core, Pattern, Rule, RuleId, StateId, StepKind};
+use crate::ir::program::{Constructor, DataId, Literal, Type};
+use crate::ir::representation::Layout;
+use crate::ir::value::{Generator, Node, Value};
+use crate::run::{Signature, find_entry};
 
 const RECURSION: &str = include_str!("recursion.hs");
 const READ_ONLY: &str = include_str!("read_only.hs");

@@ -1,0 +1,169 @@
+//! Makes a term's value in new slots, leaving nothing else behind. Choices are computed this way,
+//! since their arms must end with the same slots live.
+
+use rustc_hash::FxHashSet;
+
+use super::{Condition, LARGE};
+use crate::codegen::lower::Lowering;
+use crate::codegen::lower::builder::{Path, Slot};
+use crate::ir::core::{Cause, Failure, Term, TermKind};
+use crate::ir::flowchart::Direction;
+use crate::ir::program::{Operator, Type};
+use crate::ir::representation::Form;
+use crate::support::source::Span;
+use crate::support::stack::deep;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(in crate::codegen::lower) struct Manner {
+    /// Whether the value gets cells of its own. If not, it refers to those of the variables.
+    pub deep: bool,
+    /// How a backward run fails if it meets another value. `None` promises that it cannot.
+    pub doubt: Option<Failure>,
+}
+
+impl Lowering<'_> {
+    pub(in crate::codegen::lower) fn make(
+        &mut self,
+        term: Term,
+        of_type: &Type,
+        manner: Manner,
+    ) -> Vec<Slot> {
+        let manner = Manner { deep: manner.deep && self.layout.has_cells(of_type), ..manner };
+        let is_at_hand = self.scope.has(term);
+        deep(|| match self.analysis.terms[term].clone() {
+            _ if !is_at_hand && self.wants_outlining(term) => self.scoped(
+                |this| this.outline(term, of_type, manner),
+                |this, (procedure, lent)| {
+                    this.code.call(procedure, lent, this.layout.width(of_type))
+                },
+            ),
+            _ if !is_at_hand && self.analysis.is_choice(term) => {
+                self.make_hoisted(term, of_type, manner)
+            }
+            TermKind::Construct(constructor, fields)
+                if manner.deep && !self.analysis.shared.contains(&term) =>
+            {
+                let fields = fields.into_iter().zip(self.field_types(constructor));
+                let words =
+                    fields.flat_map(|(field, of_type)| self.make(field, of_type, manner)).collect();
+                self.construct(constructor, words, manner.doubt)
+            }
+            _ => self.scoped(
+                |this| this.sources(term, of_type),
+                |this, words| match manner.deep {
+                    true => this.copy(&words, of_type, manner.doubt),
+                    false => this.copy_words(&words, manner.doubt),
+                },
+            ),
+        })
+    }
+
+    /// The words of a choice, as temporary slots.
+    pub(super) fn evaluate_choice(&mut self, term: Term) -> Vec<Slot> {
+        let of_type = self.analysis.type_of(term).unwrap_or(Type::Int);
+        // A cell that an arm builds is gone when the arm ends, so the result may not refer to it.
+        let deep = self.layout.has_cells(&of_type) && self.builds_cells(term);
+        let manner = Manner { deep, doubt: None };
+        let is_outlined = self.wants_outlining(term) || {
+            self.hoist(term);
+            self.is_crowded() && !matches!(self.analysis.terms[term], TermKind::Unmatched(_))
+        };
+        if is_outlined {
+            let (procedure, lent) = self.outline(term, &of_type, manner);
+            return self.code.call(procedure, lent, self.layout.width(&of_type));
+        }
+        self.scope.nesting += 1;
+        let words = self.make_choice(term, &of_type, manner);
+        self.scope.nesting -= 1;
+        words
+    }
+
+    /// Whether it has a constructor with a cell, or reads the whole of a cell that is open.
+    fn builds_cells(&mut self, term: Term) -> bool {
+        let (mut pending, mut seen) = (vec![term], FxHashSet::default());
+        while let Some(next) = pending.pop() {
+            match self.scope.opened.get(&next) {
+                _ if !seen.insert(next) => {}
+                Some(&opened) if matches!(self.layout.form(opened), Form::Cell { .. }) => {
+                    return true;
+                }
+                Some(&opened) => pending.extend(self.fields_of(next, opened)),
+                None if self.scope.held.contains_key(&next) => {}
+                None => pending.extend(self.analysis.terms[next].operands()),
+            }
+        }
+        self.analysis.traits(term).allocates
+    }
+
+    pub(super) fn make_hoisted(&mut self, term: Term, of_type: &Type, manner: Manner) -> Vec<Slot> {
+        self.scoped(|this| this.hoist(term), |this, ()| this.make_choice(term, of_type, manner))
+    }
+
+    fn make_choice(&mut self, term: Term, of_type: &Type, manner: Manner) -> Vec<Slot> {
+        let [condition, then, otherwise] = match self.analysis.terms[term].clone() {
+            TermKind::If(parts) => parts,
+            TermKind::Operate(Operator::And, both) => [both[0], both[1], Term::FALSE],
+            TermKind::Operate(Operator::Or, both) => [both[0], Term::TRUE, both[1]],
+            TermKind::Unmatched(span) => {
+                let width = self.layout.width(of_type);
+                let zeros = |this: &mut Self| (0..width).map(|_| this.code.create(0)).collect();
+                return self.provided(Condition::truth(Term::FALSE, true), span, zeros);
+            }
+            _ => return self.make(term, of_type, manner),
+        };
+        let condition = self.analysis.condition(condition, true);
+        if let Some(truth) = self.decided(condition) {
+            return self.make(if truth { then } else { otherwise }, of_type, manner);
+        }
+        if let TermKind::Unmatched(span) = self.analysis.terms[otherwise] {
+            return self.provided(condition, span, |this| this.make(then, of_type, manner));
+        }
+        let result = self.slots_for(of_type);
+        let opposite = self.analysis.opposite(condition);
+        let arms = |this: &mut Self, [holds, fails]: [Path; 2]| {
+            [(holds, condition, then), (fails, opposite, otherwise)].map(|(path, fact, arm)| {
+                let moment = this.scope.now();
+                this.code.resume(path);
+                this.assume(fact);
+                this.scope.arms += 1;
+                let words = this.make(arm, of_type, manner);
+                this.scope.arms -= 1;
+                this.code.rename(&words, &result);
+                this.scope.rewind(moment);
+                this.code.pause()
+            })
+        };
+        // A long chain of choices would hold every condition's temporaries at once.
+        if self.is_chain(condition.subject) || self.analysis.traits(term).size > LARGE {
+            let paths = self.branch(condition, [None; 2]);
+            let paths = arms(self, paths);
+            self.unbranch(condition, paths);
+        } else {
+            self.scoped(
+                |this| this.test(condition),
+                |this, test| {
+                    let paths = this.code.fork(test);
+                    let paths = arms(this, paths);
+                    this.code.join(test, paths);
+                },
+            );
+        }
+        result
+    }
+
+    /// Runs `make` if the condition holds. Otherwise no clause at `span` matches.
+    fn provided(
+        &mut self,
+        condition: Condition,
+        span: Span,
+        make: impl FnOnce(&mut Self) -> Vec<Slot>,
+    ) -> Vec<Slot> {
+        let (moment, failure) = (self.scope.now(), Failure { span, cause: Cause::NoClause });
+        self.require(condition, Direction::Forward, failure);
+        self.assume(condition);
+        let words = make(self);
+        self.scope.rewind(moment);
+        self.require(condition, Direction::Backward, failure);
+        words
+    }
+}

@@ -1,0 +1,93 @@
+//! Which thread is in which register and slot, at one point of a walk.
+
+use bitvec::vec::BitVec;
+use revtail_isa::Register;
+use rustc_hash::FxHashMap;
+
+use super::threads::Thread;
+use crate::codegen::machine::allocation::Place;
+use crate::codegen::machine::registers::RegisterSet;
+
+#[derive(Clone)]
+pub(super) struct Frame {
+    places: FxHashMap<Thread, Place>,
+    registers: [Option<Thread>; 32],
+    free: RegisterSet,
+    /// The slots that are taken, up to the deepest.
+    slots: BitVec,
+}
+
+impl Frame {
+    pub fn empty(general: RegisterSet) -> Frame {
+        let places = FxHashMap::default();
+        Frame { places, registers: [None; 32], free: general, slots: BitVec::new() }
+    }
+
+    pub fn live(&self) -> usize {
+        self.places.len()
+    }
+
+    pub fn find(&self, thread: Thread) -> Option<Place> {
+        self.places.get(&thread).copied()
+    }
+
+    pub fn place(&self, thread: Thread) -> Place {
+        self.places[&thread]
+    }
+
+    pub fn occupant(&self, register: Register) -> Option<Thread> {
+        self.registers[register.index()]
+    }
+
+    pub fn free_registers(&self) -> RegisterSet {
+        self.free
+    }
+
+    pub fn is_free(&self, place: Place) -> bool {
+        match place {
+            Place::Register(register) => self.free.contains(register),
+            Place::Slot(slot) => self.slots.get(slot as usize).is_none_or(|taken| !*taken),
+        }
+    }
+
+    pub fn free_slot(&self) -> Place {
+        Place::Slot(self.slots.first_zero().unwrap_or(self.slots.len()) as u32)
+    }
+
+    /// The first slot from which all are free.
+    pub fn height(&self) -> u32 {
+        self.slots.len() as u32
+    }
+
+    pub fn put(&mut self, thread: Thread, place: Place) {
+        debug_assert!(self.is_free(place));
+        self.places.insert(thread, place);
+        match place {
+            Place::Register(register) => {
+                self.registers[register.index()] = Some(thread);
+                self.free.remove(register);
+            }
+            Place::Slot(slot) => {
+                if slot >= self.height() {
+                    self.slots.resize(slot as usize + 1, false);
+                }
+                self.slots.set(slot as usize, true);
+            }
+        }
+    }
+
+    pub fn take(&mut self, thread: Thread) -> Place {
+        let place = self.places.remove(&thread).expect("the thread is live");
+        match place {
+            Place::Register(register) => {
+                self.registers[register.index()] = None;
+                self.free.insert(register);
+            }
+            Place::Slot(slot) => {
+                self.slots.set(slot as usize, false);
+                self.slots.truncate(self.slots.last_one().map_or(0, |last| last + 1));
+            }
+        }
+        place
+    }
+}

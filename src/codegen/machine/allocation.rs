@@ -1,0 +1,106 @@
+//! What the allocator decides: where each word is, and how it gets there.
+//!
+//! Every register and stack slot that holds no word is zero.
+
+use cranelift_entity::SecondaryMap;
+use revtail_isa::Register;
+use smallvec::SmallVec;
+
+use super::registers::RegisterSet;
+use crate::ir::flowchart::{BlockId, ProcedureId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) enum Place {
+    Register(Register),
+    /// This many words below where the stack pointer stood when the procedure was called.
+    Slot(u32),
+}
+
+impl Place {
+    pub fn register(self) -> Option<Register> {
+        match self {
+            Place::Register(register) => Some(register),
+            Place::Slot(_) => None,
+        }
+    }
+
+    /// A callee's place as its caller sees it, who calls with the stack pointer at slot `base`.
+    pub fn below(self, base: u32) -> Place {
+        match self {
+            Place::Register(_) => self,
+            Place::Slot(slot) => Place::Slot(base + slot),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Step {
+    /// Each register's word goes to the next, and the last one's to the first.
+    Rotate {
+        registers: SmallVec<[Register; 8]>,
+        /// Whether the last is zero, so that these are moves and not swaps.
+        is_open: bool,
+    },
+    /// With the slot at the stack pointer.
+    Exchange(Register),
+    /// Takes the stack pointer this many slots deeper.
+    Adjust(i32),
+    Perform {
+        block: BlockId,
+        index: usize,
+        /// The places of the operation's values, in the order of `Operation::visit`. A call has
+        /// none, since the callee's convention gives them.
+        places: SmallVec<[Place; 4]>,
+        /// The slot that the stack pointer is at.
+        cursor: u32,
+    },
+}
+
+impl Step {
+    pub fn invert(&mut self) {
+        match self {
+            Step::Rotate { registers, .. } => registers.reverse(),
+            Step::Adjust(slots) => *slots = -*slots,
+            Step::Exchange(_) | Step::Perform { .. } => {}
+        }
+    }
+}
+
+/// How a procedure is called.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Convention {
+    pub inputs: Vec<Place>,
+    pub outputs: Vec<Place>,
+    /// Takes the offset to return by.
+    pub link: Register,
+    /// The general registers that a call may touch. Those with no input must be zero.
+    pub uses: RegisterSet,
+    /// How many slots a call may touch, not counting those of recursive calls. If there are any,
+    /// all memory from the stack pointer down that holds no input must be zero.
+    pub depth: u32,
+}
+
+impl Convention {
+    /// The places of what a call or an uncall takes, and of what it gives.
+    pub fn ends(&self, inverted: bool) -> (&[Place], &[Place]) {
+        if inverted { (&self.outputs, &self.inputs) } else { (&self.inputs, &self.outputs) }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct AllocatedBlock {
+    /// The registers of the values that the join's test reads.
+    pub head: SmallVec<[Register; 2]>,
+    pub steps: Vec<Step>,
+    pub tail: SmallVec<[Register; 2]>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Allocation {
+    pub convention: Convention,
+    /// The same for procedures that call each other, and only for those.
+    pub group: usize,
+    pub blocks: SecondaryMap<BlockId, AllocatedBlock>,
+}
+
+pub(super) type Allocations = SecondaryMap<ProcedureId, Allocation>;

@@ -1,0 +1,142 @@
+//! Groups a chain of operators by their fixities, as section 10.6 of the Haskell report specifies.
+
+use super::Resolver;
+use crate::front::built_in::{Associativity, Fixity};
+use crate::front::syntax::tree::{Chain, Name, Operand};
+use crate::front::tree::{Expression, ExpressionKind, Head};
+use crate::ir::program::{Literal, Operator};
+use crate::support::source::{Diagnostic, Span};
+
+/// An operator that waits for the end of its right operand.
+struct Waiting<'s> {
+    name: Name<'s>,
+    fixity: Fixity,
+    form: Form,
+}
+
+enum Form {
+    Negation,
+    /// The operator and its left operand.
+    Infix(Expression, Grouped),
+    /// The operator that starts a section, as in `(+ k)`.
+    Section(Expression),
+}
+
+/// An expression, and its span with any parentheses round it.
+type Grouped = (Expression, Span);
+
+impl Waiting<'_> {
+    fn finish(self, (right, end): Grouped) -> Grouped {
+        let span = match &self.form {
+            Form::Infix(_, (_, start)) => start.to(end),
+            Form::Negation | Form::Section(_) => self.name.span.to(end),
+        };
+        let expression = match (self.form, &right.kind) {
+            (Form::Negation, &ExpressionKind::Literal(Literal::Int(number))) => {
+                Expression { kind: ExpressionKind::Literal(Literal::Int(-number)), span }
+            }
+            (Form::Negation, _) => {
+                Head::Operator(Operator::Negate).at(self.name.span).applied(vec![right], span)
+            }
+            (Form::Infix(operator, (left, _)), _) => match operator.kind {
+                ExpressionKind::Head(Head::Apply) => left.applied(vec![right], span),
+                _ => operator.applied(vec![left, right], span),
+            },
+            (Form::Section(operator), _) => {
+                Head::Section.at(span).applied(vec![operator, right], span)
+            }
+        };
+        (expression, span)
+    }
+}
+
+impl<'s> Resolver<'_, 's> {
+    pub(super) fn chain(&mut self, chain: &Chain<'s>, span: Span) -> Expression {
+        let mut waiting = Vec::new();
+        if let Some(name) = chain.leading {
+            let (operator, fixity) = self.operator(name);
+            waiting.push(Waiting { name, fixity, form: Form::Section(operator) });
+        }
+        let mut right = self.operand(&chain.operands[0], &mut waiting);
+        for (place, &name) in chain.operators.iter().enumerate() {
+            let (operator, fixity) = self.operator(name);
+            while let Some(before) = waiting.pop_if(|it| self.groups_first(it, name, fixity)) {
+                if let Form::Section(_) = before.form {
+                    self.report_loose_section(before.name, name);
+                }
+                right = before.finish(right);
+            }
+            let Some(operand) = chain.operands.get(place + 1) else {
+                if let Some(before) = waiting.last() {
+                    self.report_loose_section(name, before.name);
+                }
+                return operator.applied(vec![right.0], span);
+            };
+            waiting.push(Waiting { name, fixity, form: Form::Infix(operator, right) });
+            right = self.operand(operand, &mut waiting);
+        }
+        waiting.into_iter().rfold(right, |right, before| before.finish(right)).0
+    }
+
+    fn operator(&mut self, name: Name<'s>) -> (Expression, Fixity) {
+        let operator = self.name(name);
+        let fixity = Fixity::of(match operator.kind {
+            ExpressionKind::Head(head) => Some(head),
+            _ => None,
+        });
+        (operator, fixity)
+    }
+
+    fn report_loose_section(&mut self, section: Name<'s>, inner: Name<'s>) {
+        if !self.failed {
+            self.report(
+                Diagnostic::error(format!(
+                    "the operand of this `{}` section needs parentheses",
+                    section.text
+                ))
+                .at(section.span, "")
+                .at(inner.span, "this would be applied last")
+                .help("put the operand in parentheses of its own, as in `(* (k + 1))`"),
+            );
+        }
+    }
+
+    fn operand(&mut self, operand: &Operand<'s>, waiting: &mut Vec<Waiting<'s>>) -> Grouped {
+        if let Some(span) = operand.minus {
+            let fixity = Fixity::NEGATION;
+            if let Some(before) =
+                waiting.last().filter(|it| it.fixity.1 >= fixity.1 && !self.failed)
+            {
+                let message = format!("a minus sign cannot follow `{}`", before.name.text);
+                let help = "put the negative operand in parentheses, as in `x + (-1)`";
+                self.report(
+                    Diagnostic::error(message).at(span.to(operand.value.span), "").help(help),
+                );
+            }
+            waiting.push(Waiting { name: Name { text: "-", span }, fixity, form: Form::Negation });
+        }
+        (self.expression(&operand.value), operand.value.span)
+    }
+
+    /// Whether `before` takes the operand that stands between it and `next`.
+    fn groups_first(&mut self, before: &Waiting<'s>, next: Name<'s>, fixity: Fixity) -> bool {
+        let (Fixity(side, level), Fixity(next_side, next_level)) = (before.fixity, fixity);
+        if level != next_level {
+            return level > next_level;
+        }
+        // After another error, one of these may be an unknown operator with a guessed fixity.
+        if (side != next_side || side == Associativity::Neither) && !self.failed {
+            let help = match side {
+                Associativity::Neither => "join two comparisons with `&&`, or add parentheses",
+                _ => "add parentheses to say which comes first",
+            };
+            let message = format!(
+                "`{}` and `{}` need parentheses to stand together",
+                before.name.text, next.text
+            );
+            let error = Diagnostic::error(message).at(next.span, "this binds as tightly");
+            self.report(error.at(before.name.span, "").help(help));
+        }
+        side != Associativity::Right
+    }
+}

@@ -1,0 +1,201 @@
+//! Binds every name, applies fixities and removes sugar.
+//!
+//! A top-level definition with an error in it is kept, but without clauses, so that its uses cause
+//! no further errors.
+
+mod block;
+mod chain;
+mod expression;
+mod pattern;
+mod types;
+mod unknown;
+
+use cranelift_entity::PrimaryMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub(crate) use unknown::closest;
+
+use super::tree::{Block, DefinitionId, Expression, ExpressionKind, Head, Resolved};
+use super::{Errors, built_in};
+use crate::front::syntax::tree::{Module, Name};
+use crate::front::syntax::{DEEPEST_NESTING, too_deep};
+use crate::ir::program::{ConstructorId, DataTypes, Variable};
+use crate::support::source::{Diagnostic, Span};
+
+pub(super) fn resolve<'s>(module: &Module<'s>, errors: &mut Errors) -> Resolved<'s> {
+    let mut resolver = Resolver {
+        resolved: Resolved {
+            types: DataTypes::built_in(),
+            synonyms: vec![],
+            variables: PrimaryMap::new(),
+            definitions: PrimaryMap::new(),
+            top: Block::default(),
+        },
+        errors,
+        failed: false,
+        excused: module.unread.clone(),
+        left_out: FxHashSet::default(),
+        module: module.name,
+        qualifiers: &module.qualifiers,
+        provided: FxHashMap::default(),
+        types: types::TypeNames::default(),
+        constructors: FxHashMap::default(),
+        scopes: FxHashMap::default(),
+        trail: vec![],
+        blocks: vec![],
+        depth: 0,
+    };
+    let constructors = resolver.resolved.types.constructors.iter();
+    let constructors = constructors.map(|(id, it)| (it.name.clone(), Head::Constructor(id)));
+    let values = built_in::values().map(|(name, head)| (name.into(), head));
+    resolver.provided = constructors.chain(values).collect();
+    resolver.declare_types(&module.types);
+    resolver.resolved.top = resolver.block(&module.values, |_| ()).0;
+    resolver.resolved
+}
+
+struct Resolver<'a, 's> {
+    resolved: Resolved<'s>,
+    errors: &'a mut Errors,
+    /// Whether the current top-level declaration has an error, or rests on one.
+    failed: bool,
+    /// Names that are missing because of an error that is already reported.
+    excused: FxHashSet<&'s str>,
+    /// The names from Haskell's libraries that are already reported as missing.
+    left_out: FxHashSet<&'s str>,
+    module: &'s str,
+    qualifiers: &'a [&'s str],
+    /// The built-in functions and constructors.
+    provided: FxHashMap<String, Head>,
+    types: types::TypeNames<'s>,
+    constructors: FxHashMap<&'s str, ConstructorId>,
+    /// What each name is bound to, innermost last.
+    scopes: FxHashMap<&'s str, Vec<Bound>>,
+    /// The names in `scopes`, in the order in which they were bound.
+    trail: Vec<&'s str>,
+    blocks: Vec<block::OpenBlock<'s>>,
+    depth: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Bound {
+    variable: Variable,
+    /// Absent for a variable of a pattern.
+    definition: Option<DefinitionId>,
+    /// The open block that binds it, and which of its members does.
+    member: Option<(usize, usize)>,
+    place_in_trail: usize,
+}
+
+impl<'s> Resolver<'_, 's> {
+    fn report(&mut self, error: Diagnostic) {
+        self.failed = true;
+        self.errors.report(error);
+    }
+
+    fn report_twice(&mut self, name: Name<'s>, first: Span, help: &str) {
+        self.report(
+            Diagnostic::error(format!("`{}` is defined twice", name.text))
+                .at(name.span, "defined again here")
+                .at(first, "first defined here")
+                .help(help),
+        );
+    }
+
+    /// Gives `resolve`'s result, which stands `levels` deeper in the tree, unless that is too deep.
+    fn deeper<T>(
+        &mut self,
+        levels: usize,
+        span: Span,
+        resolve: impl FnOnce(&mut Self) -> T,
+    ) -> Option<T> {
+        if self.depth + levels > DEEPEST_NESTING {
+            if !self.failed {
+                self.report(too_deep(span));
+            }
+            return None;
+        }
+        self.depth += levels;
+        let result = resolve(self);
+        self.depth -= levels;
+        Some(result)
+    }
+
+    /// What `text` is bound to, if that was bound since the trail had length `scope`.
+    fn bound_since(&self, text: &str, scope: usize) -> Option<Bound> {
+        self.scopes.get(text)?.last().copied().filter(|bound| bound.place_in_trail >= scope)
+    }
+
+    fn bind(
+        &mut self,
+        name: Name<'s>,
+        definition: Option<DefinitionId>,
+        member: Option<(usize, usize)>,
+    ) -> Variable {
+        let variable = self.resolved.variables.push(name);
+        let bound = Bound { variable, definition, member, place_in_trail: self.trail.len() };
+        self.scopes.entry(name.text).or_default().push(bound);
+        self.trail.push(name.text);
+        variable
+    }
+
+    fn close_scope(&mut self, scope: usize) {
+        for name in self.trail.drain(scope..) {
+            self.scopes.get_mut(name).and_then(Vec::pop);
+        }
+    }
+
+    /// The part of `name` to look for among the built-in names, if it may be one of them.
+    fn as_built_in(&self, name: Name<'s>) -> Option<&'s str> {
+        match name.split() {
+            (Some(module), text) => self.qualifiers.contains(&module).then_some(text),
+            (None, text) => (!self.excused.contains(text) || !starts_word(text)).then_some(text),
+        }
+    }
+
+    /// `name`, less any qualifier that is the file's own module.
+    fn as_own(&self, name: Name<'s>) -> &'s str {
+        match name.split() {
+            (Some(module), text) if module == self.module => text,
+            _ => name.text,
+        }
+    }
+
+    fn lookup(&self, name: Name<'s>) -> Option<Bound> {
+        self.bound_since(name.text, 0).or_else(|| {
+            let outermost = *self.scopes.get(self.as_own(name))?.first()?;
+            matches!(outermost.member, Some((0, _))).then_some(outermost)
+        })
+    }
+
+    fn head(&mut self, name: Name<'s>) -> Option<Head> {
+        let own = self.constructors.get(self.as_own(name)).map(|&id| Head::Constructor(id));
+        let head = own.or_else(|| self.provided.get(self.as_built_in(name)?).copied());
+        if head.is_none() {
+            self.report_unknown_value(name);
+        }
+        head
+    }
+
+    fn name(&mut self, name: Name<'s>) -> Expression {
+        let Some(bound) = self.lookup(name) else {
+            return self.head(name).map_or(placeholder(name.span), |head| head.at(name.span));
+        };
+        if let Some((block, member)) = bound.member {
+            self.blocks[block].note_use(member, name);
+        }
+        match bound.definition {
+            Some(definition) => Head::Definition(definition).at(name.span),
+            None => Expression { kind: ExpressionKind::Variable(bound.variable), span: name.span },
+        }
+    }
+}
+
+fn starts_word(text: &str) -> bool {
+    text.starts_with(char::is_alphabetic)
+}
+
+/// Stands for an expression with an error. No later pass sees it.
+fn placeholder(span: Span) -> Expression {
+    Head::Constructor(ConstructorId::tuple(0)).at(span)
+}

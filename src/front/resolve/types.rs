@@ -1,0 +1,345 @@
+//! Declares the program's data types, expands its synonyms and reads its signatures.
+
+use rustc_hash::FxHashMap;
+
+use super::Resolver;
+use crate::front::built_in::is_numeric_class;
+use crate::front::count;
+use crate::front::syntax::outside_subset;
+use crate::front::syntax::tree::{self, Name, Type, TypeDeclaration, TypeDefinition, TypeKind};
+use crate::front::term::{Budget, Class, Scheme, Term, TooLarge};
+use crate::front::tree::Signature;
+use crate::ir::program::DataId;
+use crate::support::components::components;
+use crate::support::source::{Diagnostic, Span};
+
+/// A data type or a synonym.
+#[derive(Clone)]
+struct Named {
+    parameters: usize,
+    /// Absent for a synonym that has an error.
+    expansion: Option<Term>,
+}
+
+impl Named {
+    fn data(data: DataId, parameters: usize) -> Self {
+        let arguments = (0..parameters as u32).map(Term::Generic).collect();
+        Self { parameters, expansion: Some(Term::Data(data, arguments)) }
+    }
+}
+
+pub(super) struct TypeNames<'s> {
+    own: FxHashMap<&'s str, Named>,
+    provided: FxHashMap<&'s str, Named>,
+    budget: Budget,
+}
+
+impl Default for TypeNames<'_> {
+    fn default() -> Self {
+        let plain = |term| Named { parameters: 0, expansion: Some(term) };
+        let provided = [
+            ("Int", plain(Term::Int)),
+            ("Char", plain(Term::Char)),
+            ("Bool", plain(Term::bool())),
+            ("String", plain(Term::list(Term::Char))),
+            ("Maybe", Named::data(DataId::MAYBE, 1)),
+            ("Either", Named::data(DataId::EITHER, 2)),
+        ];
+        let provided = provided.into_iter().collect();
+        Self { own: FxHashMap::default(), provided, budget: Budget::default() }
+    }
+}
+
+impl<'s> TypeNames<'s> {
+    pub fn all(&self) -> impl Iterator<Item = &'s str> {
+        self.own.keys().chain(self.provided.keys()).copied()
+    }
+
+    pub fn contains(&self, name: &str) -> bool {
+        self.own.contains_key(name) || self.provided.contains_key(name)
+    }
+}
+
+/// The type variables in scope.
+type Variables<'s> = FxHashMap<&'s str, Term>;
+
+/// Calls `visit` on `whole` and on every type within it.
+fn each_part<'a, 's>(whole: &'a Type<'s>, visit: &mut impl FnMut(&'a Type<'s>)) {
+    visit(whole);
+    let parts = match &whole.kind {
+        TypeKind::Variable(_) => &[],
+        TypeKind::Named(_, parts) | TypeKind::Tuple(parts) => &parts[..],
+        TypeKind::List(element) => std::slice::from_ref(&**element),
+        TypeKind::Function(pair) => &pair[..],
+    };
+    parts.iter().for_each(|part| each_part(part, visit));
+}
+
+/// The names of the types that a declaration mentions.
+fn mentions<'s>(declaration: &TypeDeclaration<'s>) -> Vec<Name<'s>> {
+    let mut names = Vec::new();
+    let mut visit = |part: &Type<'s>| {
+        if let TypeKind::Named(name, _) = part.kind {
+            names.push(name);
+        }
+    };
+    match &declaration.definition {
+        TypeDefinition::Synonym(body) => each_part(body, &mut visit),
+        TypeDefinition::Data(constructors) => {
+            constructors.iter().flat_map(|it| &it.1).for_each(|it| each_part(it, &mut visit));
+        }
+    }
+    names
+}
+
+/// Whether it is `type Int = Int32` or the like, which gives GHC the width that the target gives us.
+fn sets_word_width(declaration: &TypeDeclaration<'_>) -> bool {
+    let TypeDefinition::Synonym(Type { kind: TypeKind::Named(word, _), .. }) =
+        &declaration.definition
+    else {
+        return false;
+    };
+    declaration.name.text == "Int" && matches!(word.split().1, "Int16" | "Int32")
+}
+
+/// Which of `declarations` each one mentions.
+fn dependencies(declarations: &[&TypeDeclaration<'_>]) -> Vec<Vec<usize>> {
+    let places: FxHashMap<_, _> = declarations.iter().map(|it| it.name.text).zip(0..).collect();
+    let place = |name: Name<'_>| places.get(name.text).copied();
+    declarations.iter().map(|it| mentions(it).into_iter().filter_map(place).collect()).collect()
+}
+
+fn has_variables(term: &Term) -> bool {
+    matches!(term, Term::Generic(_)) || term.parts().iter().any(has_variables)
+}
+
+/// Whether `term` applies one of `group` to a type that is built round a parameter.
+fn grows(term: &Term, group: &[DataId]) -> bool {
+    let wraps = |argument: &Term| argument.parts().iter().any(has_variables);
+    matches!(term, Term::Data(data, inner) if group.binary_search(data).is_ok() && inner.iter().any(wraps))
+        || term.parts().iter().any(|part| grows(part, group))
+}
+
+fn holds_function(term: &Term) -> bool {
+    term.is_function() || term.parts().iter().any(holds_function)
+}
+
+fn stores_function(term: &Term) -> bool {
+    match term {
+        Term::Function(pair) => pair.iter().any(stores_function),
+        _ => holds_function(term),
+    }
+}
+
+fn function_in_data(span: Span) -> Diagnostic {
+    let help = "store a constructor that says which function is meant, and match on it";
+    outside_subset(span, "functions stored in data", help)
+}
+
+impl<'s> Resolver<'_, 's> {
+    pub(super) fn declare_types(&mut self, declarations: &[TypeDeclaration<'s>]) {
+        let mut places = FxHashMap::default();
+        let (mut all, mut synonyms, mut data_types) = (Vec::new(), Vec::new(), Vec::new());
+        for declaration in declarations.iter().filter(|it| !sets_word_width(it)) {
+            let TypeDeclaration { name, parameters, definition } = declaration;
+            if let Some(first) = places.insert(name.text, name.span) {
+                self.report_twice(*name, first, "rename one of the types");
+                if let TypeDefinition::Data(constructors) = definition {
+                    self.excused.extend(constructors.iter().map(|(name, _)| name.text));
+                }
+                continue;
+            }
+            let mut named = Named { parameters: parameters.len(), expansion: None };
+            let mut data = None;
+            if let TypeDefinition::Data(_) = definition {
+                let names = parameters.iter().map(|it| it.text.into()).collect();
+                let id = self.resolved.types.declare(name.text.into(), names);
+                (named, data) = (Named::data(id, parameters.len()), Some(id));
+            } else {
+                self.resolved.synonyms.push(name.text);
+                synonyms.push(declaration);
+            }
+            self.types.own.insert(name.text, named);
+            all.push(declaration);
+            data_types.push(data);
+        }
+        self.expand_synonyms(&synonyms);
+        let mut places = FxHashMap::default();
+        for group in components(&dependencies(&all)) {
+            let ids: Vec<_> = group.iter().filter_map(|&member| data_types[member]).collect();
+            for member in group {
+                if let Some(data) = data_types[member] {
+                    self.add_constructors(all[member], data, &ids, &mut places);
+                }
+            }
+        }
+    }
+
+    fn expand_synonyms(&mut self, synonyms: &[&TypeDeclaration<'s>]) {
+        let edges = dependencies(synonyms);
+        for group in components(&edges) {
+            let first = synonyms[group[0]];
+            if group.len() > 1 || edges[group[0]].contains(&group[0]) {
+                let message = format!("the type synonym `{}` contains itself", first.name.text);
+                let error = Diagnostic::error(message).help("a recursive type needs `data`");
+                let places = group.iter().take(8).map(|&member| synonyms[member].name.span);
+                self.report(places.fold(error, |error, span| error.at(span, "")));
+            } else if let TypeDefinition::Synonym(body) = &first.definition {
+                let variables = self.parameters(first);
+                let expansion = self.whole_type(body, &variables);
+                let named = Named { parameters: first.parameters.len(), expansion };
+                self.types.own.insert(first.name.text, named);
+            }
+        }
+    }
+
+    fn parameters(&mut self, declaration: &TypeDeclaration<'s>) -> Variables<'s> {
+        let mut variables = Variables::default();
+        for (index, &name) in declaration.parameters.iter().enumerate() {
+            if let Some(Term::Generic(first)) =
+                variables.insert(name.text, Term::Generic(index as u32))
+            {
+                let first = declaration.parameters[first as usize].span;
+                self.report_twice(name, first, "rename one of the parameters");
+            }
+        }
+        variables
+    }
+
+    /// `group` is the data types that are recursive together with this one, sorted.
+    fn add_constructors(
+        &mut self,
+        declaration: &TypeDeclaration<'s>,
+        data: DataId,
+        group: &[DataId],
+        places: &mut FxHashMap<&'s str, Span>,
+    ) {
+        let TypeDefinition::Data(constructors) = &declaration.definition else { return };
+        let variables = self.parameters(declaration);
+        for (name, written) in constructors {
+            let mut fields = Vec::new();
+            for field in written {
+                match self.whole_type(field, &variables) {
+                    Some(term) if term.is_function() => self.report(function_in_data(field.span)),
+                    Some(term) if grows(&term, group) => self.report(outside_subset(
+                        field.span,
+                        "nested data types, whose parameters grow at each level",
+                        "pass the type's parameters on unchanged where it mentions itself",
+                    )),
+                    term => fields.extend(term.as_ref().map(Term::first_order)),
+                }
+            }
+            if let Some(first) = places.insert(name.text, name.span) {
+                self.report_twice(*name, first, "rename one of the constructors");
+                self.constructors.remove(name.text);
+            } else if fields.len() == written.len() {
+                let id = self.resolved.types.add_constructor(data, name.text.into(), fields);
+                self.constructors.insert(name.text, id);
+                continue;
+            }
+            self.excused.insert(name.text);
+        }
+    }
+
+    pub(super) fn signature(&mut self, signature: &tree::Signature<'s>) -> Option<Signature> {
+        let mut variables = Variables::default();
+        for (class, variable) in &signature.context {
+            if is_numeric_class(class.split().1) {
+                variables.insert(variable.text, Term::Int);
+            }
+        }
+        let mut names = Vec::new();
+        each_part(&signature.body, &mut |part| {
+            if let TypeKind::Variable(name) = part.kind {
+                variables.entry(name.text).or_insert_with(|| {
+                    names.push(name.text.to_owned());
+                    Term::Generic(names.len() as u32 - 1)
+                });
+            }
+        });
+        let mut classes = vec![Class::Data; names.len()];
+        for (class, variable) in &signature.context {
+            let class = match class.split().1 {
+                "Eq" => Class::Equal,
+                "Ord" => Class::Ordered(class.span),
+                _ => continue,
+            };
+            if let Some(&Term::Generic(index)) = variables.get(variable.text) {
+                classes[index as usize] = class.max(classes[index as usize]);
+            }
+        }
+        let term = self.whole_type(&signature.body, &variables)?;
+        Some(Signature { scheme: Scheme { classes, names, term }, span: signature.body.span })
+    }
+
+    /// A type that is known to be small enough to walk, and to store no function.
+    fn whole_type(&mut self, written: &Type<'s>, variables: &Variables<'s>) -> Option<Term> {
+        fn measure(term: &Term, budget: &mut Budget) -> Result<(), TooLarge> {
+            budget.build()?;
+            term.parts().iter().try_for_each(|part| measure(part, budget))
+        }
+        if self.types.budget.is_spent() {
+            self.failed = true;
+            return None;
+        }
+        let term = self.term(written, variables)?;
+        match measure(&term, self.types.budget.next_type()) {
+            Err(limit) => self.report(limit.at(written.span)),
+            Ok(()) if stores_function(&term) => self.report(function_in_data(written.span)),
+            Ok(()) => return Some(term),
+        }
+        None
+    }
+
+    fn terms(&mut self, written: &[Type<'s>], variables: &Variables<'s>) -> Option<Vec<Term>> {
+        let terms: Vec<_> = written.iter().map(|part| self.term(part, variables)).collect();
+        terms.into_iter().collect()
+    }
+
+    fn term(&mut self, written: &Type<'s>, variables: &Variables<'s>) -> Option<Term> {
+        match &written.kind {
+            TypeKind::Variable(name) => variables.get(name.text).cloned().or_else(|| {
+                self.report(
+                    Diagnostic::error(format!("the type variable `{}` is not defined", name.text))
+                        .at(name.span, "")
+                        .help("list it after the name of the type, before the `=`"),
+                );
+                None
+            }),
+            TypeKind::List(element) => self.term(element, variables).map(Term::list),
+            TypeKind::Tuple(parts) => {
+                Some(Term::Data(DataId::tuple(parts.len()), self.terms(parts, variables)?.into()))
+            }
+            TypeKind::Function(pair) => {
+                let mut pair = self.terms(&pair[..], variables)?;
+                let result = pair.pop()?;
+                Some(Term::function(pair, result))
+            }
+            TypeKind::Named(name, arguments) => {
+                let provided = || self.types.provided.get(self.as_built_in(*name)?);
+                let Some(named) = self.types.own.get(self.as_own(*name)).or_else(provided).cloned()
+                else {
+                    self.report_unknown_type(*name);
+                    return None;
+                };
+                if arguments.len() != named.parameters {
+                    let takes = count(named.parameters, "argument");
+                    self.report(
+                        Diagnostic::error(format!("the type `{}` takes {takes}", name.text))
+                            .at(
+                                written.span,
+                                format!("it has {}", count(arguments.len(), "argument")),
+                            )
+                            .note("a type always has all its arguments, in a synonym too")
+                            .help("a type with arguments of its own goes in parentheses"),
+                    );
+                    return None;
+                }
+                let arguments = self.terms(arguments, variables)?;
+                self.failed |= named.expansion.is_none();
+                let term = named.expansion?.substitute(&arguments, self.types.budget.next_type());
+                term.map_err(|limit| self.report(limit.at(written.span))).ok()
+            }
+        }
+    }
+}

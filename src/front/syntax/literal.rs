@@ -1,0 +1,51 @@
+//! The values of integer, character and string tokens.
+
+use super::lexer::radix;
+use crate::support::source::{Diagnostic, Span, read_escape};
+
+/// Saturates. No target's word holds such a number, but that matters only if a run can reach it.
+pub(super) fn integer(text: &str) -> i64 {
+    let (radix, digits) = radix(text);
+    digits
+        .chars()
+        .filter_map(|digit| digit.to_digit(radix))
+        .fold(0i64, |sum, digit| sum.saturating_mul(radix.into()).saturating_add(digit.into()))
+}
+
+pub(super) fn character(text: &str, span: Span) -> Result<u32, Diagnostic> {
+    match quoted(text, span)?[..] {
+        [only] => Ok(only),
+        _ => Err(Diagnostic::error("a character literal holds exactly one character")
+            .at(span, "")
+            .help("a string goes in double quotes")),
+    }
+}
+
+/// The code points between the quote that starts `text` and its partner.
+pub(super) fn quoted(text: &str, span: Span) -> Result<Vec<u32>, Diagnostic> {
+    let (quote, mut rest) = text.split_at(1);
+    let mut codes = Vec::new();
+    while !rest.starts_with(quote) {
+        let Some(first) = rest.chars().next() else {
+            return Err(Diagnostic::error("this literal has no closing quote")
+                .at(span, format!("the line ends before the closing `{quote}`"))
+                .help("close it on this line; write a line break in it as `\\n`"));
+        };
+        let start = span.end - rest.len() as u32;
+        rest = &rest[first.len_utf8()..];
+        if first != '\\' {
+            codes.push(first.into());
+            continue;
+        }
+        let Some((code, length)) = read_escape(rest) else {
+            let end = start + 1 + rest.chars().next().map_or(0, char::len_utf8) as u32;
+            return Err(Diagnostic::error("Haskell has no such escape")
+                .at(Span { start, end }, "")
+                .note("escapes look like `\\n`, `\\\"`, `\\233` or `\\xe9`, up to `\\1114111`")
+                .help("write a backslash itself as `\\\\`"));
+        };
+        codes.extend(code);
+        rest = &rest[length..];
+    }
+    Ok(codes)
+}

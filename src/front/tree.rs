@@ -1,0 +1,150 @@
+//! The program with its names resolved and its sugar gone. Functions are still nested, and may be
+//! passed as arguments. Variables are numbered across the whole file.
+
+use std::rc::Rc;
+
+use cranelift_entity::{PrimaryMap, entity_impl};
+use rustc_hash::FxHashSet;
+
+use super::term::Scheme;
+use crate::front::syntax::tree::Name;
+use crate::ir::program::{ConstructorId, DataTypes, Literal, Operator, Pattern, Variable};
+use crate::support::source::Span;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct DefinitionId(u32);
+entity_impl!(DefinitionId, "definition");
+
+pub(super) struct Resolved<'s> {
+    pub types: DataTypes,
+    pub synonyms: Vec<&'s str>,
+    pub variables: PrimaryMap<Variable, Name<'s>>,
+    pub definitions: PrimaryMap<DefinitionId, Definition<'s>>,
+    pub top: Block,
+}
+
+impl Resolved<'_> {
+    /// In source order.
+    pub fn top_level(&self) -> impl Iterator<Item = DefinitionId> {
+        self.definitions.iter().filter(|(_, it)| it.is_top_level).map(|(id, _)| id)
+    }
+
+    pub fn names(&self) -> FxHashSet<String> {
+        let mut names: FxHashSet<&str> = self.variables.values().map(|name| name.text).collect();
+        names.extend(&self.synonyms);
+        for data in self.types.data.values().filter(|data| !data.built_in) {
+            names.insert(&data.name);
+            names.extend(data.constructors.iter().map(|&it| &*self.types.constructors[it].name));
+        }
+        names.into_iter().map(String::from).collect()
+    }
+}
+
+/// A function or a value. Only its type tells which `name = …` is.
+pub(super) struct Definition<'s> {
+    /// For a pattern binding, the pattern's place and no text.
+    pub name: Name<'s>,
+    pub target: Target,
+    pub signature: Option<Signature>,
+    /// All have the same number of patterns. There are none if resolving it failed.
+    pub clauses: Vec<Clause>,
+    pub is_top_level: bool,
+    /// If it is recursive, uses of names that lead back to it.
+    pub cycle: Option<Rc<[Name<'s>]>>,
+}
+
+impl Definition<'_> {
+    pub fn patterns(&self) -> usize {
+        self.clauses.first().map_or(0, |clause| clause.patterns.len())
+    }
+}
+
+pub(super) enum Target {
+    /// The variable holds it, if it proves to be a local value.
+    Name(Variable),
+    /// With the signatures of the pattern's variables.
+    Pattern(Pattern, Vec<(Variable, Signature)>),
+}
+
+#[derive(Clone)]
+pub(super) struct Signature {
+    pub scheme: Scheme,
+    pub span: Span,
+}
+
+/// The definitions of a `let`, a `where` or the file.
+#[derive(Default)]
+pub(super) struct Block {
+    /// Each after those that it uses, recursion apart.
+    pub order: Vec<DefinitionId>,
+    /// The order of inference, in which a use of a name with a signature does not count.
+    pub groups: Vec<Vec<DefinitionId>>,
+}
+
+pub(super) struct Clause {
+    pub patterns: Vec<Pattern>,
+    pub block: Block,
+    pub alternatives: Vec<Guarded>,
+    pub span: Span,
+}
+
+pub(super) struct Guarded {
+    pub guard: Option<Expression>,
+    pub result: Expression,
+    pub span: Span,
+}
+
+pub(super) struct Expression {
+    pub kind: ExpressionKind,
+    pub span: Span,
+}
+
+pub(super) enum ExpressionKind {
+    Variable(Variable),
+    Literal(Literal),
+    Head(Head),
+    Apply(Box<Expression>, Vec<Expression>),
+    Let(Block, Box<Expression>),
+    Case(Box<Expression>, Vec<Clause>),
+    If(Box<[Expression; 3]>),
+    Annotated(Box<(Expression, Signature)>),
+}
+
+/// What a name other than a pattern's variable stands for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Head {
+    Definition(DefinitionId),
+    Constructor(ConstructorId),
+    Operator(Operator),
+    /// `.`
+    Compose,
+    /// `$`
+    Apply,
+    /// Haskell's `flip`, which makes `(+ k)` of `+` and `k`. It has no name in the source.
+    Section,
+    Invert,
+}
+
+impl Head {
+    pub fn text<'a>(self, resolved: &'a Resolved<'_>) -> &'a str {
+        match self {
+            Self::Definition(id) => resolved.definitions[id].name.text,
+            Self::Constructor(id) => &resolved.types.constructors[id].name,
+            Self::Operator(operator) => operator.text(),
+            Self::Compose => ".",
+            Self::Apply => "$",
+            Self::Section => "section",
+            Self::Invert => "invert",
+        }
+    }
+
+    pub fn at(self, span: Span) -> Expression {
+        Expression { kind: ExpressionKind::Head(self), span }
+    }
+}
+
+impl Expression {
+    pub fn applied(self, arguments: Vec<Expression>, span: Span) -> Expression {
+        Expression { kind: ExpressionKind::Apply(Box::new(self), arguments), span }
+    }
+}

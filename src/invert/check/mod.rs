@@ -1,0 +1,61 @@
+//! Checks that a function is invertible, and gives it as a core program.
+//!
+//! `graph` resolves variables, `branches` flattens choices, `recover` finds how each branch runs
+//! backward, and `describe` and `rank` tell the branches apart. `instances` does all that once for
+//! each way in which a function is called, and `assemble` decides which tail calls form loops.
+
+mod arrivals;
+mod assemble;
+mod branches;
+mod builder;
+mod calls;
+mod describe;
+mod extract;
+mod fault;
+mod graph;
+mod instances;
+mod library;
+mod rank;
+mod recover;
+mod report;
+mod runtime;
+mod shapes;
+mod survey;
+mod values;
+
+use revtail_isa::Target;
+
+pub(crate) use runtime::{Rival, RuntimeCheck, collision_warning, runtime_checks, strict_errors};
+pub(crate) use survey::{Verdict, survey};
+
+use crate::ir::core::Core;
+use crate::ir::program::{FunctionId, Program};
+use crate::support::source::Diagnostic;
+use instances::Checker;
+use report::Report;
+
+/// The core program whose root takes the function's leading arguments as read-only.
+pub(crate) fn entry_point(
+    program: &Program,
+    function: FunctionId,
+    target: Target,
+) -> Result<Core, Vec<Diagnostic>> {
+    entry_points(program, &[function], target)
+}
+
+/// One core program with a root for each of `functions`.
+pub(crate) fn entry_points(
+    program: &Program,
+    functions: &[FunctionId],
+    target: Target,
+) -> Result<Core, Vec<Diagnostic>> {
+    let (mut checker, mut report) = (Checker::new(program, target), Report::default());
+    report.add_wide_literals(&checker.library, functions);
+    let mut roots = vec![];
+    for &function in functions {
+        let checked = checker.entry_point(function);
+        roots.extend(checked.map_err(|refusal| report.add(&checker.library, function, &refusal)));
+    }
+    let errors = report.finish();
+    if errors.is_empty() { Ok(extract::extract(checker, &roots)) } else { Err(errors) }
+}

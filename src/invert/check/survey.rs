@@ -1,0 +1,173 @@
+//! A verdict on every top-level function of a file.
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+use revtail_isa::Target;
+use rustc_hash::FxHashSet;
+
+use super::extract::extract;
+use super::fault::Refusal;
+use super::instances::Checker;
+use super::report::Report;
+use crate::front::Elaborated;
+use crate::ir::core::{self, Core, Origin, StepKind};
+use crate::ir::program::FunctionId;
+use crate::support::components::components;
+use crate::support::source::Diagnostic;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    Invertible,
+    /// It, or a function that it calls, has run-time checks.
+    Checked,
+    /// No entry point, but it is inverted where it is called.
+    InContext,
+    /// Never inverted: a constant, or a function that only read-only expressions call.
+    ReadOnly,
+    Refused,
+}
+
+pub(crate) struct Survey {
+    /// One for each declaration.
+    pub verdicts: Vec<Verdict>,
+    /// Its roots are the declarations that can be entry points, in order.
+    pub core: Core,
+    /// Empty unless something is refused.
+    pub errors: Vec<Diagnostic>,
+}
+
+impl Verdict {
+    pub fn text(self) -> &'static str {
+        match self {
+            Verdict::Invertible => "invertible",
+            Verdict::Checked => "invertible with run-time checks",
+            Verdict::InContext => "only in context",
+            Verdict::ReadOnly => "read-only",
+            Verdict::Refused => "refused",
+        }
+    }
+}
+
+pub(crate) fn survey(source: &Elaborated, target: Target) -> Survey {
+    let (program, declarations) = (&source.program, &source.declarations);
+    let (mut checker, mut report) = (Checker::new(program, target), Report::default());
+    let all: Vec<_> = program.functions.keys().collect();
+    let too_wide = report.add_wide_literals(&checker.library, &all);
+    let too_wide = checker.library.calls.reaching(too_wide);
+    let mut outcomes = vec![];
+    for declaration in declarations {
+        let function = declaration.functions.first().filter(|_| !declaration.takes_functions);
+        outcomes.push(function.map(|&function| match checker.needs_caller(function) {
+            true => (function, None),
+            false => (function, Some(try_alone(&mut checker, function))),
+        }));
+    }
+    let roots_of = |outcomes: &[Option<(FunctionId, Option<Outcome>)>]| -> Vec<_> {
+        let fitting = outcomes.iter().flatten().filter(|it| !too_wide.contains(&it.0));
+        fitting.filter_map(|(_, outcome)| *outcome.as_ref()?.as_ref().ok()?).collect()
+    };
+    let inverted = inverted_somewhere(&checker, &roots_of(&outcomes));
+    for (function, outcome) in outcomes.iter_mut().flatten() {
+        if outcome.is_none() && !inverted.contains(function) {
+            *outcome = Some(try_alone(&mut checker, *function));
+        }
+    }
+    let roots = roots_of(&outcomes);
+    let working = outcomes.iter().flatten().filter(|(_, outcome)| matches!(outcome, Some(Ok(_))));
+    let working: Vec<_> = working.map(|(function, _)| *function).collect();
+    let needed: FxHashSet<_> = checker.library.calls.reached(&working).into_iter().collect();
+    let called = checker.library.calls.called_from_outside();
+    let use_of = |function: &FunctionId| match () {
+        _ if checker.cut_short.contains(function) => None,
+        _ if inverted.contains(function) => Some(Verdict::InContext),
+        _ if checker.library.is_helper(*function)
+            && (needed.contains(function) || !checker.blamed.contains(function)) =>
+        {
+            Some(Verdict::ReadOnly)
+        }
+        // Its caller is refused for some other reason.
+        _ if checker.has_worked(*function) && called.contains(function) => Some(Verdict::InContext),
+        _ => None,
+    };
+    let mut refused = vec![];
+    let mut verdicts: Vec<_> = (declarations.iter().zip(&outcomes))
+        .map(|(declaration, outcome)| match outcome {
+            Some((function, _)) if too_wide.contains(function) => Verdict::Refused,
+            Some((_, None)) => Verdict::InContext,
+            Some((_, Some(Ok(Some(_))))) => Verdict::Invertible,
+            Some((_, Some(Ok(None)))) => Verdict::ReadOnly,
+            Some((function, Some(Err(refusal)))) => use_of(function).unwrap_or_else(|| {
+                refused.push((*function, refusal));
+                Verdict::Refused
+            }),
+            None => declaration.functions.iter().find_map(use_of).unwrap_or(
+                match declaration.functions.iter().any(|each| checker.blamed.contains(each)) {
+                    true => Verdict::Refused,
+                    false => Verdict::InContext,
+                },
+            ),
+        })
+        .collect();
+    // A caller's error says what is wrong in context, which is more to the point.
+    let is_explained = |function| checker.blamed.contains(&function) && called.contains(&function);
+    let all_explained = refused.iter().all(|&(function, _)| is_explained(function));
+    for (function, refusal) in refused.into_iter().filter(|it| all_explained || !is_explained(it.0))
+    {
+        report.add(&checker.library, function, refusal);
+    }
+    let core = extract(checker, &roots);
+    let checked = reaches_checks(&core);
+    let accepted = verdicts.iter_mut().filter(|verdict| **verdict == Verdict::Invertible);
+    for (verdict, _) in accepted.zip(&core.roots).filter(|(_, root)| checked[**root]) {
+        *verdict = Verdict::Checked;
+    }
+    Survey { verdicts, core, errors: report.finish() }
+}
+
+/// A function's root, or none for a constant.
+type Outcome = Result<Option<core::FunctionId>, Refusal>;
+
+fn try_alone(checker: &mut Checker, function: FunctionId) -> Outcome {
+    match checker.library.program.functions[function].parameters[..] {
+        [] if checker.library.helper(function).is_some() => Ok(None),
+        [] => checker.entry_point(function).map(|_| None),
+        _ => checker.entry_point(function).map(Some),
+    }
+}
+
+fn callees(function: &core::Function) -> impl Iterator<Item = core::FunctionId> {
+    function.rules.values().flat_map(|rule| &rule.steps).filter_map(|step| match step.kind {
+        StepKind::Call { function, .. } => Some(function),
+        _ => None,
+    })
+}
+
+/// The source functions whose clauses are rules of what `roots` reach.
+fn inverted_somewhere(checker: &Checker, roots: &[core::FunctionId]) -> FxHashSet<FunctionId> {
+    let (mut pending, mut seen, mut inverted) =
+        (roots.to_vec(), FxHashSet::default(), FxHashSet::default());
+    while let Some(id) = pending.pop() {
+        let Some(function) = checker.functions[id].as_ref().filter(|_| seen.insert(id)) else {
+            continue;
+        };
+        let (Origin::Source(source) | Origin::Branches(source)) = function.origin;
+        inverted.insert(source);
+        inverted.extend(&checker.members[id]);
+        pending.extend(callees(function));
+    }
+    inverted
+}
+
+fn reaches_checks(core: &Core) -> SecondaryMap<core::FunctionId, bool> {
+    let edges = |function| callees(function).map(EntityRef::index).collect();
+    let edges: Vec<Vec<_>> = core.functions.values().map(edges).collect();
+    let mut checked = SecondaryMap::new();
+    for group in components(&edges) {
+        let group = || group.iter().copied().map(core::FunctionId::new);
+        let any = group().map(|id| &core.functions[id]).any(|function| {
+            function.rules.values().any(|rule| !rule.to.rivals.is_empty())
+                || callees(function).any(|callee| checked[callee])
+        });
+        group().for_each(|id| checked[id] = any);
+    }
+    checked
+}

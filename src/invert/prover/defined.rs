@@ -1,0 +1,68 @@
+//! The condition under which a term evaluates without failing.
+
+use rustc_hash::FxHashMap;
+
+use super::implies;
+use crate::ir::core::{Term, TermKind, Terms};
+use crate::ir::program::Operator;
+use crate::support::stack::deep;
+
+/// A helper that may fail is unfolded to find out when, if that takes no more terms than this.
+const LARGEST_CONDITION: usize = 2000;
+
+/// Remembers its answers.
+#[derive(Default)]
+pub(crate) struct Definedness(FxHashMap<Term, Option<Term>>);
+
+impl Definedness {
+    /// A condition that never fails itself. There is none if it would be too large.
+    pub fn of(&mut self, terms: &mut Terms, term: Term) -> Option<Term> {
+        if let Some(&condition) = self.0.get(&term) {
+            return condition;
+        }
+        let condition = deep(|| self.derive(terms, term));
+        self.0.insert(term, condition);
+        condition
+    }
+
+    fn derive(&mut self, terms: &mut Terms, term: Term) -> Option<Term> {
+        let kind = terms[term].clone();
+        let operands = kind.operands().iter().map(|&operand| self.of(terms, operand));
+        let operands: Vec<Term> = operands.collect::<Option<_>>()?;
+        let zero = terms.integer(0);
+        let (strict, own) = match kind {
+            TermKind::Unmatched(_) => return Some(Term::FALSE),
+            TermKind::If([condition, ..]) if operands[1..] != [Term::TRUE; 2] => {
+                (1, terms.choose(condition, operands[1], operands[2]))
+            }
+            TermKind::Operate(Operator::And, both) if operands[1] != Term::TRUE => {
+                (1, terms.choose(both[0], operands[1], Term::TRUE))
+            }
+            TermKind::Operate(Operator::Or, both) if operands[1] != Term::TRUE => {
+                (1, terms.or(both[0], operands[1]))
+            }
+            TermKind::Call(helper, arguments) => {
+                let mut inner = self.of(terms, terms.helpers[helper].body)?;
+                if inner != Term::TRUE && implies(terms, Term::TRUE, inner) {
+                    inner = Term::TRUE;
+                    self.0.insert(terms.helpers[helper].body, Some(inner));
+                }
+                if inner == Term::TRUE && operands.iter().all(|&each| each == Term::TRUE) {
+                    return Some(inner);
+                }
+                (terms.subterms([inner]).len() <= LARGEST_CONDITION).then_some(())?;
+                let body = terms.inline(helper, &arguments);
+                return self.of(terms, body);
+            }
+            TermKind::Field(value, constructor, _) => (1, terms.is(value, constructor)),
+            TermKind::Operate(Operator::Divide | Operator::Modulo, both) => {
+                (2, terms.operate(Operator::NotEqual, vec![both[1], zero]))
+            }
+            TermKind::Operate(Operator::ShiftLeft | Operator::ShiftRight, both) => {
+                (2, terms.operate(Operator::GreaterOrEqual, vec![both[1], zero]))
+            }
+            _ => (operands.len(), Term::TRUE),
+        };
+        Some(terms.all(operands[..strict].iter().copied().chain([own])))
+    }
+}

@@ -1,0 +1,58 @@
+//! Why a run stops. Every engine reports failures in these terms.
+
+use crate::support::source::{Diagnostic, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Failure {
+    pub span: Span,
+    pub cause: Cause,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Cause {
+    /// Going forward, no clause accepts the value.
+    NoClause,
+    /// Going backward, no branch gives the value.
+    NoBranch,
+    /// Going forward, the result also passes the exit test of the branch at `rival`.
+    Overlap {
+        rival: Span,
+    },
+    /// Going backward, the input fails the clause's guard, or an earlier clause would take it.
+    NotChosen,
+    /// A value does not have the shape that a binding or an argument gives it.
+    Mismatch,
+    UnequalCopies,
+    DivisionByZero,
+    NegativeShift,
+    OutOfMemory,
+}
+
+impl Failure {
+    pub fn diagnostic(self) -> Diagnostic {
+        let at = |message, label| Diagnostic::error(message).at(self.span, label);
+        match self.cause {
+            Cause::NoClause => at("no clause matches the value", "it is outside this domain"),
+            Cause::NoBranch => at(
+                "no input gives this result",
+                "running backward, no branch here could have made the value",
+            ),
+            Cause::Overlap { rival } => {
+                at("a run-time check failed", "this branch made a result that is not its own")
+                    .at(rival, "running backward, this branch would claim it")
+                    .help("make the two results differ, or keep such inputs away with a guard")
+            }
+            Cause::NotChosen => at(
+                "no input gives this result",
+                "running backward led to an input for which this clause is not chosen",
+            ),
+            Cause::Mismatch => at("a pattern does not match", "the value has another shape here"),
+            Cause::UnequalCopies => {
+                at("two copies differ", "this value is known twice over, and the two disagree")
+            }
+            Cause::DivisionByZero => at("division by zero", "the divisor is 0 here"),
+            Cause::NegativeShift => at("shift by a negative amount", "the amount is below 0 here"),
+            Cause::OutOfMemory => at("the machine's memory ran out", "while running this"),
+        }
+    }
+}

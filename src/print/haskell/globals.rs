@@ -1,0 +1,251 @@
+//! Names the printed functions: the user's own names where they are free, and the rest after them.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::names::Names;
+use super::plan::{Form, Plan, is_unary};
+use super::prelude::RESERVED;
+use crate::front::Elaborated;
+use crate::ir::core::{Core, Function, FunctionId, Origin, StateId, StateRole};
+use crate::ir::program::{self, Program, Role};
+
+/// Fills in the names of `plan`, and gives all that are now taken.
+pub(super) fn name_functions(
+    plan: &mut Plan,
+    source: &Elaborated,
+    core: &Core,
+    helpers: &FxHashSet<program::FunctionId>,
+    wrapped: &FxHashSet<FunctionId>,
+) -> Names {
+    let mut namer = Namer::new(source);
+    namer.name(plan, core, helpers, wrapped);
+    namer.names
+}
+
+struct Namer<'a> {
+    program: &'a Program,
+    names: Names,
+    /// The source's top-level names, which only their own functions may have.
+    declared: FxHashSet<&'a str>,
+}
+
+impl<'a> Namer<'a> {
+    fn new(source: &'a Elaborated) -> Self {
+        let declared: FxHashSet<_> =
+            source.declarations.iter().map(|it| it.name.as_str()).collect();
+        let mut names = Names::default();
+        for name in RESERVED.split(' ').filter(|name| !declared.contains(name)) {
+            names.take(name);
+        }
+        Namer { program: &source.program, names, declared }
+    }
+
+    fn name(
+        &mut self,
+        plan: &mut Plan,
+        core: &Core,
+        is_helper: &FxHashSet<program::FunctionId>,
+        wrapped: &FxHashSet<FunctionId>,
+    ) {
+        // The names that the command line promises come first.
+        let mut bases = FxHashMap::default();
+        let mut inverses = FxHashMap::default();
+        for &root in &core.roots {
+            self.names.take(&core.functions[root].name);
+            bases.insert(root, core.functions[root].name.clone());
+        }
+        for &root in &core.roots {
+            let exact = format!("un{}", bases[&root]);
+            if !self.declared.contains(&*exact) && self.names.take(&exact) {
+                inverses.insert(root, exact);
+            }
+        }
+        for &root in &core.roots {
+            inverses.entry(root).or_insert_with(|| self.primed(format!("un{}", bases[&root])));
+        }
+        let mut helpers: Vec<_> = is_helper.iter().copied().collect();
+        helpers.sort_unstable();
+        for &root in &core.roots {
+            if let Origin::Source(of) = core.functions[root].origin {
+                plan.helpers.insert(of, bases[&root].clone());
+            }
+        }
+        for helper in helpers {
+            plan.helpers.entry(helper).or_insert_with(|| self.after_source(helper));
+        }
+
+        let mut state_names = FxHashMap::default();
+        for &key @ (id, inverted) in &plan.order {
+            let Some(view) = plan.views.get_mut(&key) else { continue };
+            let original = &core.functions[id];
+            let (Origin::Source(of) | Origin::Branches(of)) = original.origin;
+            let is_named = matches!(view.form, Form::Named(_));
+            let mut own_name = String::new();
+            if is_named || view.namesake.is_some() && matches!(view.form, Form::Starter) {
+                let base = bases.entry(id).or_insert_with(|| match original.origin {
+                    _ if wrapped.contains(&id) => self.new_name(&(self.stem(of) + "_loop")),
+                    Origin::Branches(_) => self.new_name(&(self.stem(of) + "_case")),
+                    _ if original.name != self.program.functions[of].name => {
+                        self.new_name(&format!("un{}", self.stem(of)))
+                    }
+                    _ if is_helper.contains(&of) && is_unary(original, self.program) => {
+                        plan.helpers[&of].clone()
+                    }
+                    _ => self.after_source(of),
+                });
+                own_name = match inverses.get(&id) {
+                    _ if !inverted => base.clone(),
+                    Some(promised) => promised.clone(),
+                    None => self.primed(format!("un{base}")),
+                };
+            }
+            for (state, name) in view.states.iter_mut() {
+                let Some(name) = name else { continue };
+                if !is_named && view.namesake == Some(state) {
+                    name.clone_from(&own_name);
+                    continue;
+                }
+                let base = state_names.entry((id, state)).or_insert_with(|| {
+                    self.state_name(original, state, view.is_linear, bases.get(&id))
+                });
+                *name = if inverted { self.primed(format!("un{base}")) } else { base.clone() };
+            }
+            if let Form::Named(name) = &mut view.form {
+                *name = own_name;
+            }
+        }
+        // What is reserved but declared by the source is still no name for a variable.
+        RESERVED.split(' ').for_each(|name| _ = self.names.take(name));
+    }
+
+    fn state_name(
+        &mut self,
+        function: &Function,
+        state: StateId,
+        is_linear: bool,
+        base: Option<&String>,
+    ) -> String {
+        let state = &function.states[state];
+        let (Origin::Source(own) | Origin::Branches(own)) = function.origin;
+        let stem = |namer: &Self, of| match (of, base) {
+            (Origin::Source(of) | Origin::Branches(of), Some(base))
+                if of == own && !base.ends_with("_loop") =>
+            {
+                base.clone()
+            }
+            (Origin::Source(of) | Origin::Branches(of), _) => namer.stem(of),
+        };
+        let (of, suffix) = match (state.role, &state.name) {
+            (StateRole::Eval { of: of @ Origin::Source(_), .. }, _) => {
+                (of, if is_linear { "iter" } else { "eval" })
+            }
+            (StateRole::Apply { of: of @ Origin::Source(_), .. }, _) => {
+                (of, if is_linear { "call" } else { "apply" })
+            }
+            (StateRole::Eval { of, .. }, _) => (of, "case"),
+            (StateRole::Apply { of, .. }, _) => (of, "join"),
+            (_, Some(name)) => {
+                let name = identifier(name);
+                let is_own =
+                    Some(&name) == base || name == function.name && !self.names.is_free(&name);
+                return match is_own {
+                    true => self.new_name(&format!("{}_loop", base.unwrap_or(&name))),
+                    false if self.names.take(&name) => name,
+                    false => self.new_name(&format!("{}_{name}", stem(self, function.origin))),
+                };
+            }
+            (StateRole::Within { of, .. }, None) => (of, "join"),
+            (StateRole::Plain, None) => (function.origin, "join"),
+        };
+        // A recursive call under `invert` brings an inverse into the loop, under a name of its own.
+        let is_inverse = matches!((of, state.role), (Origin::Source(of), StateRole::Eval { .. } | StateRole::Apply { .. })
+   if state.name.as_ref() != Some(&self.program.functions[of].name));
+        let prefix = if is_inverse { "un" } else { "" };
+        self.new_name(&format!("{prefix}{}_{suffix}", stem(self, of)))
+    }
+
+    /// The user's name for a function, with its function arguments.
+    fn stem(&self, id: program::FunctionId) -> String {
+        /// More would make a name too long to read.
+        const MOST_ARGUMENTS: usize = 3;
+        let function = &self.program.functions[id];
+        let arguments = match &function.role {
+            Role::Specialised { arguments, .. } => {
+                &arguments[..arguments.len().min(MOST_ARGUMENTS)]
+            }
+            Role::TopLevel | Role::Local { .. } => &[],
+        };
+        let parts = [&function.name].into_iter().chain(arguments).map(|part| identifier(part));
+        let mut parts: Vec<_> = parts.collect();
+        // A section has its operator both as its name and as its argument.
+        if !function.name.starts_with(char::is_alphabetic) {
+            parts.dedup();
+        }
+        parts.join("_")
+    }
+
+    fn after_source(&mut self, id: program::FunctionId) -> String {
+        let stem = self.stem(id);
+        match self.program.functions[id].role {
+            Role::TopLevel if self.names.take(&stem) => stem,
+            Role::Local { parent, .. } if !self.is_free(&stem) => {
+                self.new_name(&format!("{}_{stem}", self.stem(parent)))
+            }
+            _ => self.new_name(&stem),
+        }
+    }
+
+    fn is_free(&self, name: &str) -> bool {
+        self.names.is_free(name) && !self.declared.contains(name)
+    }
+
+    fn new_name(&mut self, wanted: &str) -> String {
+        loop {
+            let name = self.names.fresh(wanted);
+            if !self.declared.contains(&*name) {
+                return name;
+            }
+        }
+    }
+
+    /// With as many primes as it takes.
+    fn primed(&mut self, mut name: String) -> String {
+        while !self.is_free(&name) {
+            name.push('\'');
+        }
+        self.names.take(&name);
+        name
+    }
+}
+
+/// A word for a function's name, which may be a constructor or an operator.
+fn identifier(name: &str) -> String {
+    const WORDS: [(&str, &str); 16] = [
+        ("+", "plus"),
+        ("-", "minus"),
+        ("*", "times"),
+        (".&.", "bitAnd"),
+        (".|.", "bitOr"),
+        ("==", "equal"),
+        ("/=", "unequal"),
+        ("<", "less"),
+        ("<=", "atMost"),
+        (">", "greater"),
+        (">=", "atLeast"),
+        ("&&", "both"),
+        ("||", "or"),
+        (":", "cons"),
+        (".", "after"),
+        ("$", "apply"),
+    ];
+    let mut letters = name.chars();
+    match (letters.next(), WORDS.iter().find(|row| row.0 == name)) {
+        (_, Some((_, word))) => (*word).into(),
+        (Some(first), _) if first.is_alphabetic() || first == '_' => {
+            let is_kept = |letter: &char| letter.is_alphanumeric() || "_'".contains(*letter);
+            first.to_lowercase().chain(letters).filter(is_kept).collect()
+        }
+        (Some('('), _) => "tuple".into(),
+        _ => "value".into(),
+    }
+}

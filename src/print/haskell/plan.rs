@@ -1,0 +1,266 @@
+//! Decides which functions are printed, in which directions, in what form and under what names.
+//!
+//! A state with one way in is a `case` at the end of that way. Every other state is a function,
+//! and a rule that goes to it is a tail call.
+
+use cranelift_entity::SecondaryMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Stage;
+use super::exit_tests::last_chances;
+use super::globals::name_functions;
+use super::names::Names;
+use super::seam::Seam;
+use crate::front::Elaborated;
+use crate::ir::core::{
+    Core, Function, FunctionId, Origin, RuleId, StateId, StateRole, StepKind, TermKind,
+};
+use crate::ir::program::{self, ExpressionKind, Program};
+
+use crate::support::source::Span;
+
+/// A core function, and whether it runs backward.
+pub(super) type Use = (FunctionId, bool);
+
+pub(super) struct Plan {
+    pub views: FxHashMap<Use, View>,
+    /// The keys of `views`, in the order of the source.
+    pub order: Vec<Use>,
+    /// The source functions that read-only expressions may call.
+    pub helpers: FxHashMap<program::FunctionId, String>,
+    /// For each operation of the source whose last operand is a variable, that variable's place.
+    pub last_operands: FxHashMap<Span, Span>,
+}
+
+/// A function in one direction.
+pub(super) struct View {
+    /// Already inverted, if it runs backward.
+    pub function: Function,
+    pub form: Form,
+    /// The states that are functions, with their names.
+    pub states: SecondaryMap<StateId, Option<String>>,
+    /// Whether it is linear recursion, which takes the paper's names and order of values.
+    pub is_linear: bool,
+    pub seam: Option<Seam>,
+    /// The state that is the user's function, where that is a loop and the rest only starts it.
+    pub namesake: Option<StateId>,
+    /// See [`last_chances`].
+    pub is_last_chance: SecondaryMap<RuleId, bool>,
+}
+
+pub(super) enum Form {
+    Named(String),
+    /// Read-only expressions call it too, and the user's own clauses serve for both.
+    AsWritten(program::FunctionId),
+    /// A `case` where it is called.
+    Case,
+    /// Its `ENTRY` only starts a loop, which its callers do themselves.
+    Starter,
+}
+
+impl View {
+    /// The values of a state in the order in which they are printed: the paper's first loop has
+    /// the continuation last.
+    pub fn arrange<T>(&self, state: StateId, mut values: Vec<T>) -> Vec<T> {
+        if let (true, StateRole::Eval { continuation, .. }) =
+            (self.is_linear, self.function.states[state].role)
+        {
+            values.rotate_left(continuation);
+        }
+        values
+    }
+
+    /// Those of the read-only values that the function for `state` takes.
+    pub fn needed<T: Copy>(&self, state: StateId, known: &[T]) -> Vec<T> {
+        let Some(seam) = self.seam.as_ref().filter(|_| state != StateId::ENTRY) else {
+            return known.into();
+        };
+        let is_read = &seam.is_read[usize::from(seam.in_second[state])];
+        known.iter().zip(is_read).filter_map(|(&it, &is_read)| is_read.then_some(it)).collect()
+    }
+
+    /// As in the source, or for an inverse, as a run comes to them.
+    pub fn states_in_order(&self, inverted: bool) -> Vec<StateId> {
+        let function = &self.function;
+        if !inverted {
+            return function.states.keys().collect();
+        }
+        let (mut order, mut seen, mut next) = (vec![StateId::ENTRY], FxHashSet::default(), 0);
+        while let Some(&state) = order.get(next) {
+            let onward =
+                function.states[state].leaving.iter().map(|&it| function.rules[it].to.state);
+            order.extend(onward.filter(|&it| seen.insert(it)));
+            next += 1;
+        }
+        order.extend(function.states.keys().skip(1).filter(|it| !seen.contains(it)));
+        order
+    }
+
+    /// The state whose values the function for `state` returns.
+    pub fn returns(&self, state: StateId) -> StateId {
+        match &self.seam {
+            Some(seam) if state != StateId::ENTRY && !seam.in_second[state] => seam.state,
+            _ => StateId::EXIT,
+        }
+    }
+}
+
+impl Plan {
+    /// Also gives the names that no variable may have.
+    pub fn new(source: &Elaborated, core: &mut Core, stage: Stage) -> (Plan, Names) {
+        let helpers = helpers(&source.program, core);
+        let mut views = FxHashMap::default();
+        let directions: &[_] = match stage {
+            Stage::Cps => &[false],
+            Stage::Tail => &[false, true],
+            Stage::Inverse => &[true],
+        };
+        let roots: FxHashSet<_> = core.roots.iter().copied().collect();
+        let wrapped = wrapped(core);
+        let mut pending: Vec<Use> = core
+            .roots
+            .iter()
+            .flat_map(|&root| directions.iter().map(move |&it| (root, it)))
+            .collect();
+        while let Some(key @ (id, inverted)) = pending.pop() {
+            if views.contains_key(&key) {
+                continue;
+            }
+            let function = core.functions[id].clone();
+            let written = match function.origin {
+                Origin::Source(of) if helpers.contains(&of) && !inverted => Some(of),
+                _ => None,
+            };
+            let written =
+                written.filter(|_| roots.contains(&id) || is_unary(&function, &source.program));
+            let namesake = namesake(&function);
+            let function = if inverted { function.inverse() } else { function };
+            let mut view = View::new(function, namesake, stage, core);
+            if let Some(of) = written {
+                view.form = Form::AsWritten(of);
+            } else {
+                pending.extend(view.function.steps().filter_map(|step| match step.kind {
+                    StepKind::Call { function, inverted, .. } => Some((function, inverted)),
+                    _ => None,
+                }));
+                if !roots.contains(&id) && view.only_starts(wrapped.contains(&id)) {
+                    view.form = Form::Starter;
+                }
+            }
+            views.insert(key, view);
+        }
+        let mut order: Vec<_> = views.keys().copied().collect();
+        order.sort_by_key(|&(id, inverted)| {
+            (inverted, core.functions[id].span.start, wrapped.contains(&id), id)
+        });
+        let mut plan = Plan {
+            views,
+            order,
+            helpers: FxHashMap::default(),
+            last_operands: last_operands(&source.program),
+        };
+        let names = name_functions(&mut plan, source, core, &helpers, &wrapped);
+        (plan, names)
+    }
+}
+
+/// Whether `function` takes just what its source does: one value.
+pub(super) fn is_unary(function: &Function, program: &Program) -> bool {
+    let Origin::Source(of) = function.origin else { return false };
+    let source = &program.functions[of];
+    function.known.is_empty()
+        && function.states[StateId::ENTRY].width == 1
+        && source.parameters.len() == 1
+        && source.name == function.name
+}
+
+/// The loops that callers reach through another function of the same origin.
+pub(super) fn wrapped(core: &Core) -> FxHashSet<FunctionId> {
+    let is_loop = |id| core.functions[id].states.values().any(|it| it.role != StateRole::Plain);
+    let calls = core.functions.values().flat_map(|caller| {
+        let callees = caller.steps().filter_map(|step| step.callee());
+        callees.filter(|&callee| core.functions[callee].origin == caller.origin)
+    });
+    calls.filter(|&callee| is_loop(callee)).collect()
+}
+
+fn last_operands(program: &Program) -> FxHashMap<Span, Span> {
+    let mut found = FxHashMap::default();
+    for function in program.functions.values() {
+        function.each_expression(&mut |expression| {
+            if let ExpressionKind::Operate(_, operands) = &expression.kind
+                && let ExpressionKind::Variable(last) = operands[operands.len() - 1].kind
+            {
+                found.insert(expression.span, function.variables[last].span);
+            }
+        });
+    }
+    found
+}
+
+fn helpers(program: &Program, core: &Core) -> FxHashSet<program::FunctionId> {
+    let terms = core.functions.values().flat_map(|it| it.rules.values()).flat_map(|it| it.terms());
+    let called = core.terms.subterms(terms).into_iter().filter_map(|term| match core.terms[term] {
+        TermKind::Call(helper, _) => Some(core.terms.helpers[helper].source),
+        _ => None,
+    });
+    let (mut pending, mut found): (Vec<_>, _) = (called.collect(), FxHashSet::default());
+    while let Some(helper) = pending.pop() {
+        if found.insert(helper) {
+            program.functions[helper].each_expression(&mut |expression| {
+                if let ExpressionKind::Call { function, .. } = expression.kind {
+                    pending.push(function);
+                }
+            });
+        }
+    }
+    found
+}
+
+impl View {
+    /// The states that are functions have empty names for now.
+    fn new(function: Function, namesake: Option<StateId>, stage: Stage, core: &mut Core) -> View {
+        let mut states = SecondaryMap::new();
+        for (id, state) in function.states.iter().skip(2) {
+            let is_users = match state.role {
+                StateRole::Eval { of, .. } | StateRole::Apply { of, .. } => {
+                    matches!(of, Origin::Source(_))
+                }
+                StateRole::Plain | StateRole::Within { .. } => state.name.is_some(),
+            };
+            states[id] = (is_users || state.arriving.len() > 1).then(String::new);
+        }
+        let is_case =
+            matches!(function.origin, Origin::Branches(_)) && states.values().all(Option::is_none);
+        let seam = Seam::find(&function, &core.terms);
+        View {
+            form: if is_case { Form::Case } else { Form::Named(String::new()) },
+            states,
+            namesake,
+            is_linear: seam.is_some(),
+            seam: seam
+                .filter(|_| stage != Stage::Cps)
+                .and_then(|it| it.readable(&function, &mut core.terms)),
+            is_last_chance: last_chances(&function, &mut core.terms),
+            function,
+        }
+    }
+
+    /// Whether `ENTRY` hands its values straight to a loop that has taken the function's name.
+    fn only_starts(&self, is_wrapped: bool) -> bool {
+        let &[only] = &self.function.states[StateId::ENTRY].leaving[..] else { return false };
+        let rule = &self.function.rules[only];
+        (is_wrapped || self.namesake.is_some())
+            && self.states[rule.to.state].is_some()
+            && rule.steps.is_empty()
+    }
+}
+
+fn namesake(function: &Function) -> Option<StateId> {
+    let &[only] = &function.states[StateId::ENTRY].leaving[..] else { return None };
+    let rule = &function.rules[only];
+    let state = &function.states[rule.to.state];
+    let is_own = state.role == StateRole::Plain && state.name.as_ref() == Some(&function.name);
+    let is_whole = rule.steps.is_empty() && rule.from.patterns == rule.to.patterns;
+    (is_own && is_whole && rule.to.state != StateId::EXIT).then_some(rule.to.state)
+}

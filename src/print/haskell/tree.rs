@@ -1,0 +1,179 @@
+//! The Haskell that is to be printed. Every name in it is final.
+
+use crate::ir::program::{ConstructorId, DataTypes, Literal, Operator, Type};
+use crate::support::stack::deep;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Definition {
+    pub name: String,
+    /// Parameters and result that its type must be an instance of, however general its clauses are.
+    pub intended: Option<Vec<Type>>,
+    pub clauses: Vec<Clause>,
+}
+
+/// A clause of a function, or an alternative of a `case`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Clause {
+    pub patterns: Vec<Expression>,
+    pub alternatives: Vec<Guarded>,
+    /// Its `where`.
+    pub bindings: Vec<Binding>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Guarded {
+    pub guard: Option<Expression>,
+    pub result: Expression,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Binding {
+    pub pattern: Expression,
+    pub value: Expression,
+}
+
+/// An expression or a pattern.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Expression {
+    Name(String),
+    Wildcard,
+    Alias(String, Box<Expression>),
+    Literal(Literal),
+    Construct(ConstructorId, Vec<Expression>),
+    Operate(Operator, Vec<Expression>),
+    Call(String, Vec<Expression>),
+    If(Box<[Expression; 3]>),
+    Case(Box<Expression>, Vec<Clause>),
+    Let(Vec<Binding>, Box<Expression>),
+}
+
+/// Several values as one. Tuples nest where there are more than one may hold.
+pub(super) fn tuple<T>(
+    mut values: Vec<T>,
+    construct: &mut impl FnMut(ConstructorId, Vec<T>) -> T,
+) -> T {
+    while values.len() > DataTypes::WIDEST_TUPLE {
+        let last = values.split_off(values.len() - DataTypes::WIDEST_TUPLE);
+        values.push(construct(ConstructorId::tuple(last.len()), last));
+    }
+    match values.len() {
+        1 => values.remove(0),
+        width => construct(ConstructorId::tuple(width), values),
+    }
+}
+
+impl Expression {
+    pub fn tuple(values: Vec<Self>) -> Self {
+        tuple(values, &mut Self::Construct)
+    }
+
+    pub fn of_bool(truth: bool) -> Self {
+        Self::Construct(ConstructorId::of_bool(truth), vec![])
+    }
+
+    /// None if there are no conditions.
+    pub fn all(conditions: impl IntoIterator<Item = Self>) -> Option<Self> {
+        conditions.into_iter().reduce(|all, next| Self::Operate(Operator::And, vec![all, next]))
+    }
+
+    /// A `case` with one alternative, so that a value which does not pass it stops the run.
+    pub fn insist(subject: Self, pattern: Self, guard: Option<Self>, result: Self) -> Self {
+        Self::Case(Box::new(subject), vec![Clause::new(vec![pattern], guard, result)])
+    }
+
+    /// Whether it plainly holds just when `other` does not.
+    fn denies(&self, other: &Self) -> bool {
+        use Operator::*;
+        let one_way = |this: &Self, that: &Self| match (this, that) {
+            (Self::Operate(Not, inner), _) => inner[0] == *that,
+            (Self::Operate(one, these), Self::Operate(another, those)) => {
+                matches!(
+                    (one, another),
+                    (Equal, NotEqual) | (Less, GreaterOrEqual) | (Greater, LessOrEqual)
+                ) && these == those
+            }
+            _ => false,
+        };
+        one_way(self, other) || one_way(other, self)
+    }
+
+    /// Whether `name` occurs in it, as a use or as a binder.
+    pub fn mentions(&self, name: &str) -> bool {
+        let any = |parts: &[Self]| deep(|| parts.iter().any(|part| part.mentions(name)));
+        let bound = |all: &[Binding]| all.iter().any(|it| any(std::slice::from_ref(&it.value)));
+        match self {
+            Self::Name(own) => own == name,
+            Self::Wildcard | Self::Literal(_) => false,
+            Self::Alias(own, inner) => own == name || inner.mentions(name),
+            Self::Construct(_, parts) | Self::Operate(_, parts) | Self::Call(_, parts) => {
+                any(parts)
+            }
+            Self::If(parts) => any(&parts[..]),
+            Self::Let(bindings, body) => bound(bindings) || deep(|| body.mentions(name)),
+            Self::Case(subject, clauses) => {
+                let guarded = clauses.iter().flat_map(|clause| &clause.alternatives);
+                let mut parts = guarded.flat_map(|it| it.guard.iter().chain([&it.result]));
+                deep(|| subject.mentions(name) || parts.any(|part| part.mentions(name)))
+                    || clauses.iter().any(|clause| bound(&clause.bindings))
+            }
+        }
+    }
+
+    /// The variables of a pattern.
+    pub fn binders(&self) -> Vec<&str> {
+        let (mut pending, mut found) = (vec![self], vec![]);
+        while let Some(pattern) = pending.pop() {
+            match pattern {
+                Self::Name(name) => found.push(name.as_str()),
+                Self::Alias(name, inner) => {
+                    found.push(name);
+                    pending.push(inner);
+                }
+                Self::Construct(_, fields) => pending.extend(fields),
+                _ => {}
+            }
+        }
+        found
+    }
+}
+
+impl Clause {
+    pub fn new(patterns: Vec<Expression>, guard: Option<Expression>, result: Expression) -> Self {
+        Self { patterns, alternatives: vec![Guarded { guard, result }], bindings: vec![] }
+    }
+
+    /// Makes one clause with several guards of neighbours that have the same patterns.
+    pub fn merge(clauses: Vec<Clause>) -> Vec<Clause> {
+        let mut merged: Vec<Clause> = vec![];
+        for clause in clauses {
+            match merged.last_mut() {
+                Some(last) if last.can_take(&clause) => {
+                    for mut next in clause.alternatives {
+                        let before = last.alternatives.last().and_then(|it| it.guard.as_ref());
+                        next.guard
+                            .take_if(|guard| before.is_some_and(|before| guard.denies(before)));
+                        last.alternatives.push(next);
+                    }
+                    let is_new = |binding: &Binding| !last.bindings.contains(binding);
+                    let new: Vec<_> = clause.bindings.into_iter().filter(is_new).collect();
+                    last.bindings.extend(new);
+                }
+                _ => merged.push(clause),
+            }
+        }
+        merged
+    }
+
+    fn can_take(&self, next: &Clause) -> bool {
+        /// Comparing bindings takes quadratic time, and a longer `where` is no easier to read.
+        const MOST_BINDINGS: usize = 8;
+        let clash = |own: &Binding, other: &Binding| {
+            let names = own.pattern.binders();
+            own != other && other.pattern.binders().iter().any(|name| names.contains(name))
+        };
+        self.alternatives.last().is_some_and(|last| last.guard.is_some())
+            && self.patterns == next.patterns
+            && self.bindings.len() + next.bindings.len() <= MOST_BINDINGS
+            && !self.bindings.iter().any(|own| next.bindings.iter().any(|other| clash(own, other)))
+    }
+}

@@ -1,0 +1,326 @@
+//! Holds generated programs, their printed forms and their broken variants to the laws.
+//!
+//! `REVTAIL_PROGRAMS` lists the seeds, as in `7,1000..6000`. With `REVTAIL_FAULTS=DIRECTORY`, each
+//! program that fails is written there too.
+
+use std::ops::ControlFlow;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+
+use revtail_isa::Target;
+use revtail_simulator::Direction;
+
+use super::generate::{self, ENTRY};
+use super::laws::{Verdict, Witness};
+use super::{Panel, Plan, Report, Tally};
+use crate::front::{Elaborated, elaborate};
+use crate::interpret::core::Limits;
+use crate::interpret::source::hints;
+use crate::invert::check;
+use crate::ir::core::Core;
+use crate::ir::value::{Generator, Node, Value};
+use crate::print::haskell::{self, Stage};
+use crate::run::{Call, Conditions, Engine, Halt, Interpreted, Signature, find_entry};
+use crate::support::source::{Diagnostic, SourceFile};
+
+const QUICK_BATCH: &str = "0..20";
+/// In each direction.
+const CASES: u64 = 8;
+/// A relabelling gets this many times the cases, since most of them fail at once.
+const RELABELLING_ROUNDS: u64 = 4;
+/// Each printed form of one program in this many is compiled, as well as interpreted.
+const COMPILED_FORMS: u64 = 101;
+const LIMITS: Limits = Limits { steps: 5000, words: 100_000 };
+/// How many of the smallest inputs a broken program is tried on, if it is accepted.
+const SMALL_INPUTS: usize = 60;
+
+#[derive(Debug, Default)]
+struct Counts {
+    programs: u64,
+    lines: usize,
+    functions: usize,
+    on_bob: u64,
+    /// Programs and printed forms that are refused for a function without a result.
+    never_return: u64,
+    forward: Tally,
+    backward: Tally,
+    printed_forms: u64,
+    broken_refused: u64,
+    broken_accepted: u64,
+    narrowed_accepted: u64,
+    relabelling: Tally,
+    faults: u64,
+}
+
+/// What went wrong, and the program that shows it.
+struct Fault {
+    what: String,
+    text: String,
+}
+
+/// A call within the budget, with its value if it has one.
+struct Trial {
+    values: Vec<Value>,
+    direction: Direction,
+    found: Option<Value>,
+}
+
+fn seeds(list: &str) -> impl Iterator<Item = u64> {
+    let number = |text: &str| text.parse::<u64>().expect("seeds such as 7,1000..6000");
+    list.split(',').flat_map(move |item| match item.split_once("..") {
+        Some((first, end)) => number(first)..number(end),
+        None => number(item)..number(item) + 1,
+    })
+}
+
+/// Runs `work` on a program that must be valid Haskell. A panic is a fault like any other.
+fn on_program<T>(
+    text: &str,
+    work: impl FnOnce(&Elaborated, &dyn Fn(Vec<Diagnostic>) -> String) -> Result<T, String>,
+) -> Result<T, Fault> {
+    let render = |errors: Vec<_>| SourceFile::new("generated.hs", text).render(&errors, false);
+    let outcome =
+        catch_unwind(AssertUnwindSafe(|| work(&elaborate(text).map_err(render)?, &render)));
+    let outcome = outcome.unwrap_or_else(|panic| {
+        let message = panic.downcast_ref::<String>().map(String::as_str);
+        Err(format!("panic: {}", message.or(panic.downcast_ref::<&str>().copied()).unwrap_or("")))
+    });
+    outcome.map_err(|what| Fault { what, text: text.into() })
+}
+
+fn panel<'a>(
+    source: &'a Elaborated,
+    name: &str,
+    target: Target,
+) -> Result<Panel<'a>, Vec<Diagnostic>> {
+    let function = find_entry(source, name).map_err(|error| vec![error])?;
+    let signature = Signature::new(&source.program.functions[function], &[]);
+    Panel::new(&source.program, function, signature, target)
+}
+
+fn never_returns(errors: &[Diagnostic]) -> bool {
+    errors[0].message.ends_with("never returns")
+}
+
+/// As [`Panel::test`], except that on a small case no engine but the source may run out of steps.
+fn try_cases(panel: &Panel, seed: u64, report: &mut Report) -> Result<Vec<Trial>, String> {
+    let (sources, plan, mut trials) =
+        (panel.sources(), Plan { cases: CASES, seed, limits: LIMITS }, vec![]);
+    for ((values, direction), judgement) in (0..CASES).flat_map(|it| panel.case(&sources, plan, it))
+    {
+        let describe = |values: &[Value], what: String| {
+            let call = panel.show_call(Call::new(values, direction)).join("' '");
+            format!("{what}\non {}, {direction:?}, from '{call}'", panel.target)
+        };
+        // The interpreter shares what compiled code copies, which can double at every node.
+        let is_small = values.iter().map(|value| value.nodes().len()).sum::<usize>() <= 16;
+        match judgement.clone() {
+            Err(found) => {
+                let found = panel.shrink(&sources, found, LIMITS);
+                return Err(describe(&found.values, panel.testimony(&found).join(", but ")));
+            }
+            Ok(Verdict::OverBudget(witness, Halt::StepLimit(_)))
+                if witness != Witness::Source && is_small =>
+            {
+                return Err(describe(&values, format!("{witness} does not end")));
+            }
+            Ok(Verdict::OverBudget(..)) => {}
+            Ok(Verdict::Outside) => trials.push(Trial { values, direction, found: None }),
+            Ok(Verdict::Inside(it)) => trials.push(Trial { values, direction, found: Some(it) }),
+        }
+        report.record(direction, judgement);
+    }
+    Ok(trials)
+}
+
+fn interpret(core: &Core, call: Call, limits: Limits) -> Result<Value, Halt> {
+    Interpreted { core, strict: true }.run(call, Conditions::within(limits)).map(|run| run.value)
+}
+
+/// The value in the types of a printed program, which may number its constructors otherwise.
+fn translate(value: &Value, from: &Elaborated, to: &Elaborated) -> Value {
+    let node = |&node: &Node| {
+        let id = match node {
+            Node::Constructor(id) if !id.is_tuple() => id,
+            _ => return node,
+        };
+        let name = &from.program.types.constructors[id].name;
+        // The program's own come after the built-in ones that they hide.
+        let namesake = to.program.types.constructors.iter().rfind(|(_, it)| it.name == *name);
+        Node::Constructor(namesake.expect("a printed program has the source's types").0)
+    };
+    Value::new(value.nodes().iter().map(node).collect())
+}
+
+/// A printed program must give what its source gave. If asked, it is compiled too. False if it
+/// is refused because the source's dead code has become a function without a result.
+fn try_printed(
+    (source, target): (&Elaborated, Target),
+    (stage, text): (Stage, &str),
+    trials: &[Trial],
+    is_compiled: bool,
+) -> Result<bool, Fault> {
+    let mut inverse = format!("un{ENTRY}");
+    inverse.extend(source.declarations.iter().any(|it| it.name == inverse).then_some('\''));
+    let forms = [(ENTRY, false, Stage::Inverse), (&inverse, true, Stage::Cps)];
+    on_program(text, |printed, render| {
+        for (name, is_inverse, _) in forms.into_iter().filter(|form| form.2 != stage) {
+            let function = find_entry(printed, name).map_err(|error| render(vec![error]))?;
+            let core = match check::entry_point(&printed.program, function, target) {
+                Err(errors) if never_returns(&errors) => return Ok(false),
+                core => core.map_err(render)?,
+            };
+            for Trial { values, direction, found } in trials {
+                let moved: Vec<_> =
+                    values.iter().map(|it| translate(it, source, printed)).collect();
+                let direction = if is_inverse { direction.reversed() } else { *direction };
+                let limits = Limits { steps: 100 * LIMITS.steps, ..LIMITS };
+                let wanted = found.as_ref().map(|value| translate(value, source, printed));
+                match (interpret(&core, Call::new(&moved, direction), limits), wanted) {
+                    (Err(Halt::Failed(_)), None) => {}
+                    (Ok(value), Some(wanted)) if value == wanted => {}
+                    (other, wanted) => {
+                        return Err(format!(
+                            "`{name}` differs from its source\n{direction:?} from {moved:?}\n\
+                             it gives {other:?}, not {wanted:?}"
+                        ));
+                    }
+                }
+            }
+            if is_compiled {
+                let panel = panel(printed, name, Target::Pisa).map_err(render)?;
+                try_cases(&panel, 0, &mut Report::default())?;
+            }
+        }
+        Ok(true)
+    })
+}
+
+/// The panel for this machine, or else for PISA if a literal or the code is too large for it.
+fn fitting_panel(source: &Elaborated, target: Target) -> Result<Panel<'_>, Vec<Diagnostic>> {
+    match panel(source, ENTRY, target) {
+        Err(errors) if errors.iter().any(|error| error.message.contains("does not fit")) => {
+            panel(source, ENTRY, Target::Pisa)
+        }
+        panel => panel,
+    }
+}
+
+/// Whether a broken program is accepted. If so, each input that it accepts must come back.
+fn try_broken(text: &str, target: Target, seed: u64) -> Result<bool, Fault> {
+    on_program(text, |source, render| {
+        let function = find_entry(source, ENTRY).map_err(|error| render(vec![error]))?;
+        // What is broken may be dead code at one word width only.
+        let is_refused = |target| match check::entry_point(&source.program, function, target) {
+            Err(errors) => !errors.iter().any(|error| error.message.contains("does not fit")),
+            Ok(_) => false,
+        };
+        if is_refused(Target::Pisa) || is_refused(target) {
+            return Ok(false);
+        }
+        let panel = fitting_panel(source, target).map_err(render)?;
+        try_cases(&panel, seed, &mut Report::default())?;
+        let types = &source.program.types;
+        let inputs = Generator::new(types, &panel.signature.parameters, panel.target);
+        let inputs = inputs.ok_or("the input has no finite value")?;
+        let mut left = 0..SMALL_INPUTS;
+        let fault = inputs.with_hints(hints(&source.program, function)).enumerate(|values| {
+            let call = Call::new(&values, Direction::Forward);
+            match interpret(&panel.source, call, LIMITS) {
+                Err(Halt::Fault(fault)) => {
+                    ControlFlow::Break(Some(format!("{fault}\nfrom {:?}", panel.show_call(call))))
+                }
+                _ if left.next().is_none() => ControlFlow::Break(None),
+                _ => ControlFlow::Continue(()),
+            }
+        });
+        fault.flatten().map_or(Ok(true), Err)
+    })
+}
+
+fn try_seed(seed: u64, counts: &mut Counts) -> Result<(), Fault> {
+    let draft = generate::program(seed);
+    let (text, target) = (draft.sound(), Target::ALL[seed as usize % 2]);
+    counts.programs += 1;
+    counts.lines += text.lines().count();
+    let mut report = Report::default();
+    on_program(&text, |source, render| {
+        counts.functions += source.program.functions.len();
+        let panel = match fitting_panel(source, target) {
+            Err(errors) if never_returns(&errors) => {
+                // A guard that happens to be false has left a function without a result.
+                counts.never_return += 1;
+                return Ok(());
+            }
+            panel => panel.map_err(render)?,
+        };
+        counts.on_bob += u64::from(panel.target == Target::Bob);
+        let trials = try_cases(&panel, seed, &mut report)?;
+        for (index, stage) in (0..).zip([Stage::Tail, Stage::Cps, Stage::Inverse]) {
+            let printed = haskell::print(source, panel.source.clone(), stage);
+            let printed = printed.map_err(|error| render(vec![error]))?;
+            let is_compiled = seed % COMPILED_FORMS == index;
+            let is_read =
+                try_printed((source, panel.target), (stage, &printed), &trials, is_compiled)
+                    .map_err(|Fault { what, text }| {
+                        format!("printed as {stage:?}: {what}\n{text}")
+                    })?;
+            counts.printed_forms += u64::from(is_read);
+            counts.never_return += u64::from(!is_read);
+        }
+        Ok(())
+    })?;
+    counts.forward += report.forward;
+    counts.backward += report.backward;
+    let mut random = fastrand::Rng::with_seed(seed);
+    if let Some(site) = random.choice(0..draft.sites()) {
+        match try_broken(&draft.broken_at(site), target, seed)? {
+            true => counts.broken_accepted += 1,
+            false => counts.broken_refused += 1,
+        }
+    }
+    // Without the clause that applies it, a function argument is no longer known to be one.
+    if let Some(text) = draft.narrowed(&mut random).filter(|it| elaborate(it).is_ok()) {
+        counts.narrowed_accepted += u64::from(try_broken(&text, target, seed)?);
+    }
+    on_program(&generate::relabelling(seed), |source, render| {
+        let (panel, mut report) =
+            (panel(source, ENTRY, target).map_err(render)?, Report::default());
+        for round in 0..RELABELLING_ROUNDS {
+            try_cases(&panel, seed ^ (round << 32), &mut report)?;
+        }
+        counts.relabelling += report.forward;
+        counts.relabelling += report.backward;
+        Ok(())
+    })
+}
+
+#[test]
+fn generated_programs_keep_the_laws() {
+    let (mut counts, mut faults) = (Counts::default(), vec![]);
+    let batch = std::env::var("REVTAIL_PROGRAMS").unwrap_or(QUICK_BATCH.into());
+    // Each stage would otherwise map a stack of its own for every program.
+    stacker::grow(512 << 20, || {
+        for seed in seeds(&batch) {
+            let Err(Fault { what, text }) = try_seed(seed, &mut counts) else { continue };
+            let shown = format!("{{- seed {seed}: {what}\n-}}\n{text}");
+            if let Some(directory) = std::env::var_os("REVTAIL_FAULTS") {
+                std::fs::write(Path::new(&directory).join(format!("{seed}.hs")), &shown).unwrap();
+            }
+            faults.push(shown);
+            counts.faults += 1;
+        }
+    });
+    println!("{counts:?}");
+    if let Some(shortest) = faults.iter().min_by_key(|shown| shown.len()) {
+        panic!("{} programs fail. The shortest:\n{shortest}", faults.len());
+    }
+    if batch == QUICK_BATCH {
+        assert!(counts.forward.inside * 4 > counts.forward.cases() * 3, "most inputs are inside");
+        assert_eq!(counts.never_return, 0);
+        assert!(counts.backward.inside > 0 && counts.backward.outside > 0);
+        assert!(counts.broken_refused > 0 && counts.broken_accepted > 0);
+        assert!(counts.narrowed_accepted > 0);
+        assert!(counts.relabelling.inside > 0 && counts.relabelling.outside > 0);
+    }
+}
