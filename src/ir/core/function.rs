@@ -154,6 +154,14 @@ impl State {
     }
 }
 
+impl Side {
+    /// A side that has only its patterns to tell it from others.
+    pub fn plain(state: StateId, patterns: Vec<Pattern>, end: End) -> Self {
+        let choice = if end == End::From { Choice::Clause } else { Choice::Result };
+        Self { state, patterns, guard: Term::TRUE, choice, rivals: vec![], call: None }
+    }
+}
+
 impl Rule {
     pub fn side(&self, end: End) -> &Side {
         match end {

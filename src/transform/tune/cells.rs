@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use crate::ir::core::{End, Function, Pattern, Rule, StateRole, Variable};
 use crate::ir::program::{ConstructorId, DataTypes, Type};
 
-pub(super) fn shape_frames(function: &mut Function, types: &mut DataTypes) {
+pub(in crate::transform) fn shape_frames(function: &mut Function, types: &mut DataTypes) {
     let frame_at = |rule: &Rule, end| match (function.states[rule.side(end).state].role, end) {
         (StateRole::Eval { continuation: 1, .. }, End::To)
         | (StateRole::Apply { continuation: 1, .. }, End::From) => match rule.side(end).patterns[0]

@@ -10,11 +10,11 @@
 
 use revtail_isa::Target;
 
-use super::lend::is_undoable;
 use crate::ir::core::{
     Core, End, FunctionId, Pattern, Rule, Step, StepKind, Term, TermKind, Terms,
 };
 use crate::ir::program::{ConstructorId, DataTypes, Type};
+use crate::transform::read_only::is_undoable;
 
 /// The most steps and nodes of terms in a recursion that is copied.
 const LARGEST: usize = 40;

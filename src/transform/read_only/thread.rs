@@ -5,7 +5,6 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::facts::Facts;
 use super::holdings::Holdings;
 use super::lend::lend;
 use crate::ir::core::{
@@ -13,18 +12,22 @@ use crate::ir::core::{
 };
 use crate::ir::program::ConstructorId;
 use crate::support::stack::deep;
+use crate::transform::facts::Facts;
 
 /// For some functions, whether each read-only parameter is threaded.
-pub(super) type Threaded = FxHashMap<FunctionId, Vec<bool>>;
+pub(in crate::transform) type Threaded = FxHashMap<FunctionId, Vec<bool>>;
 
 /// Those that are threaded, and those that are not.
-pub(super) fn partition<T: Copy>(items: &[T], is_threaded: &[bool]) -> (Vec<T>, Vec<T>) {
+pub(in crate::transform) fn partition<T: Copy>(
+    items: &[T],
+    is_threaded: &[bool],
+) -> (Vec<T>, Vec<T>) {
     let those = |wanted| items.iter().zip(is_threaded).filter(move |it| *it.1 == wanted);
     (those(true).map(|it| *it.0).collect(), those(false).map(|it| *it.0).collect())
 }
 
 /// Every function in `threaded`, and every caller of one, must be rewritten in the same way.
-pub(super) fn thread(
+pub(in crate::transform) fn thread(
     id: FunctionId,
     function: &mut Function,
     threaded: &Threaded,

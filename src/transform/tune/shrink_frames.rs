@@ -5,11 +5,15 @@
 
 use rustc_hash::FxHashSet;
 
-use super::facts::is_total;
 use crate::ir::core::{Certainty, End, Pattern, Rule, Step, StepKind, Terms};
 use crate::ir::program::DataTypes;
+use crate::transform::facts::is_total;
 
-pub(super) fn shrink_frames(rule: &mut Rule, is_recursive: impl Fn(&Step) -> bool, terms: &Terms) {
+pub(in crate::transform) fn shrink_frames(
+    rule: &mut Rule,
+    is_recursive: impl Fn(&Step) -> bool,
+    terms: &Terms,
+) {
     if !rule.steps.iter().any(&is_recursive) {
         return;
     }

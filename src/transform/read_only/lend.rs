@@ -14,7 +14,7 @@ use crate::support::stack::deep;
 /// The most operations that are applied in place for one argument.
 const LONGEST_UPDATE: usize = 4;
 
-pub(super) fn is_undoable(operator: Operator) -> bool {
+pub(in crate::transform) fn is_undoable(operator: Operator) -> bool {
     use Operator::*;
     matches!(operator, Add | Subtract | Xor | Negate | Complement)
 }

@@ -13,7 +13,7 @@ use crate::ir::program::ConstructorId;
 /// The most times that a state and its pieces are split.
 const DEEPEST_SPLIT: usize = 16;
 
-pub(super) fn split_states(function: &mut Function) {
+pub(in crate::transform) fn split_states(function: &mut Function) {
     let inner = function.states.keys().filter(|&state| state > StateId::EXIT);
     let mut pending: Vec<_> = inner.map(|state| (state, 0)).collect();
     while let Some((state, depth)) = pending.pop() {

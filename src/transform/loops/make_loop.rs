@@ -1,4 +1,4 @@
-//! Makes one loop of a recursive group (Kristensen, Kaarsgaard and Thomsen, for any recursion).
+//! Makes one loop of a recursive group.
 //!
 //! Every state of every member becomes a state of the loop, with the continuation in front: a
 //! member's `ENTRY` is its `Eval`, and its `EXIT` its `Apply`. A rule is cut at each recursive call.
@@ -10,7 +10,7 @@ use cranelift_entity::{EntityRef, PrimaryMap};
 use rustc_hash::FxHashMap;
 
 use super::continuation::{Continuations, Entry, Names};
-use super::group::{Group, plain_side};
+use super::group::Group;
 use crate::codegen::monomorphise::Typing;
 use crate::ir::core::{
     Core, End, Function, FunctionId, Meaning, Origin, Pattern, Rule, RuleId, Side, State, StateId,
@@ -20,7 +20,7 @@ use crate::support::source::Span;
 use crate::support::stack::deep;
 
 /// The loop takes the place of the group's first entry.
-pub(super) fn fuse(core: &mut Core, group: &Group, typing: &mut Typing, names: &mut Names) {
+pub(super) fn make_loop(core: &mut Core, group: &Group, typing: &mut Typing, names: &mut Names) {
     let continuations = Continuations::declare(core, group, typing, names);
     share_meanings(core, group, &continuations.members);
     let leader = group.entries[0].0;
@@ -38,19 +38,25 @@ pub(super) fn fuse(core: &mut Core, group: &Group, typing: &mut Typing, names: &
         invariants.map(|it| (terms.variable(*it), terms.variable(group.invariants[it])));
     let invariants = invariants.collect();
     let first_states = FxHashMap::default();
-    let mut fuser =
-        Fuser { terms, group, continuations: &continuations, whole, first_states, invariants };
+    let mut builder = LoopBuilder {
+        terms,
+        group,
+        continuations: &continuations,
+        whole,
+        first_states,
+        invariants,
+    };
 
     for &member in &continuations.members {
-        fuser.add_states(member, &core.functions[member]);
+        builder.add_states(member, &core.functions[member]);
     }
     for (&(member, _), entry) in group.entries.iter().zip(&continuations.entries) {
-        fuser.add_entry(member, &core.functions[member], entry);
+        builder.add_entry(member, &core.functions[member], entry);
     }
     for &member in &continuations.members {
-        fuser.add_rules(member, &core.functions[member]);
+        builder.add_rules(member, &core.functions[member]);
     }
-    let whole = fuser.whole;
+    let whole = builder.whole;
     for (&(member, wrapper), entry) in group.entries.iter().zip(&continuations.entries) {
         if let Some(wrapper) = wrapper {
             redirect(core, group, (member, wrapper), entry);
@@ -103,7 +109,7 @@ fn redirect(
     }
 }
 
-struct Fuser<'a> {
+struct LoopBuilder<'a> {
     terms: &'a mut Terms,
     group: &'a Group,
     continuations: &'a Continuations,
@@ -114,7 +120,7 @@ struct Fuser<'a> {
     invariants: FxHashMap<Term, Term>,
 }
 
-impl Fuser<'_> {
+impl LoopBuilder<'_> {
     fn state(&self, member: FunctionId, state: StateId) -> StateId {
         StateId::new(self.first_states[&member] + state.index())
     }
@@ -147,8 +153,8 @@ impl Fuser<'_> {
             if let Some(tags) = entry.tags {
                 values = vec![Pattern::Construct(tags[index], values)];
             }
-            let outside = plain_side(state, values, outer);
-            let inside = plain_side(self.state(member, state), within, outer.other());
+            let outside = Side::plain(state, values, outer);
+            let inside = Side::plain(self.state(member, state), within, outer.other());
             let (from, to) = if outer == End::From { (outside, inside) } else { (inside, outside) };
             self.whole.add_rule(Rule { from, steps: vec![], to, span });
         }
@@ -183,14 +189,14 @@ impl Fuser<'_> {
                         (self.state(function, StateId::ENTRY), self.state(function, StateId::EXIT));
                     let to = self.cut_side(frame, inputs, &mut steps, step.span);
                     let call = Some(step.span);
-                    let to = Side { call, ..plain_side(eval, to, End::To) };
+                    let to = Side { call, ..Side::plain(eval, to, End::To) };
                     let piece = self.whole.rules.push(Rule { from, steps, to, span: rule.span });
                     self.whole.states[eval].arriving.push(piece);
                     self.whole.states[apply].leaving.push(self.whole.rules.next_key());
                     let mut built = vec![];
                     let patterns = self.cut_side(frame, outputs, &mut built, step.span);
                     steps = built.into_iter().map(Step::inverse).collect();
-                    from = Side { call, ..plain_side(apply, patterns, End::From) };
+                    from = Side { call, ..Side::plain(apply, patterns, End::From) };
                 }
                 _ => steps.push(step),
             }

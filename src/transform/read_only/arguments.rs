@@ -8,7 +8,6 @@ use cranelift_entity::PrimaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::branch::branch_around;
-use super::facts::Facts;
 use super::lend::is_undoable;
 use crate::codegen::monomorphise::Typing;
 use crate::ir::core::{
@@ -16,6 +15,7 @@ use crate::ir::core::{
 };
 use crate::ir::program::{ConstructorId, DataId, Type};
 use crate::support::stack::deep;
+use crate::transform::facts::Facts;
 
 /// The most terms in the body of a helper that is looked into.
 const LARGEST_HELPER: usize = 64;
@@ -24,7 +24,7 @@ const MOST_HELPERS: usize = 16;
 /// The most choices that are moved out of one call.
 const MOST_BRANCHINGS: usize = 16;
 
-pub(super) fn expose_arguments(core: &mut Core) {
+pub(in crate::transform) fn expose_arguments(core: &mut Core) {
     let structures = structured_parameters(core);
     let Core { terms, functions, .. } = core;
     let bodies = terms.helpers.values().map(|helper| terms.subterms([helper.body]));

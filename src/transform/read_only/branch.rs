@@ -4,7 +4,6 @@
 use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
 
-use super::group::plain_side;
 use crate::ir::core::{
     End, Function, FunctionId, Origin, Pattern, Rule, Side, State, StateId, Step, StepKind, Term,
     TermKind, Terms,
@@ -49,7 +48,7 @@ pub(super) fn branch_around(
             let values = 0..branches.states[state].width;
             let values = values.map(|_| Pattern::Variable(terms.new_variable(None, span)));
             // The condition may fail to evaluate, so at both ends it is a clause's guard.
-            Side { guard, ..plain_side(state, values.collect(), End::From) }
+            Side { guard, ..Side::plain(state, values.collect(), End::From) }
         });
         let (inputs, outputs) = (from.patterns.clone(), to.patterns.clone());
         let kind =

@@ -6,12 +6,12 @@
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::schedule::shrink_frames;
-use super::thread::{Threaded, partition, thread};
 use crate::ir::core::{
-    Certainty, Choice, Core, End, Function, FunctionId, Pattern, Rule, Side, State, StateId, Step,
+    Certainty, Core, End, Function, FunctionId, Pattern, Rule, Side, State, StateId, Step,
     StepKind, Term, TermKind, Variable,
 };
+use crate::transform::read_only::{Threaded, partition, thread};
+use crate::transform::tune::shrink_frames;
 
 pub(super) struct Group {
     pub members: FxHashSet<FunctionId>,
@@ -137,7 +137,7 @@ fn wrapper(core: &mut Core, entry: FunctionId, is_threaded: &[bool]) -> Function
     let [from, to] = [(StateId::ENTRY, End::From), (StateId::EXIT, End::To)].map(|(id, end)| {
         let State { name, span, width, .. } = &original.states[id];
         let values = (0..*width).map(|_| Pattern::Variable(terms.new_variable(None, *span)));
-        plain_side(states.push(State::new(name.clone(), *span, *width)), values.collect(), end)
+        Side::plain(states.push(State::new(name.clone(), *span, *width)), values.collect(), end)
     });
     let (mut inputs, mut outputs, mut copies, mut erasures) = (vec![], vec![], vec![], vec![]);
     for parameter in lent {
@@ -157,10 +157,4 @@ fn wrapper(core: &mut Core, entry: FunctionId, is_threaded: &[bool]) -> Function
     let mut wrapper = Function { name, origin, span, known, states, rules: PrimaryMap::new() };
     wrapper.add_rule(Rule { from, steps: steps.collect(), to, span });
     core.functions.push(wrapper)
-}
-
-/// A side that has only its patterns to tell it from others.
-pub(super) fn plain_side(state: StateId, patterns: Vec<Pattern>, end: End) -> Side {
-    let choice = if end == End::From { Choice::Clause } else { Choice::Result };
-    Side { state, patterns, guard: Term::TRUE, choice, rivals: vec![], call: None }
 }
