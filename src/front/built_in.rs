@@ -1,25 +1,12 @@
 //! The values that every program may use, and the parts of Haskell's libraries that none may.
 
+use super::syntax::tree::Associativity::{Left, Neither, Right};
+use super::syntax::tree::Fixity;
 use super::tree::Head;
 use crate::ir::program::{ConstructorId, Operator};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Associativity {
-    Left,
-    Right,
-    Neither,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Fixity(pub Associativity, pub i8);
-
-use Associativity::{Left, Neither, Right};
-
 impl Fixity {
-    const DEFAULT: Self = Self(Left, 9);
-    pub const NEGATION: Self = Self(Left, 6);
-
-    pub fn of(head: Option<Head>) -> Self {
+    pub(super) fn of_built_in(head: Option<Head>) -> Self {
         match head {
             Some(Head::Compose) => Self(Right, 9),
             Some(Head::Apply) => Self(Right, 0),
@@ -62,6 +49,7 @@ pub(super) fn values() -> impl Iterator<Item = (&'static str, Head)> {
         (".", Head::Compose),
         ("$", Head::Apply),
         ("invert", Head::Invert),
+        ("error", Head::Error),
         ("otherwise", Head::Constructor(ConstructorId::TRUE)),
     ];
     OPERATORS.iter().map(|&(operator, _)| (operator.text(), Head::Operator(operator))).chain(others)
@@ -81,8 +69,7 @@ pub(super) fn is_numeric_class(class: &str) -> bool {
 
 /// What to do without a name from Haskell's libraries, if `name` is one.
 pub(super) fn way_round(name: &str) -> Option<&'static str> {
-    const LEFT_OUT: [(&str, &str); 14] = [
-        ("error undefined", "leave the case out: a value that no clause matches stops the run"),
+    const LEFT_OUT: [(&str, &str); 13] = [
         ("fst snd head tail last init !!", "take the value apart with a pattern"),
         ("++ concat concatMap", "define a function that appends, with one list read-only"),
         ("/ quot rem divMod quotRem", "use `div` and `mod`"),

@@ -6,6 +6,7 @@
 
 mod built_in;
 mod infer;
+mod library;
 mod resolve;
 mod retype;
 mod specialise;
@@ -99,7 +100,10 @@ fn run(text: &str, errors: &mut Errors) -> Option<Elaborated> {
 struct Errors(Vec<Diagnostic>);
 
 impl Errors {
-    fn report(&mut self, error: Diagnostic) {
+    fn report(&mut self, mut error: Diagnostic) {
+        if let Some(place) = error.labels.first().and_then(|(span, _)| library::locate(*span)) {
+            error.notes.push(format!("in the library, at {place}"));
+        }
         if !self.is_full() && !self.0.contains(&error) {
             self.0.push(error);
         }

@@ -215,6 +215,7 @@ impl Pass<'_> {
                 }
                 ((parameters, result), &arguments[..])
             }
+            ExpressionKind::Error(message) => return self.check(message, &Term::list(Term::Char)),
             ExpressionKind::If(parts) => {
                 ((vec![Term::bool(), term.clone(), term.clone()], term.clone()), &parts[..])
             }

@@ -24,13 +24,23 @@ pub(super) struct Resolved<'s> {
 }
 
 impl Resolved<'_> {
-    /// In source order.
+    /// The user's, in source order.
     pub fn top_level(&self) -> impl Iterator<Item = DefinitionId> {
+        self.outermost().filter(|&id| !self.definitions[id].name.is_from_library())
+    }
+
+    /// The library's top-level definitions that the program reaches.
+    pub fn library(&self) -> impl Iterator<Item = DefinitionId> {
+        self.outermost().filter(|&id| self.definitions[id].name.is_from_library())
+    }
+
+    fn outermost(&self) -> impl Iterator<Item = DefinitionId> {
         self.definitions.iter().filter(|(_, it)| it.is_top_level).map(|(id, _)| id)
     }
 
     pub fn names(&self) -> FxHashSet<String> {
-        let mut names: FxHashSet<&str> = self.variables.values().map(|name| name.text).collect();
+        let own = self.variables.values().filter(|name| !name.is_from_library());
+        let mut names: FxHashSet<&str> = own.map(|name| name.text).collect();
         names.extend(&self.synonyms);
         for data in self.types.data.values().filter(|data| !data.built_in) {
             names.insert(&data.name);
@@ -123,6 +133,7 @@ pub(super) enum Head {
     /// Haskell's `flip`, which makes `(+ k)` of `+` and `k`. It has no name in the source.
     Section,
     Invert,
+    Error,
 }
 
 impl Head {
@@ -135,6 +146,7 @@ impl Head {
             Self::Apply => "$",
             Self::Section => "section",
             Self::Invert => "invert",
+            Self::Error => "error",
         }
     }
 

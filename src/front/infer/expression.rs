@@ -151,6 +151,7 @@ impl Inference<'_, '_> {
                 let (a, b, c) = (any(), any(), any());
                 (vec![arrow(&a, &arrow(&b, &c)), b, a], c)
             }
+            Head::Error => (vec![Term::list(Term::Char)], self.solver.fresh(Class::Data)),
             Head::Invert => {
                 let function = any();
                 (vec![function.clone()], self.inverse(function, span)?)

@@ -55,6 +55,7 @@ impl<'s> Resolver<'_, 's> {
         self.blocks.push(OpenBlock::default());
         let mut members = self.gather(declarations, scope);
         self.attach_signatures(declarations, scope, &mut members);
+        self.attach_fixities(declarations, scope);
         for member in &members {
             self.blocks[place].uses.push(vec![]);
             self.define(member);
@@ -76,7 +77,7 @@ impl<'s> Resolver<'_, 's> {
         let mut members = Vec::new();
         for run in all.chunk_by(same_function) {
             match &run[0] {
-                Declaration::Signature(..) => {}
+                Declaration::Signature(..) | Declaration::Fixity(..) => {}
                 Declaration::Clause(name, _) => {
                     let clauses = run.iter().filter_map(|declaration| match declaration {
                         Declaration::Clause(_, clause) => Some(clause),
@@ -179,6 +180,55 @@ impl<'s> Resolver<'_, 's> {
                 }
             }
         }
+    }
+
+    fn attach_fixities(&mut self, declarations: &[Declaration<'s>], scope: usize) {
+        for declaration in declarations {
+            let Declaration::Fixity(names, fixity) = declaration else { continue };
+            for &name in names {
+                let constructor = self.own_constructor(name).filter(|_| self.blocks.len() == 1);
+                let earlier = match (self.bound_since(name.text, scope), constructor) {
+                    (Some(bound), _) => self.fixities.insert(bound.variable, *fixity),
+                    (None, Some(id)) => self.constructor_fixities.insert(id, *fixity),
+                    (None, None) if self.excused.contains(name.text) => None,
+                    (None, None) => {
+                        let message = format!("`{}` has a fixity but no definition", name.text);
+                        let help = "define it in the same block, or remove the fixity";
+                        self.report(Diagnostic::error(message).at(name.span, "").help(help));
+                        None
+                    }
+                };
+                if earlier.is_some() {
+                    let message = format!("`{}` has two fixities", name.text);
+                    self.report(Diagnostic::error(message).at(name.span, "").help("remove one"));
+                }
+            }
+        }
+    }
+
+    /// Gives a library function those of `declarations` that are its clauses.
+    pub(super) fn define_in_library(&mut self, id: DefinitionId, declarations: &[Declaration<'s>]) {
+        let name = self.resolved.definitions[id].name;
+        let clauses = declarations.iter().filter_map(|declaration| match declaration {
+            Declaration::Clause(other, clause) if other.text == name.text => Some(clause),
+            _ => None,
+        });
+        let clauses: Vec<_> = clauses.collect();
+        if clauses.is_empty() {
+            return self.report_lone_signature(name, 0);
+        }
+        // It stands for the library's top level, so that the function's own blocks are local.
+        self.blocks.push(OpenBlock::default());
+        self.define(&Member { id, source: Source::Clauses(clauses), failed: false });
+        self.blocks.pop();
+    }
+
+    /// A local function that sugar makes. No name in the source refers to it.
+    pub(super) fn anonymous(&mut self, name: Name<'s>) -> DefinitionId {
+        let target = Target::Name(self.resolved.variables.push(name));
+        let id = self.declare(name, target);
+        self.resolved.definitions[id].is_top_level = false;
+        id
     }
 
     fn report_lone_signature(&mut self, name: Name<'s>, scope: usize) {

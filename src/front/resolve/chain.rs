@@ -1,8 +1,9 @@
 //! Groups a chain of operators by their fixities, as section 10.6 of the Haskell report specifies.
 
 use super::Resolver;
-use crate::front::built_in::{Associativity, Fixity};
-use crate::front::syntax::tree::{Chain, Name, Operand};
+use super::imports::Origin;
+use crate::front::library::Namespace;
+use crate::front::syntax::tree::{Associativity, Chain, Fixity, Name, Operand};
 use crate::front::tree::{Expression, ExpressionKind, Head};
 use crate::ir::program::{Literal, Operator};
 use crate::support::source::{Diagnostic, Span};
@@ -79,12 +80,23 @@ impl<'s> Resolver<'_, 's> {
     }
 
     fn operator(&mut self, name: Name<'s>) -> (Expression, Fixity) {
-        let operator = self.name(name);
-        let fixity = Fixity::of(match operator.kind {
-            ExpressionKind::Head(head) => Some(head),
-            _ => None,
-        });
-        (operator, fixity)
+        (self.name(name), self.fixity(name))
+    }
+
+    pub(super) fn fixity(&self, name: Name<'s>) -> Fixity {
+        let declared = if let Some(bound) = self.lookup(name) {
+            self.fixities.get(&bound.variable).copied()
+        } else if let Some(id) = self.own_constructor(name) {
+            self.constructor_fixities.get(&id).copied()
+        } else {
+            let (namespace, text) = match self.origin(name, Namespace::value) {
+                Origin::Library(namespace, entry) => (namespace, entry.name),
+                _ => (Namespace::SHARED, name.split().1),
+            };
+            let built_in = || Fixity::of_built_in(self.provided.get(text).copied());
+            namespace.fixity(text).or_else(|| (namespace == Namespace::SHARED).then(built_in))
+        };
+        declared.unwrap_or(Fixity::DEFAULT)
     }
 
     fn report_loose_section(&mut self, section: Name<'s>, inner: Name<'s>) {

@@ -2,9 +2,9 @@
 
 use super::pattern::Binder;
 use super::{Resolver, placeholder};
-use crate::front::syntax::tree::{self, ExpressionKind as Written};
+use crate::front::syntax::tree::{self, ExpressionKind as Written, Name};
 use crate::front::term::{Scheme, Term};
-use crate::front::tree::{Clause, Expression, ExpressionKind, Guarded, Head, Signature};
+use crate::front::tree::{Block, Clause, Expression, ExpressionKind, Guarded, Head, Signature};
 use crate::ir::program::{ConstructorId, Literal, Operator};
 use crate::support::source::Span;
 
@@ -84,6 +84,13 @@ impl<'s> Resolver<'_, 's> {
                 return self.expression(function).applied(self.expressions(arguments), span);
             }
             Written::Chain(chain) => return self.chain(chain, span),
+            Written::Lambda(clauses) => {
+                let id = self.anonymous(Name { text: "lambda", span });
+                self.resolved.definitions[id].clauses =
+                    clauses.iter().map(|clause| self.clause(clause, &clause.patterns)).collect();
+                let block = Block { order: vec![id], groups: vec![vec![id]] };
+                ExpressionKind::Let(block, Box::new(Head::Definition(id).at(span)))
+            }
             Written::Let(declarations, body) => {
                 let (block, body) = self.block(declarations, |it| it.expression(body));
                 ExpressionKind::Let(block, Box::new(body))

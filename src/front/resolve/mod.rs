@@ -5,7 +5,10 @@
 
 mod block;
 mod chain;
+mod classes;
 mod expression;
+mod imports;
+mod library;
 mod pattern;
 mod types;
 mod unknown;
@@ -15,9 +18,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use unknown::closest;
 
+use self::imports::Origin;
+use super::library::Namespace;
 use super::tree::{Block, DefinitionId, Expression, ExpressionKind, Head, Resolved};
 use super::{Errors, built_in};
-use crate::front::syntax::tree::{Module, Name};
+use crate::front::syntax::tree::{Fixity, Import, Module, Name};
 use crate::front::syntax::{DEEPEST_NESTING, too_deep};
 use crate::ir::program::{ConstructorId, DataTypes, Variable};
 use crate::support::source::{Diagnostic, Span};
@@ -36,7 +41,10 @@ pub(super) fn resolve<'s>(module: &Module<'s>, errors: &mut Errors) -> Resolved<
         excused: module.unread.clone(),
         left_out: FxHashSet::default(),
         module: module.name,
-        qualifiers: &module.qualifiers,
+        imports: &module.imports,
+        reached: library::Reached::default(),
+        fixities: FxHashMap::default(),
+        constructor_fixities: FxHashMap::default(),
         provided: FxHashMap::default(),
         types: types::TypeNames::default(),
         constructors: FxHashMap::default(),
@@ -49,8 +57,14 @@ pub(super) fn resolve<'s>(module: &Module<'s>, errors: &mut Errors) -> Resolved<
     let constructors = constructors.map(|(id, it)| (it.name.clone(), Head::Constructor(id)));
     let values = built_in::values().map(|(name, head)| (name.into(), head));
     resolver.provided = constructors.chain(values).collect();
+    for import in module.imports.iter().filter(|it| it.is_unknowable()) {
+        resolver.report(imports::missing_module(import.module, import.module.text));
+    }
     resolver.declare_types(&module.types);
-    resolver.resolved.top = resolver.block(&module.values, |_| ()).0;
+    let Block { order, groups } = resolver.block(&module.values, |_| ()).0;
+    resolver.resolved.top.order.splice(..0, order);
+    resolver.resolved.top.groups.splice(..0, groups);
+    resolver.finish_library();
     resolver.resolved
 }
 
@@ -64,7 +78,11 @@ struct Resolver<'a, 's> {
     /// The names from Haskell's libraries that are already reported as missing.
     left_out: FxHashSet<&'s str>,
     module: &'s str,
-    qualifiers: &'a [&'s str],
+    imports: &'a [Import<'s>],
+    reached: library::Reached<'s>,
+    /// Those that the file declares.
+    fixities: FxHashMap<Variable, Fixity>,
+    constructor_fixities: FxHashMap<ConstructorId, Fixity>,
     /// The built-in functions and constructors.
     provided: FxHashMap<String, Head>,
     types: types::TypeNames<'s>,
@@ -145,12 +163,8 @@ impl<'s> Resolver<'_, 's> {
         }
     }
 
-    /// The part of `name` to look for among the built-in names, if it may be one of them.
-    fn as_built_in(&self, name: Name<'s>) -> Option<&'s str> {
-        match name.split() {
-            (Some(module), text) => self.qualifiers.contains(&module).then_some(text),
-            (None, text) => (!self.excused.contains(text) || !starts_word(text)).then_some(text),
-        }
+    fn is_excused(&self, text: &str) -> bool {
+        starts_word(text) && self.excused.contains(text)
     }
 
     /// `name`, less any qualifier that is the file's own module.
@@ -168,9 +182,23 @@ impl<'s> Resolver<'_, 's> {
         })
     }
 
+    fn own_constructor(&self, name: Name<'s>) -> Option<ConstructorId> {
+        self.constructors.get(self.as_own(name)).copied().filter(|_| !name.is_from_library())
+    }
+
     fn head(&mut self, name: Name<'s>) -> Option<Head> {
-        let own = self.constructors.get(self.as_own(name)).map(|&id| Head::Constructor(id));
-        let head = own.or_else(|| self.provided.get(self.as_built_in(name)?).copied());
+        if let Some(id) = self.own_constructor(name) {
+            return Some(Head::Constructor(id));
+        }
+        let head = match self.origin(name, Namespace::value) {
+            Origin::Library(_, entry) => {
+                let head = self.library_head(entry, name);
+                self.failed |= head.is_none();
+                return head;
+            }
+            Origin::BuiltIn(text) => self.provided.get(text).copied(),
+            Origin::Foreign(_) | Origin::Nowhere => None,
+        };
         if head.is_none() {
             self.report_unknown_value(name);
         }

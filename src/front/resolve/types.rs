@@ -3,13 +3,15 @@
 use rustc_hash::FxHashMap;
 
 use super::Resolver;
+use super::imports::Origin;
 use crate::front::built_in::is_numeric_class;
 use crate::front::count;
+use crate::front::library::{Entry, ItemId, Namespace};
 use crate::front::syntax::outside_subset;
 use crate::front::syntax::tree::{self, Name, Type, TypeDeclaration, TypeDefinition, TypeKind};
 use crate::front::term::{Budget, Class, Scheme, Term, TooLarge};
 use crate::front::tree::Signature;
-use crate::ir::program::DataId;
+use crate::ir::program::{ConstructorId, DataId};
 use crate::support::components::components;
 use crate::support::source::{Diagnostic, Span};
 
@@ -31,6 +33,8 @@ impl Named {
 pub(super) struct TypeNames<'s> {
     own: FxHashMap<&'s str, Named>,
     provided: FxHashMap<&'s str, Named>,
+    /// The library's types that are reached.
+    library: FxHashMap<ItemId, Named>,
     budget: Budget,
 }
 
@@ -46,13 +50,19 @@ impl Default for TypeNames<'_> {
             ("Either", Named::data(DataId::EITHER, 2)),
         ];
         let provided = provided.into_iter().collect();
-        Self { own: FxHashMap::default(), provided, budget: Budget::default() }
+        Self {
+            own: FxHashMap::default(),
+            provided,
+            library: FxHashMap::default(),
+            budget: Budget::default(),
+        }
     }
 }
 
 impl<'s> TypeNames<'s> {
     pub fn all(&self) -> impl Iterator<Item = &'s str> {
-        self.own.keys().chain(self.provided.keys()).copied()
+        let library = Namespace::SHARED.public_types().map(|name| -> &'s str { name });
+        self.own.keys().chain(self.provided.keys()).copied().chain(library)
     }
 
     pub fn contains(&self, name: &str) -> bool {
@@ -68,7 +78,9 @@ fn each_part<'a, 's>(whole: &'a Type<'s>, visit: &mut impl FnMut(&'a Type<'s>)) 
     visit(whole);
     let parts = match &whole.kind {
         TypeKind::Variable(_) => &[],
-        TypeKind::Named(_, parts) | TypeKind::Tuple(parts) => &parts[..],
+        TypeKind::Named(_, parts) | TypeKind::Applied(_, parts) | TypeKind::Tuple(parts) => {
+            &parts[..]
+        }
         TypeKind::List(element) => std::slice::from_ref(&**element),
         TypeKind::Function(pair) => &pair[..],
     };
@@ -86,7 +98,8 @@ fn mentions<'s>(declaration: &TypeDeclaration<'s>) -> Vec<Name<'s>> {
     match &declaration.definition {
         TypeDefinition::Synonym(body) => each_part(body, &mut visit),
         TypeDefinition::Data(constructors) => {
-            constructors.iter().flat_map(|it| &it.1).for_each(|it| each_part(it, &mut visit));
+            let fields = constructors.iter().flat_map(|it| &it.fields);
+            fields.for_each(|it| each_part(&it.of, &mut visit));
         }
     }
     names
@@ -141,11 +154,11 @@ impl<'s> Resolver<'_, 's> {
         let mut places = FxHashMap::default();
         let (mut all, mut synonyms, mut data_types) = (Vec::new(), Vec::new(), Vec::new());
         for declaration in declarations.iter().filter(|it| !sets_word_width(it)) {
-            let TypeDeclaration { name, parameters, definition } = declaration;
+            let TypeDeclaration { name, parameters, definition, .. } = declaration;
             if let Some(first) = places.insert(name.text, name.span) {
                 self.report_twice(*name, first, "rename one of the types");
                 if let TypeDefinition::Data(constructors) = definition {
-                    self.excused.extend(constructors.iter().map(|(name, _)| name.text));
+                    self.excused.extend(constructors.iter().map(|it| it.name.text));
                 }
                 continue;
             }
@@ -216,9 +229,11 @@ impl<'s> Resolver<'_, 's> {
     ) {
         let TypeDefinition::Data(constructors) = &declaration.definition else { return };
         let variables = self.parameters(declaration);
-        for (name, written) in constructors {
+        // A field may bring in a library type, whose constructors must not come between these.
+        let mut all = Vec::new();
+        for constructor in constructors {
             let mut fields = Vec::new();
-            for field in written {
+            for field in constructor.fields.iter().map(|it| &it.of) {
                 match self.whole_type(field, &variables) {
                     Some(term) if term.is_function() => self.report(function_in_data(field.span)),
                     Some(term) if grows(&term, group) => self.report(outside_subset(
@@ -229,15 +244,62 @@ impl<'s> Resolver<'_, 's> {
                     term => fields.extend(term.as_ref().map(Term::first_order)),
                 }
             }
+            all.push(fields);
+        }
+        for (constructor, fields) in constructors.iter().zip(all) {
+            let (name, written) = (&constructor.name, &constructor.fields);
             if let Some(first) = places.insert(name.text, name.span) {
                 self.report_twice(*name, first, "rename one of the constructors");
                 self.constructors.remove(name.text);
             } else if fields.len() == written.len() {
                 let id = self.resolved.types.add_constructor(data, name.text.into(), fields);
-                self.constructors.insert(name.text, id);
+                if !name.is_from_library() {
+                    self.constructors.insert(name.text, id);
+                }
                 continue;
             }
             self.excused.insert(name.text);
+        }
+    }
+
+    /// One of the library's types, which is declared when it is first reached.
+    fn library_type(&mut self, item: ItemId) -> Option<Named> {
+        if let Some(named) = self.types.library.get(&item) {
+            return Some(named.clone());
+        }
+        let module = self.parsed(item);
+        let declaration = module.types.first()?;
+        let parameters = declaration.parameters.len();
+        if let TypeDefinition::Synonym(body) = &declaration.definition {
+            let variables = self.parameters(declaration);
+            let expansion = self.whole_type(body, &variables);
+            self.types.library.insert(item, Named { parameters, expansion });
+        } else {
+            let names = declaration.parameters.iter().map(|it| it.text.into()).collect();
+            let data = self.resolved.types.declare(declaration.name.text.into(), names);
+            self.resolved.types.data[data].built_in = true;
+            self.types.library.insert(item, Named::data(data, parameters));
+            self.add_constructors(declaration, data, &[data], &mut FxHashMap::default());
+        }
+        self.types.library.get(&item).cloned()
+    }
+
+    pub(super) fn library_constructor(&mut self, entry: Entry) -> Option<ConstructorId> {
+        let Term::Data(data, _) = self.library_type(entry.item)?.expansion? else { return None };
+        let types = &self.resolved.types;
+        let mut constructors = types.data[data].constructors.iter().copied();
+        constructors.find(|&id| types.constructors[id].name == entry.name)
+    }
+
+    fn named_type(&mut self, name: Name<'s>) -> Option<Named> {
+        if let Some(own) = self.types.own.get(self.as_own(name)).filter(|_| !name.is_from_library())
+        {
+            return Some(own.clone());
+        }
+        match self.origin(name, Namespace::type_or_class) {
+            Origin::Library(_, entry) => self.library_type(entry.item),
+            Origin::BuiltIn(text) => self.types.provided.get(text).cloned(),
+            Origin::Foreign(_) | Origin::Nowhere => None,
         }
     }
 
@@ -315,10 +377,18 @@ impl<'s> Resolver<'_, 's> {
                 let result = pair.pop()?;
                 Some(Term::function(pair, result))
             }
+            TypeKind::Applied(..) => {
+                let help = "name the container, as in `[a]` or `Tree a`";
+                self.report(outside_subset(written.span, "higher-kinded type variables", help));
+                None
+            }
+            TypeKind::Named(name, _) if !name.text.starts_with(char::is_alphabetic) => {
+                let help = "give it all its arguments, as in `type Pair a b = (a, b)`";
+                self.report(outside_subset(written.span, "partly applied types", help));
+                None
+            }
             TypeKind::Named(name, arguments) => {
-                let provided = || self.types.provided.get(self.as_built_in(*name)?);
-                let Some(named) = self.types.own.get(self.as_own(*name)).or_else(provided).cloned()
-                else {
+                let Some(named) = self.named_type(*name) else {
                     self.report_unknown_type(*name);
                     return None;
                 };

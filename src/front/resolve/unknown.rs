@@ -1,7 +1,9 @@
 //! What to say about a name that is not in scope.
 
+use super::imports::{Origin, missing_module};
 use super::{Resolver, starts_word};
 use crate::front::built_in::way_round;
+use crate::front::library::{Namespace, separate_module_with};
 use crate::front::syntax::outside_subset;
 use crate::front::syntax::tree::Name;
 use crate::support::source::Diagnostic;
@@ -31,9 +33,7 @@ impl<'s> Resolver<'_, 's> {
         self.failed = true;
         let text = self.as_own(name);
         let is_repeat = way_round(text).is_some() && !self.left_out.insert(text);
-        let refused_import = name.split().0.filter(|module| !self.qualifiers.contains(module));
-        let is_excused = starts_word(text)
-            && self.excused.contains(refused_import.filter(|_| text == name.text).unwrap_or(text));
+        let is_excused = self.excused.contains(text) && !self.provided.contains_key(text);
         !(self.errors.is_full() || is_repeat || is_excused)
     }
 
@@ -66,7 +66,8 @@ impl<'s> Resolver<'_, 's> {
             }
             _ => {
                 let known = (self.trail.iter().chain(self.constructors.keys()).copied())
-                    .chain(self.provided.keys().map(String::as_str));
+                    .chain(self.provided.keys().map(String::as_str))
+                    .chain(Namespace::SHARED.public_values().map(|it| -> &str { it }));
                 let noun = if name.is_constructor() { "the constructor " } else { "" };
                 self.unknown(name, noun, closest(name.text, known))
             }
@@ -84,12 +85,20 @@ impl<'s> Resolver<'_, 's> {
     fn unknown(&self, name: Name<'s>, noun: &str, suggestion: Option<&str>) -> Diagnostic {
         let error = Diagnostic::error(format!("{noun}`{}` is not defined", name.text));
         let (qualifier, text) = name.split();
+        if let Origin::Foreign(module) = self.origin(name, Namespace::value) {
+            return missing_module(name, module);
+        }
+        let is_imported = |module| self.imports.iter().any(|it| it.qualifier == module);
         if let Some(module) =
-            qualifier.filter(|it| *it != self.module && !self.qualifiers.contains(it))
+            qualifier.filter(|&it| it != self.module && it != "Prelude" && !is_imported(it))
         {
             return error
                 .at(name.span, format!("no module `{module}` is imported"))
                 .help(format!("to compose, put spaces round the dot: `{module} . {text}`"));
+        }
+        if let Some(module) = separate_module_with(text).filter(|_| qualifier.is_none()) {
+            let help = format!("it is in `{module}`: add it to an import of that, or qualify it");
+            return error.at(name.span, "").help(help);
         }
         if let Some(help) = way_round(text) {
             let error = outside_subset(name.span, &format!("`{text}`"), help);

@@ -32,7 +32,7 @@ pub(super) fn surroundings(
         mentioned_by: SecondaryMap::new(),
         needs: vec![],
     };
-    resolved.top_level().for_each(|id| walk.function(id));
+    resolved.top_level().chain(resolved.library()).for_each(|id| walk.function(id));
     let Walk { mut found, owners, mentioned_by, mut needs, .. } = walk;
     let mut seen = FxHashSet::default();
     while let Some((function, variable)) = needs.pop() {

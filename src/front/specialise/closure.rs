@@ -119,7 +119,7 @@ impl Lowering<'_, '_> {
             }
             Head::Constructor(id) => self.resolved.types.arity(id),
             Head::Operator(operator) => operands(operator),
-            Head::Apply => 1,
+            Head::Apply | Head::Error => 1,
             Head::Invert => 2,
             Head::Compose | Head::Section => 3,
         }
@@ -143,6 +143,7 @@ impl Lowering<'_, '_> {
             Head::Constructor(id) => ExpressionKind::Construct(id, data(closure)),
             Head::Operator(operator) => ExpressionKind::Operate(operator, data(closure)),
             Head::Apply => return Ok(closure.pop()),
+            Head::Error => ExpressionKind::Error(Box::new(closure.pop().data())),
             Head::Compose => {
                 let (argument, inner, outer) = (closure.pop(), closure.pop(), closure.pop());
                 let middle = self.apply(inner, argument)?;

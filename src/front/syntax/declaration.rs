@@ -3,81 +3,135 @@
 use super::lexer::Kind;
 use super::offside::{Parsed, Parser, fitted};
 use super::outside_subset;
-use super::tree::{Clause, Declaration, Expression, Guarded, Pattern, PatternKind};
+use super::tree::{Clause, Declaration, Expression, Fixity, Guarded, Name, Pattern, PatternKind};
 use crate::support::source::{Diagnostic, Span};
 
-pub(super) fn user_operator(span: Span) -> Diagnostic {
-    outside_subset(
-        span,
-        "user-defined operators",
-        "give it a name; a name in backticks can stand between its arguments",
-    )
+/// What stands before the `=` or the guards.
+enum LeftSide<'s> {
+    Function(Name<'s>, Vec<Pattern<'s>>),
+    Pattern(Pattern<'s>),
 }
 
 impl<'s> Parser<'s> {
     pub(super) fn declaration(&mut self) -> Parsed<Declaration<'s>> {
         let start = self.span();
-        let [second, third] = [1, 2].map(|distance| self.text_of(self.ahead(distance)));
-        match (self.kind(), self.text()) {
-            (_, "infix" | "infixl" | "infixr") => {
-                let help = "remove it, and group with parentheses";
-                Err(outside_subset(start, "fixity declarations", help))
-            }
-            (_, "(") if self.ahead(1).kind == Kind::Operator && second != ":" && third == ")" => {
-                Err(user_operator(self.ahead(1).span))
-            }
-            (_, "(")
-                if self.ahead(1).kind == Kind::Variable
-                    && (self.ahead(2).kind == Kind::Variable || third == "(") =>
-            {
-                let help = "write the name and its patterns without them, as in `f x y = …`";
-                Err(outside_subset(start, "parentheses round the start of a clause", help))
-            }
-            (_, ">") => Err(outside_subset(
-                start,
-                "literate files",
-                "remove each leading `>`, and make the prose comments",
-            )),
-            (Kind::Variable, _) if matches!(second, "," | "::") => {
-                let names = self.comma_separated(|it| it.binder(Kind::Variable, "a name"))?;
-                self.expect("::")?;
-                Ok(Declaration::Signature(names, self.signature()?))
-            }
-            (Kind::Variable, _) if !matches!(second, ":" | "@" | "`") => {
-                let name = self.binder(Kind::Variable, "a name")?;
-                let patterns = self.atomic_patterns()?;
-                if self.kind() == Kind::Operator && patterns.is_empty() {
-                    return Err(self.operator_on_the_left());
-                }
-                Ok(Declaration::Clause(name, self.clause(start, patterns, "=")?))
-            }
-            _ if self.starts_pattern() => self.declaration_after_pattern(),
-            _ => Err(self.unexpected("a declaration")),
+        if matches!(self.text(), "infix" | "infixl" | "infixr") {
+            return self.fixity_declaration();
         }
-    }
-
-    fn operator_on_the_left(&self) -> Diagnostic {
-        if self.at("==") { self.unexpected("`=`") } else { user_operator(self.span()) }
-    }
-
-    fn declaration_after_pattern(&mut self) -> Parsed<Declaration<'s>> {
-        let start = self.span();
-        let pattern = self.pattern()?;
-        if self.at("`") {
-            let opener = self.take();
-            let name = self.binder(Kind::Variable, "a name")?;
-            self.close(opener, "`")?;
-            let patterns = vec![pattern, self.pattern()?];
-            return Ok(Declaration::Clause(name, self.clause(start, patterns, "=")?));
+        if self.after_variable().is_some_and(|next| matches!(next, "," | "::")) {
+            let names = self.comma_separated(Self::variable_or_operator)?;
+            self.expect("::")?;
+            return Ok(Declaration::Signature(names, self.signature()?));
         }
-        if self.kind() == Kind::Operator {
-            return Err(self.operator_on_the_left());
+        if !self.starts_pattern() {
+            return Err(self.unexpected("a declaration"));
         }
-        Ok(match pattern.kind {
-            PatternKind::Variable(name) => {
+        Ok(match self.left_side()? {
+            LeftSide::Function(name, patterns) => {
+                Declaration::Clause(name, self.clause(start, patterns, "=")?)
+            }
+            LeftSide::Pattern(Pattern { kind: PatternKind::Variable(name), .. }) => {
                 Declaration::Clause(name, self.clause(start, vec![], "=")?)
             }
-            _ => Declaration::Destructure(self.clause(start, vec![pattern], "=")?),
+            LeftSide::Pattern(pattern) => {
+                Declaration::Destructure(self.clause(start, vec![pattern], "=")?)
+            }
+        })
+    }
+
+    fn fixity_declaration(&mut self) -> Parsed<Declaration<'s>> {
+        let keyword = self.take();
+        let precedence = match self.kind() {
+            Kind::Integer => self.take().text.parse().ok(),
+            _ => Some(Fixity::DEFAULT.1),
+        };
+        let Some(fixity) = precedence.and_then(|it| Fixity::of(keyword.text, it)) else {
+            return Err(Diagnostic::error("a precedence is a number from 0 to 9")
+                .at(self.since(keyword.span), "")
+                .help("`+` has 6, and `*` has 7"));
+        };
+        let operator = |it: &mut Self| match it.at_operator() {
+            true => it.operator(),
+            false => Err(it.unexpected("an operator, or a name in backticks")),
+        };
+        Ok(Declaration::Fixity(self.comma_separated(operator)?, fixity))
+    }
+
+    pub(super) fn at_operator_in_parentheses(&self) -> bool {
+        self.at("(") && self.ahead(1).kind == Kind::Operator && self.text_of(self.ahead(2)) == ")"
+    }
+
+    /// The token after the `x` or `(+)` that is here, if one is.
+    pub(super) fn after_variable(&self) -> Option<&'s str> {
+        let is_operator =
+            self.at_operator_in_parentheses() && !self.text_of(self.ahead(1)).starts_with(':');
+        let length = if is_operator { 3 } else { 1 };
+        (is_operator || self.kind() == Kind::Variable).then(|| self.text_of(self.ahead(length)))
+    }
+
+    /// Takes `x` or `(+)`, as a name that is being defined.
+    pub(super) fn variable_or_operator(&mut self) -> Parsed<Name<'s>> {
+        if !self.at_operator_in_parentheses() {
+            return self.binder(Kind::Variable, "a name");
+        }
+        let opener = self.take();
+        let name = self.binder(Kind::Operator, "an operator without a qualifier")?;
+        self.close(opener, ")")?;
+        Ok(name)
+    }
+
+    fn left_side(&mut self) -> Parsed<LeftSide<'s>> {
+        if self.at_left_side_in_parentheses() {
+            let opener = self.take();
+            let LeftSide::Function(name, mut patterns) = self.nested(Self::left_side)? else {
+                return Err(Diagnostic::error("a clause starts with the name of its function")
+                    .at(self.since(opener.span), "this is a pattern")
+                    .help("put the name first, as in `f (x, y) z = …`"));
+            };
+            self.close(opener, ")")?;
+            patterns.append(&mut self.atomic_patterns()?);
+            return Ok(LeftSide::Function(name, patterns));
+        }
+        let first = self.pattern()?;
+        if let PatternKind::Variable(name) = first.kind
+            && self.starts_pattern()
+        {
+            return Ok(LeftSide::Function(name, self.atomic_patterns()?));
+        }
+        if !self.at_operator() {
+            return Ok(LeftSide::Pattern(first));
+        }
+        let mistaken = self.at("==").then(|| self.unexpected("`=`"));
+        let name = self.operator()?;
+        match (self.pattern(), mistaken) {
+            (Ok(second), _) if self.at("=") || self.at("|") => {
+                Ok(LeftSide::Function(name, vec![first, second]))
+            }
+            (_, Some(error)) => Err(error),
+            (second, None) => Ok(LeftSide::Function(name, vec![first, second?])),
+        }
+    }
+
+    /// Whether this is the start of `(f . g) x = …`: parentheses that more patterns follow.
+    fn at_left_side_in_parentheses(&self) -> bool {
+        // Keeps the search linear, however deep the parentheses are.
+        const LONGEST: usize = 500;
+        if !self.at("(") || self.at_operator_in_parentheses() || self.text_of(self.ahead(1)) == ","
+        {
+            return false;
+        }
+        let mut depth = 0;
+        let closer = (0..LONGEST).find(|&distance| {
+            match self.text_of(self.ahead(distance)) {
+                "(" => depth += 1,
+                ")" => depth -= 1,
+                _ => {}
+            }
+            depth == 0
+        });
+        closer.map(|distance| self.ahead(distance + 1)).is_some_and(|next| {
+            !next.starts_line
+                && (next.kind.is_atom() || matches!(self.text_of(next), "(" | "[" | "_"))
         })
     }
 

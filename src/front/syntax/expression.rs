@@ -2,7 +2,7 @@
 
 use super::lexer::Kind;
 use super::offside::{Parsed, Parser, fitted};
-use super::tree::{Chain, Expression, ExpressionKind, Name, Operand};
+use super::tree::{Chain, Clause, Expression, ExpressionKind, Guarded, Name, Operand};
 use super::{check_tuple_width, literal, outside_subset};
 use crate::ir::program::Literal;
 use crate::support::source::Diagnostic;
@@ -49,8 +49,13 @@ impl<'s> Parser<'s> {
         Ok(Expression { kind, span: self.since(start) })
     }
 
-    fn at_operator(&self) -> bool {
+    pub(super) fn at_operator(&self) -> bool {
         self.kind() == Kind::Operator || self.at("`")
+    }
+
+    pub(super) fn at_constructor_operator(&self) -> bool {
+        let token = self.ahead(self.at("`").into());
+        self.at_operator() && Name { text: self.text_of(token), span: token.span }.is_constructor()
     }
 
     /// A symbol, or a name in backticks.
@@ -129,9 +134,7 @@ impl<'s> Parser<'s> {
     }
 
     pub(super) fn starts_atom(&self) -> bool {
-        use Kind::{Character, Constructor, Integer, String, Variable};
-        matches!(self.kind(), Variable | Constructor | Integer | Character | String)
-            || matches!(self.text(), "(" | "[" | "_")
+        self.kind().is_atom() || matches!(self.text(), "(" | "[" | "_")
     }
 
     /// Takes an integer or a character.
@@ -161,7 +164,7 @@ impl<'s> Parser<'s> {
             (Kind::String, _) => ExpressionKind::String(literal::quoted(self.take().text, start)?),
             (_, "(") => self.parenthesised()?,
             (_, "[") => ExpressionKind::List(self.bracketed("]", Self::element)?),
-            (_, "\\") => return Err(outside_subset(start, "lambdas", NAME_A_FUNCTION)),
+            (_, "\\") => self.lambda()?,
             (_, "do") => {
                 let help = "name the steps with `let`; only `main`, which is skipped, may use `do`";
                 return Err(outside_subset(start, "`do` blocks", help));
@@ -170,6 +173,24 @@ impl<'s> Parser<'s> {
         };
         self.refuse_record()?;
         Ok(Expression { kind, span: self.since(start) })
+    }
+
+    fn lambda(&mut self) -> Parsed<ExpressionKind<'s>> {
+        let start = self.take().span;
+        if !self.starts_pattern() {
+            return Err(self.unexpected("a pattern"));
+        }
+        let patterns = self.atomic_patterns()?;
+        self.expect("->")?;
+        let result = self.expression()?;
+        let span = self.since(start);
+        let alternatives = vec![Guarded { guards: vec![], result, span }];
+        Ok(ExpressionKind::Lambda(vec![Clause {
+            patterns,
+            alternatives,
+            declarations: vec![],
+            span,
+        }]))
     }
 
     fn element(&mut self) -> Parsed<Expression<'s>> {

@@ -26,6 +26,14 @@ pub(super) enum Kind {
     EndOfBlock,
 }
 
+impl Kind {
+    /// Whether such a token is a whole expression or pattern.
+    pub fn is_atom(self) -> bool {
+        use Kind::{Character, Constructor, Integer, String, Variable};
+        matches!(self, Variable | Constructor | Integer | Character | String)
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Token {
     pub kind: Kind,
@@ -35,10 +43,12 @@ pub(super) struct Token {
     pub starts_line: bool,
 }
 
-/// The last token is `End`. The error is the place of the first token past the limit.
-pub(super) fn tokens(text: &str) -> Result<Vec<Token>, Span> {
+/// The tokens of the `part` of a file, and then `End`. The error is the place of the first token
+/// past the limit.
+pub(super) fn tokens(file: &str, part: Span) -> Result<Vec<Token>, Span> {
+    let text = &file[..part.bytes().end];
     let (mut tokens, mut weight) = (Vec::new(), 0);
-    let (mut start, mut column, mut starts_line) = (0, 1, true);
+    let (mut start, mut column, mut starts_line) = (part.bytes().start, 1, true);
     if text.starts_with("#!") {
         start = length_while(text, |c| c != '\n');
     }
@@ -46,7 +56,7 @@ pub(super) fn tokens(text: &str) -> Result<Vec<Token>, Span> {
         let (kind, length) = scan(&text[start..]);
         let end = start + length;
         if let Some(kind) = kind {
-            let span = Span { start: start as u32, end: end as u32 };
+            let span = part.with_bytes(start..end);
             weight += if kind == Kind::String { length } else { 1 };
             if weight > MOST_TOKENS {
                 return Err(span);
@@ -64,8 +74,8 @@ pub(super) fn tokens(text: &str) -> Result<Vec<Token>, Span> {
         starts_line &= kind.is_none();
         start = end;
     }
-    let end = tokens.last().map_or(0, |last| last.span.end);
-    tokens.push(Token { kind: Kind::End, span: Span { start: end, end }, column: 0, starts_line });
+    let end = tokens.last().map_or(0, |last| last.span.bytes().end);
+    tokens.push(Token { kind: Kind::End, span: part.with_bytes(end..end), column: 0, starts_line });
     Ok(tokens)
 }
 

@@ -31,16 +31,16 @@ pub(super) fn quoted(text: &str, span: Span) -> Result<Vec<u32>, Diagnostic> {
                 .at(span, format!("the line ends before the closing `{quote}`"))
                 .help("close it on this line; write a line break in it as `\\n`"));
         };
-        let start = span.end - rest.len() as u32;
+        let start = span.bytes().end - rest.len();
         rest = &rest[first.len_utf8()..];
         if first != '\\' {
             codes.push(first.into());
             continue;
         }
         let Some((code, length)) = read_escape(rest) else {
-            let end = start + 1 + rest.chars().next().map_or(0, char::len_utf8) as u32;
+            let end = start + 1 + rest.chars().next().map_or(0, char::len_utf8);
             return Err(Diagnostic::error("Haskell has no such escape")
-                .at(Span { start, end }, "")
+                .at(span.with_bytes(start..end), "")
                 .note("escapes look like `\\n`, `\\\"`, `\\233` or `\\xe9`, up to `\\1114111`")
                 .help("write a backslash itself as `\\\\`"));
         };

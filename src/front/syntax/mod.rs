@@ -1,6 +1,7 @@
 //! Reads Haskell text into a tree. Knows nothing of what names mean, so operators stay in flat
 //! chains: a program may define its own `xor`, which then has no fixity.
 
+mod data;
 mod declaration;
 mod expression;
 mod lexer;
@@ -27,7 +28,12 @@ pub(crate) const MOST_ERRORS: usize = 50;
 
 /// Gives every top-level declaration that could be read, and an error for each of the others.
 pub(crate) fn parse(text: &str) -> (tree::Module<'_>, Vec<Diagnostic>) {
-    match lexer::tokens(text) {
+    parse_library(text, Span::of(0..text.len()))
+}
+
+/// Reads the `part` of one of the library's files.
+pub(crate) fn parse_library(text: &str, part: Span) -> (tree::Module<'_>, Vec<Diagnostic>) {
+    match lexer::tokens(text, part) {
         Ok(tokens) => offside::Parser::new(text, tokens).module(),
         Err(span) => (tree::Module::default(), vec![too_long(span)]),
     }

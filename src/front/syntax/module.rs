@@ -3,13 +3,13 @@
 use super::lexer::Kind;
 use super::offside::{Parsed, Parser};
 use super::stray::open_comment;
-use super::tree::Module;
+use super::tree::{Import, Listed, Module, Name};
 use super::{MOST_ERRORS, outside_subset};
 use crate::support::source::Diagnostic;
 
 impl<'s> Parser<'s> {
     pub(super) fn module(mut self) -> (Module<'s>, Vec<Diagnostic>) {
-        let mut module = Module { name: "Main", qualifiers: vec!["Prelude"], ..Module::default() };
+        let mut module = Module { name: "Main", ..Module::default() };
         let mut errors = Vec::new();
         if let Err(error) = self.header(&mut module) {
             return (module, vec![error]);
@@ -47,8 +47,8 @@ impl<'s> Parser<'s> {
 
     fn header(&mut self, module: &mut Module<'s>) -> Parsed<()> {
         if self.eat("module") {
-            module.name = self.module_name()?;
-            self.skip_parentheses()?;
+            module.name = self.module_name()?.text;
+            self.name_list(&mut vec![])?;
             self.expect("where")?;
         }
         Ok(())
@@ -73,6 +73,7 @@ impl<'s> Parser<'s> {
             if let [first, second, ..] = skipped[..]
                 && first.kind == Kind::Variable
                 && self.text_of(second) != "`"
+                && second.kind != Kind::Operator
             {
                 skipped.truncate(1);
             }
@@ -92,8 +93,10 @@ impl<'s> Parser<'s> {
     fn top_level(&mut self, module: &mut Module<'s>) -> Parsed<()> {
         let refuse = |constructs, help| Err(outside_subset(self.span(), constructs, help));
         match self.text() {
-            "import" => self.import(module)?,
+            "import" => module.imports.push(self.import()?),
             "data" | "newtype" | "type" => module.types.push(self.type_declaration()?),
+            "class" if self.span().library.is_some() => module.classes.push(self.class()?),
+            "instance" if self.span().library.is_some() => module.instances.push(self.instance()?),
             "class" => {
                 return refuse(
                     "`class` declarations",
@@ -113,46 +116,37 @@ impl<'s> Parser<'s> {
         Ok(())
     }
 
-    fn import(&mut self, module: &mut Module<'s>) -> Parsed<()> {
+    fn import(&mut self) -> Parsed<Import<'s>> {
         self.take();
-        self.eat("qualified");
-        let span = self.span();
-        let name = self.module_name()?;
-        if !matches!(name, "Prelude" | "Data.Bits" | "Data.Int") {
-            return Err(outside_subset(
-                span,
-                &format!("imports of `{name}`"),
-                "define what you need in this file; only `Prelude`, `Data.Bits` and `Data.Int` \
-                 may be imported",
-            ));
-        }
-        module.qualifiers.push(name);
-        self.eat("qualified");
-        if self.eat("as") {
-            module.qualifiers.push(self.module_name()?);
-        }
-        self.eat("hiding");
-        self.skip_parentheses()
+        let before = self.eat("qualified");
+        let module = self.module_name()?;
+        let is_qualified = self.eat("qualified") || before;
+        let qualifier = if self.eat("as") { self.module_name()?.text } else { module.text };
+        let is_open = self.eat("hiding") || !self.at("(");
+        let mut names = Vec::new();
+        self.name_list(&mut names)?;
+        let listed = if is_open { Listed::AllBut(names) } else { Listed::Only(names) };
+        Ok(Import { module, qualifier, is_qualified, listed })
     }
 
-    fn module_name(&mut self) -> Parsed<&'s str> {
+    fn module_name(&mut self) -> Parsed<Name<'s>> {
         match self.kind() {
-            Kind::Constructor => Ok(self.take().text),
+            Kind::Constructor => Ok(self.take()),
             _ => Err(self.unexpected("a module's name")),
         }
     }
 
-    /// Skips a list of exports, imports or derived classes, if there is one.
-    pub(super) fn skip_parentheses(&mut self) -> Parsed<()> {
+    /// Adds the names in a list of exports, imports or derived classes, if there is one.
+    pub(super) fn name_list(&mut self, names: &mut Vec<Name<'s>>) -> Parsed<()> {
         if !self.at("(") {
             return Ok(());
         }
         let opener = self.take();
         loop {
             match (self.kind(), self.text()) {
-                (_, "(") => self.nested(Self::skip_parentheses)?,
-                (Kind::Variable | Kind::Constructor | Kind::Operator, _)
-                | (_, "," | ".." | "module" | "type") => drop(self.take()),
+                (_, "(") => self.nested(|it| it.name_list(names))?,
+                (Kind::Variable | Kind::Constructor | Kind::Operator, _) => names.push(self.take()),
+                (_, "," | ".." | "module" | "type") => drop(self.take()),
                 _ => return self.close(opener, ")"),
             }
         }

@@ -49,7 +49,7 @@ impl<'s> Parser<'s> {
     }
 
     pub fn text_of(&self, token: Token) -> &'s str {
-        &self.source[token.span.start as usize..token.span.end as usize]
+        &self.source[token.span.bytes()]
     }
 
     pub fn kind(&self) -> Kind {
@@ -92,11 +92,24 @@ impl<'s> Parser<'s> {
         self.position > 0 && self.text_of(self.tokens[self.position - 1]) == text
     }
 
+    /// Whether the current token is a prefix of the next, as in `f !x` but not `a ! i` or `a!i`.
+    pub fn at_prefix(&self, text: &str) -> bool {
+        let bytes = self.span().bytes();
+        let closes = |c: char| c.is_alphanumeric() || "_')]}\"".contains(c);
+        self.at(text)
+            && bytes.end == self.ahead(1).span.bytes().start
+            && !self.source[..bytes.start].ends_with(closes)
+    }
+
     pub fn take(&mut self) -> Name<'s> {
-        let name = Name { text: self.text(), span: self.span() };
+        let name = self.peek();
         self.position = (self.position + 1).min(self.tokens.len() - 1);
         self.placed = false;
         name
+    }
+
+    fn peek(&self) -> Name<'s> {
+        Name { text: self.text(), span: self.span() }
     }
 
     pub fn at(&self, text: &str) -> bool {
@@ -126,7 +139,7 @@ impl<'s> Parser<'s> {
 
     /// Takes a name that is being defined, which therefore has no qualifier.
     pub fn binder(&mut self, kind: Kind, wanted: &str) -> Parsed<Name<'s>> {
-        if self.kind() != kind || self.text().contains('.') {
+        if self.kind() != kind || self.peek().split().0.is_some() {
             return Err(self.unexpected(wanted));
         }
         Ok(self.take())
@@ -149,6 +162,14 @@ impl<'s> Parser<'s> {
         let opener = self.take();
         let items = if self.at(closer) { vec![] } else { self.comma_separated(item)? };
         self.close(opener, closer)?;
+        Ok(items)
+    }
+
+    /// The items between the current `{` and its `}`, where layout does not apply.
+    pub fn braced<T>(&mut self, item: fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        self.blocks.push(BRACES);
+        let items = self.bracketed("}", item)?;
+        self.blocks.pop();
         Ok(items)
     }
 

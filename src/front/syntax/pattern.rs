@@ -1,6 +1,5 @@
 //! Patterns. A bang changes nothing in a strict language, so it is dropped.
 
-use super::declaration::user_operator;
 use super::lexer::Kind;
 use super::offside::{Parsed, Parser, fitted};
 use super::tree::{Pattern, PatternKind};
@@ -16,8 +15,8 @@ impl<'s> Parser<'s> {
             let kind = PatternKind::Construct(name, vec![pattern, self.applied_pattern()?]);
             pattern = Pattern { kind, span: self.since(start) };
         }
-        if self.at(":") {
-            let name = self.take();
+        if self.at_constructor_operator() {
+            let name = self.operator()?;
             let kind = PatternKind::Construct(name, vec![pattern, self.nested(Self::pattern)?]);
             pattern = Pattern { kind, span: self.since(start) };
         }
@@ -33,7 +32,7 @@ impl<'s> Parser<'s> {
         } else if self.at("(") && self.text_of(self.ahead(1)) == "," {
             let width = self.tuple_constructor()?;
             PatternKind::Tuple((0..width).map(|_| self.atomic_pattern()).collect::<Parsed<_>>()?)
-        } else if self.at("(") && self.text_of(self.ahead(1)) == ":" {
+        } else if self.at_operator_in_parentheses() && self.after_variable().is_none() {
             let (opener, name) = (self.take(), self.take());
             self.close(opener, ")")?;
             PatternKind::Construct(name, self.atomic_patterns()?)
@@ -49,8 +48,7 @@ impl<'s> Parser<'s> {
     }
 
     pub(super) fn starts_pattern(&self) -> bool {
-        let bang = self.at("!") && self.span().end == self.ahead(1).span.start;
-        bang || self.starts_atom() || self.at("~")
+        self.at_prefix("!") || self.starts_atom() || self.at("~")
     }
 
     pub(super) fn atomic_patterns(&mut self) -> Parsed<Vec<Pattern<'s>>> {
@@ -64,8 +62,8 @@ impl<'s> Parser<'s> {
     fn atomic_pattern(&mut self) -> Parsed<Pattern<'s>> {
         let start = self.span();
         let kind = match (self.kind(), self.text()) {
-            (Kind::Variable, _) => {
-                let name = self.binder(Kind::Variable, "a pattern")?;
+            _ if self.after_variable().is_some() => {
+                let name = self.variable_or_operator()?;
                 if self.eat("@") {
                     PatternKind::Alias(name, Box::new(self.nested(Self::atomic_pattern)?))
                 } else {
@@ -116,7 +114,6 @@ impl<'s> Parser<'s> {
             "++" => ("`++` patterns", "take elements from the front with `:`"),
             "->" => ("view patterns", "apply the function in a `case`"),
             "::" => ("signatures in patterns", "give the function a signature"),
-            text if text.starts_with(':') => return Err(user_operator(self.span())),
             _ => return Ok(pattern),
         };
         Err(outside_subset(self.span(), constructs, help))

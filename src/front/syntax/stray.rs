@@ -48,6 +48,6 @@ pub(super) fn stray_character(character: char, span: Span) -> Diagnostic {
 
 pub(super) fn open_comment(span: Span) -> Diagnostic {
     Diagnostic::error("this comment never ends")
-        .at(Span { start: span.start, end: span.start + 2 }, "")
+        .at(span.with_bytes(span.bytes().start..span.bytes().start + 2), "")
         .help("close it with `-}`; comments nest, so each `{-` needs its own")
 }

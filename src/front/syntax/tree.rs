@@ -24,6 +24,10 @@ impl<'s> Name<'s> {
         (self.text[..self.text.len() - rest.len()].strip_suffix('.'), rest)
     }
 
+    pub fn is_from_library(self) -> bool {
+        self.span.library.is_some()
+    }
+
     pub fn is_constructor(self) -> bool {
         self.split().1.starts_with(|first: char| first == ':' || first.is_uppercase())
     }
@@ -32,8 +36,10 @@ impl<'s> Name<'s> {
 #[derive(Debug, Default)]
 pub(crate) struct Module<'s> {
     pub name: &'s str,
-    /// The names of the imported modules, and those given with `as`.
-    pub qualifiers: Vec<&'s str>,
+    pub imports: Vec<Import<'s>>,
+    /// Only the library has classes and instances.
+    pub classes: Vec<Class<'s>>,
+    pub instances: Vec<Instance<'s>>,
     pub types: Vec<TypeDeclaration<'s>>,
     pub values: Vec<Declaration<'s>>,
     /// Names that a declaration with a syntax error may have defined.
@@ -41,28 +47,114 @@ pub(crate) struct Module<'s> {
 }
 
 #[derive(Debug)]
+pub(crate) struct Import<'s> {
+    pub module: Name<'s>,
+    /// What follows `as`, or else the module's name.
+    pub qualifier: &'s str,
+    pub is_qualified: bool,
+    pub listed: Listed<'s>,
+}
+
+#[derive(Debug)]
+pub(crate) enum Listed<'s> {
+    Only(Vec<Name<'s>>),
+    AllBut(Vec<Name<'s>>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Associativity {
+    Left,
+    Right,
+    Neither,
+}
+
+/// With the precedence, from 0 to 9.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Fixity(pub Associativity, pub u8);
+
+impl Fixity {
+    pub const DEFAULT: Self = Self(Associativity::Left, 9);
+    pub const NEGATION: Self = Self(Associativity::Left, 6);
+
+    pub fn of(keyword: &str, precedence: u8) -> Option<Self> {
+        let associativity = match keyword {
+            "infixl" => Associativity::Left,
+            "infixr" => Associativity::Right,
+            "infix" => Associativity::Neither,
+            _ => return None,
+        };
+        (precedence <= 9).then_some(Self(associativity, precedence))
+    }
+}
+
+/// A class, and the variable that it constrains.
+pub(crate) type Constraint<'s> = (Name<'s>, Name<'s>);
+
+#[derive(Debug)]
+#[allow(dead_code)]
+pub(crate) struct Class<'s> {
+    /// Its superclasses.
+    pub context: Vec<Constraint<'s>>,
+    pub name: Name<'s>,
+    pub parameter: Name<'s>,
+    /// The signatures of its methods, and their defaults.
+    pub declarations: Vec<Declaration<'s>>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Instance<'s> {
+    pub context: Vec<Constraint<'s>>,
+    pub class: Name<'s>,
+    pub head: Type<'s>,
+    pub declarations: Vec<Declaration<'s>>,
+}
+
+#[derive(Debug)]
+#[allow(dead_code)]
 pub(crate) struct TypeDeclaration<'s> {
     pub name: Name<'s>,
     pub parameters: Vec<Name<'s>>,
     pub definition: TypeDefinition<'s>,
+    /// The classes after `deriving`.
+    pub derived: Vec<Name<'s>>,
 }
 
 #[derive(Debug)]
 pub(crate) enum TypeDefinition<'s> {
-    /// Each constructor with its fields.
-    Data(Vec<(Name<'s>, Vec<Type<'s>>)>),
+    Data(Vec<ConstructorDeclaration<'s>>),
     Synonym(Type<'s>),
 }
 
 #[derive(Debug)]
+#[allow(dead_code)]
+pub(crate) struct ConstructorDeclaration<'s> {
+    pub name: Name<'s>,
+    pub fields: Vec<Field<'s>>,
+    /// Whether it is declared between its two fields.
+    pub is_infix: bool,
+}
+
+#[derive(Clone, Debug)]
+#[allow(dead_code)]
+pub(crate) struct Field<'s> {
+    /// Its name in a record.
+    pub label: Option<Name<'s>>,
+    pub is_strict: bool,
+    pub of: Type<'s>,
+}
+
+#[derive(Clone, Debug)]
 pub(crate) struct Type<'s> {
     pub kind: TypeKind<'s>,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum TypeKind<'s> {
     Variable(Name<'s>),
+    /// A variable with arguments, as in `f a`.
+    Applied(Name<'s>, Vec<Type<'s>>),
+    /// The name is `[]`, `->`, `(,)` or a wider tuple's only while it lacks arguments.
     Named(Name<'s>, Vec<Type<'s>>),
     Tuple(Vec<Type<'s>>),
     List(Box<Type<'s>>),
@@ -72,8 +164,10 @@ pub(crate) enum TypeKind<'s> {
 /// What follows `::`.
 #[derive(Debug)]
 pub(crate) struct Signature<'s> {
-    /// Each class with the variable that it constrains.
-    pub context: Vec<(Name<'s>, Name<'s>)>,
+    /// The variables after `forall`, which are in scope in the definition's clauses.
+    #[allow(dead_code)]
+    pub bound: Vec<Name<'s>>,
+    pub context: Vec<Constraint<'s>>,
     pub body: Type<'s>,
 }
 
@@ -84,6 +178,7 @@ pub(crate) enum Declaration<'s> {
     Clause(Name<'s>, Clause<'s>),
     /// A clause with one pattern, which the body's value must match.
     Destructure(Clause<'s>),
+    Fixity(Vec<Name<'s>>, Fixity),
 }
 
 #[derive(Debug)]
@@ -137,6 +232,8 @@ pub(crate) enum ExpressionKind<'s> {
     List(Vec<Expression<'s>>),
     Apply(Box<Expression<'s>>, Vec<Expression<'s>>),
     Chain(Box<Chain<'s>>),
+    /// A function without a name: a lambda, or the clauses of a `\case`.
+    Lambda(Vec<Clause<'s>>),
     Let(Vec<Declaration<'s>>, Box<Expression<'s>>),
     Case(Box<Expression<'s>>, Vec<Clause<'s>>),
     If(Box<[Expression<'s>; 3]>),

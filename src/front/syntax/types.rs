@@ -1,115 +1,99 @@
-//! Types, signatures, and the declarations `data`, `newtype` and `type`.
+//! Types and signatures.
 
-use super::declaration::user_operator;
-use super::lexer::{Kind, Token};
+use super::check_tuple_width;
+use super::lexer::Kind;
 use super::offside::{Parsed, Parser};
-use super::tree::{Name, Signature, Type, TypeDeclaration, TypeDefinition, TypeKind};
-use super::{check_tuple_width, outside_subset};
-use crate::support::source::{Diagnostic, Span};
+use super::outside_subset;
+use super::tree::{Constraint, Name, Signature, Type, TypeKind};
+use crate::support::source::Diagnostic;
+
+/// The constraints in what stands before `=>`. Only one on a variable says anything here.
+pub(super) fn constraints(context: Type<'_>) -> impl Iterator<Item = Constraint<'_>> {
+    let all = match context.kind {
+        TypeKind::Tuple(all) => all,
+        _ => vec![context],
+    };
+    all.into_iter().filter_map(|constraint| match constraint.kind {
+        TypeKind::Named(class, arguments) => match arguments[..] {
+            [Type { kind: TypeKind::Variable(variable), .. }] => Some((class, variable)),
+            _ => None,
+        },
+        _ => None,
+    })
+}
+
+/// `head` with one more argument.
+pub(super) fn apply<'s>(head: Type<'s>, argument: Type<'s>) -> Parsed<Type<'s>> {
+    let span = head.span.to(argument.span);
+    let kind = match head.kind {
+        TypeKind::Variable(name) => TypeKind::Applied(name, vec![argument]),
+        TypeKind::Applied(name, mut arguments) => {
+            arguments.push(argument);
+            TypeKind::Applied(name, arguments)
+        }
+        TypeKind::Named(name, mut arguments) => match (name.text, arguments.len()) {
+            ("[]", _) => TypeKind::List(Box::new(argument)),
+            ("->", 1) => TypeKind::Function(Box::new([arguments.remove(0), argument])),
+            (text, before) => {
+                arguments.push(argument);
+                match text.starts_with('(') && text.len() == before + 2 {
+                    true => TypeKind::Tuple(arguments),
+                    false => TypeKind::Named(name, arguments),
+                }
+            }
+        },
+        _ => {
+            return Err(Diagnostic::error("this type takes no arguments")
+                .at(span, "")
+                .help("is a `->` or a comma missing?"));
+        }
+    };
+    Ok(Type { kind, span })
+}
+
+/// `(,)` for width 2, and so on.
+fn tuple_name(width: usize) -> &'static str {
+    use std::sync::LazyLock;
+    static NAMES: LazyLock<Vec<String>> = LazyLock::new(|| {
+        let widths = 0..=crate::ir::program::DataTypes::WIDEST_TUPLE;
+        widths.map(|width| format!("({})", ",".repeat(width.saturating_sub(1)))).collect()
+    });
+    &NAMES[width]
+}
 
 impl<'s> Parser<'s> {
-    pub(super) fn type_declaration(&mut self) -> Parsed<TypeDeclaration<'s>> {
-        let keyword = self.take();
-        self.skip_context();
-        let name = self.binder(Kind::Constructor, "a type's name, with a capital letter")?;
-        let mut parameters = Vec::new();
-        while self.kind() == Kind::Variable {
-            parameters.push(self.binder(Kind::Variable, "a type parameter")?);
-        }
-        if keyword.text == "type" {
-            self.expect("=")?;
-            let definition = TypeDefinition::Synonym(self.function_type()?);
-            return Ok(TypeDeclaration { name, parameters, definition });
-        }
-        if self.at("where") {
-            let help = "list the constructors after `=`, with `|` between them";
-            return Err(outside_subset(self.span(), "GADT declarations", help));
-        }
-        let mut constructors = Vec::new();
-        while self.eat(if constructors.is_empty() { "=" } else { "|" }) {
-            constructors.push(self.constructor()?);
-        }
-        if keyword.text == "newtype" && !matches!(&constructors[..], [(_, of)] if of.len() == 1) {
-            return Err(Diagnostic::error("a `newtype` has one constructor with one field")
-                .at(self.since(keyword.span), "")
-                .help("declare it with `data`"));
-        }
-        while self.eat("deriving") {
-            self.eat("stock");
-            match self.kind() {
-                Kind::Constructor => drop(self.take()),
-                _ if self.at("(") => self.skip_parentheses()?,
-                _ => return Err(self.unexpected("a class")),
-            }
-        }
-        Ok(TypeDeclaration { name, parameters, definition: TypeDefinition::Data(constructors) })
-    }
-
-    /// Skips the `Eq a =>` of `data Eq a => Set a`.
-    fn skip_context(&mut self) {
-        let in_context = |token: Token| {
-            matches!(token.kind, Kind::Variable | Kind::Constructor)
-                || matches!(self.text_of(token), "(" | "," | ")")
-        };
-        let length = (0..)
-            .map(|distance| self.ahead(distance))
-            .take_while(|&it| in_context(it) && !it.starts_line)
-            .count();
-        if self.text_of(self.ahead(length)) == "=>" {
-            for _ in 0..=length {
-                self.take();
-            }
-        }
-    }
-
-    fn constructor(&mut self) -> Parsed<(Name<'s>, Vec<Type<'s>>)> {
-        self.refuse_forall()?;
-        let start = self.span();
-        let wanted = "a constructor's name, with a capital letter";
-        let name = self.binder(Kind::Constructor, wanted);
-        let mut fields = Vec::new();
-        while self.eat("!") || self.starts_type() {
-            fields.push(self.atomic_type()?);
-        }
-        self.refuse_record()?;
-        if self.kind() == Kind::Operator {
-            return Err(user_operator(self.span()));
-        }
-        if self.at("`") {
-            return Err(outside_subset(start, "infix constructors", "put its name first"));
-        }
-        Ok((name?, fields))
-    }
-
     pub(super) fn signature(&mut self) -> Parsed<Signature<'s>> {
+        let mut bound = Vec::new();
+        if self.eat("forall") {
+            while self.kind() == Kind::Variable {
+                bound.push(self.binder(Kind::Variable, "a type variable")?);
+            }
+            self.expect(".")?;
+        }
+        let (context, body) = self.qualified_type()?;
+        Ok(Signature { bound, context, body })
+    }
+
+    /// A type after any context.
+    pub(super) fn qualified_type(&mut self) -> Parsed<(Vec<Constraint<'s>>, Type<'s>)> {
         let mut context = Vec::new();
         let mut body = self.function_type()?;
         while self.eat("=>") {
-            let constraints = match body.kind {
-                TypeKind::Tuple(constraints) => constraints,
-                _ => vec![body],
-            };
-            for constraint in constraints {
-                if let TypeKind::Named(class, arguments) = constraint.kind
-                    && let [Type { kind: TypeKind::Variable(variable), .. }] = arguments[..]
-                {
-                    context.push((class, variable));
-                }
-            }
+            context.extend(constraints(body));
             body = self.function_type()?;
         }
-        Ok(Signature { context, body })
+        Ok((context, body))
     }
 
-    fn refuse_forall(&self) -> Parsed<()> {
+    pub(super) fn refuse_forall(&self) -> Parsed<()> {
         if !self.at("forall") {
             return Ok(());
         }
-        let help = "remove it, along with any local signature that needs it";
-        Err(outside_subset(self.span(), "explicit `forall`", help))
+        let help = "`forall` may stand only at the start of a signature";
+        Err(outside_subset(self.span(), "higher-rank or existential types", help))
     }
 
-    fn function_type(&mut self) -> Parsed<Type<'s>> {
+    pub(super) fn function_type(&mut self) -> Parsed<Type<'s>> {
         self.refuse_forall()?;
         let argument = self.nested(Self::applied_type)?;
         if self.kind() == Kind::Operator && self.text().contains('-') {
@@ -124,64 +108,38 @@ impl<'s> Parser<'s> {
         Ok(Type { kind: TypeKind::Function(Box::new([argument, result])), span })
     }
 
-    fn applied_type(&mut self) -> Parsed<Type<'s>> {
-        if let Some(applied) = self.prefix_type()? {
-            return Ok(applied);
-        }
+    pub(super) fn applied_type(&mut self) -> Parsed<Type<'s>> {
         let mut head = self.atomic_type()?;
         while self.starts_type() {
-            let argument = self.atomic_type()?;
-            head.span = self.since(head.span);
-            match &mut head.kind {
-                TypeKind::Named(_, arguments) => arguments.push(argument),
-                TypeKind::Variable(_) => {
-                    let help = "name the container, as in `[a]` or `Tree a`";
-                    return Err(outside_subset(head.span, "higher-kinded type variables", help));
-                }
-                _ => {
-                    return Err(Diagnostic::error("this type takes no arguments")
-                        .at(head.span, "")
-                        .help("is a `->` or a comma missing?"));
-                }
-            }
+            head = apply(head, self.atomic_type()?)?;
         }
         Ok(head)
     }
 
-    /// `[] a`, `(,) a b` and their wider kin.
-    fn prefix_type(&mut self) -> Parsed<Option<Type<'s>>> {
-        let start = self.span();
-        let kind = match (self.text(), self.text_of(self.ahead(1))) {
-            ("[", "]") => {
-                let opener = self.take();
-                self.close(opener, "]")?;
-                TypeKind::List(Box::new(self.type_argument(start)?))
-            }
-            ("(", ",") => {
-                let width = self.tuple_constructor()?;
-                TypeKind::Tuple(
-                    (0..width).map(|_| self.type_argument(start)).collect::<Parsed<_>>()?,
-                )
-            }
-            _ => return Ok(None),
-        };
-        Ok(Some(Type { kind, span: self.since(start) }))
-    }
-
-    fn type_argument(&mut self, start: Span) -> Parsed<Type<'s>> {
-        if !self.starts_type() {
-            let help = "give it all its arguments, as in `type Pair a b = (a, b)`";
-            return Err(outside_subset(self.since(start), "partly applied types", help));
-        }
-        self.atomic_type()
-    }
-
-    fn starts_type(&self) -> bool {
+    pub(super) fn starts_type(&self) -> bool {
         matches!(self.kind(), Kind::Variable | Kind::Constructor) || self.at("(") || self.at("[")
     }
 
-    fn atomic_type(&mut self) -> Parsed<Type<'s>> {
+    /// Takes `[]`, `(->)`, `(,)` or a wider tuple's constructor, if one is here.
+    fn symbolic_type(&mut self) -> Parsed<Option<&'static str>> {
+        let (name, tokens) = match (self.text(), self.text_of(self.ahead(1))) {
+            ("(", ",") => return Ok(Some(tuple_name(self.tuple_constructor()?))),
+            ("[", "]") => ("[]", 2),
+            ("(", "->") if self.text_of(self.ahead(2)) == ")" => ("->", 3),
+            _ => return Ok(None),
+        };
+        for _ in 0..tokens {
+            self.take();
+        }
+        Ok(Some(name))
+    }
+
+    pub(super) fn atomic_type(&mut self) -> Parsed<Type<'s>> {
         let start = self.span();
+        if let Some(text) = self.symbolic_type()? {
+            let span = self.since(start);
+            return Ok(Type { kind: TypeKind::Named(Name { text, span }, vec![]), span });
+        }
         let kind = match (self.kind(), self.text()) {
             (Kind::Variable, _) => TypeKind::Variable(self.binder(Kind::Variable, "a type")?),
             (Kind::Constructor, _) => TypeKind::Named(self.take(), vec![]),

@@ -83,6 +83,7 @@ fn literals(program: &Program, function: FunctionId) -> Vec<Literal> {
                         clauses.iter().map(Part::Clause).chain([Part::Expression(subject)]),
                     );
                 }
+                ExpressionKind::Error(_) => {}
                 ExpressionKind::If(parts) => pending.extend(parts.iter().map(Part::Expression)),
             },
         }

@@ -28,8 +28,10 @@ pub(crate) struct Budget {
 }
 
 /// Why there is no result.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Stop {
+    /// A call of `error`, with its message.
+    Error(Span, String),
     /// No clause of this function, alternative of this `case` or pattern of this binding applies.
     NoMatch(Span),
     /// A division by zero or a negative shift.

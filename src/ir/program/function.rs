@@ -130,6 +130,8 @@ pub(crate) enum ExpressionKind {
     Case(Box<Expression>, Vec<Clause>),
     /// The condition, then the two results.
     If(Box<[Expression; 3]>),
+    /// `error message`, which stops the run.
+    Error(Box<Expression>),
 }
 
 impl Function {
@@ -152,6 +154,7 @@ impl Function {
                     pending.extend(clauses.iter().flat_map(Clause::expressions));
                 }
                 ExpressionKind::If(parts) => pending.extend(&**parts),
+                ExpressionKind::Error(message) => pending.push(message),
             }
             pending[earlier..].reverse();
         }

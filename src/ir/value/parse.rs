@@ -92,9 +92,9 @@ pub(super) fn parse(text: &str, types: &DataTypes, target: Target) -> Reading<Pa
 pub(super) fn token_at(text: &str, start: u32) -> Span {
     let mut tokens = Tokens::new(text, start as usize);
     if tokens.next() == Ok(Token::Mark('-')) && tokens.next().is_err() {
-        return Span { start, end: start + 1 };
+        return Span { start, end: start + 1, library: None };
     }
-    Span { start, end: tokens.span().end }
+    Span { start, ..tokens.span() }
 }
 
 impl Parser<'_> {
@@ -317,7 +317,7 @@ impl Parser<'_> {
     /// Replaces the bounds that have just been read by the list that they describe.
     fn expand_range(&mut self) -> Reading<()> {
         let at = self.group.first_node as usize;
-        let span = Span { start: self.group.start, end: self.tokens.span().end };
+        let span = Span { start: self.group.start, ..self.tokens.span() };
         let (from, next, to) = match self.parsed.nodes[at..] {
             [CONS, from, to] => (from, None, to),
             [CONS, from, CONS, next, to] => (from, Some(next), to),

@@ -107,6 +107,9 @@ impl Copier<'_> {
             ExpressionKind::Case(subject, clauses) => {
                 Expression::Case(Box::new(self.expression(subject)), self.clauses(clauses))
             }
+            ExpressionKind::Error(message) => {
+                Expression::Call("Prelude.error".into(), vec![self.expression(message)])
+            }
             ExpressionKind::If(parts) => {
                 Expression::If(Box::new(parts.each_ref().map(|it| self.expression(it))))
             }

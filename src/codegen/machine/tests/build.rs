@@ -41,7 +41,7 @@ impl Builder {
 
     pub fn failure(&mut self) -> Failure {
         self.next_span += 1;
-        Failure { span: Span { start: self.next_span, end: 0 }, cause: Cause::Mismatch }
+        Failure { span: Span { start: self.next_span, ..Span::default() }, cause: Cause::Mismatch }
     }
 
     pub fn word(&self, index: usize) -> Source {

@@ -99,7 +99,7 @@ impl Builder {
     /// Each check has a failure of its own.
     pub fn check(&mut self, test: Test, direction: Direction) {
         self.checks += 1;
-        let span = Span { start: self.checks, end: self.checks };
+        let span = Span { start: self.checks, end: self.checks, library: None };
         let (test, failure) = (self.renamed(test), Failure { span, cause: Cause::Mismatch });
         self.push(OperationKind::Check { test, direction, failure });
     }

@@ -35,6 +35,8 @@ enum Task<'a> {
     /// With a guard done, which is that of this alternative of the first clause.
     Guarded(&'a [Clause], &'a Span, u32),
     Bind(&'a Binding),
+    /// With the message of an `error` done.
+    Raise(Span),
 }
 
 #[derive(Clone, Copy)]
@@ -147,6 +149,14 @@ impl<'a> Machine<'a> {
                     self.try_alternative(clauses, span, alternative + 1);
                 }
             }
+            Task::Raise(span) => {
+                let (mut message, mut rest) = (String::new(), self.pop());
+                while let &[Object { node: Node::Char(code), .. }, tail] = self.heap.fields(rest) {
+                    message.push(char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER));
+                    rest = tail;
+                }
+                return Err(Stop::Error(span, message));
+            }
             Task::Bind(binding) => {
                 let object = self.pop();
                 if !self.matches(&binding.pattern, object) {
@@ -193,6 +203,7 @@ impl<'a> Machine<'a> {
                 self.after([&**subject], Task::Try(clauses, &expression.span))
             }
             ExpressionKind::If(parts) => self.after([&parts[0]], Task::Branch(parts)),
+            ExpressionKind::Error(message) => self.after([&**message], Task::Raise(span)),
         }
         Ok(())
     }

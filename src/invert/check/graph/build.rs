@@ -142,6 +142,8 @@ impl Builder<'_> {
                 let scrutinee = self.expression(scrutinee);
                 return self.case(scrutinee, alternatives, first, span);
             }
+            // A choice with no arm fails, as a value that no clause matches does.
+            ExpressionKind::Error(_) => return self.select(vec![], vec![], first, span),
             ExpressionKind::If(parts) => {
                 let guards = [Some(self.expression(&parts[0])), None];
                 let arms = guards.into_iter().zip(&parts[1..]).map(|(guard, result)| Arm {

@@ -1,0 +1,4 @@
+module Prelude (undefined) where
+
+undefined :: a
+undefined = error "Prelude.undefined"
