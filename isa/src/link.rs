@@ -1,6 +1,6 @@
 //! Gives each line its address and each label its value, in two linear passes.
 //!
-//! Bob's operands must fit its published encoding. PISA's may take a whole word, as other
+//! Bob's operands must fit its 16-bit instruction word. PISA's may take a whole word, as other
 //! compilers' output does; only writing ELF holds them to the width of a field.
 
 use crate::error::most_similar;

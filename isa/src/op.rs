@@ -48,7 +48,7 @@ operations! {
     Add1:   "ADD1",   Reg,          Sub1,   None,       Some(0xC006);
     /// `d -= 1`
     Sub1:   "SUB1",   Reg,          Add1,   None,       Some(0xC00F);
-    /// Doubles `d`; one that would overflow becomes an odd number.
+    /// Doubles `d`. In our reconstruction, a word that would overflow becomes an odd one.
     Mul2:   "MUL2",   Reg,          Div2,   None,       Some(0xA000);
     /// Halves an even `d`; undoes `MUL2` on an odd one.
     Div2:   "DIV2",   Reg,          Mul2,   None,       Some(0x9000);

@@ -57,6 +57,7 @@ pub(crate) fn is_taken(branch: Instruction, [a, b, _]: [Word; 3]) -> bool {
 const QUARTER: Word = 1 << 14;
 
 /// Bob's `MUL2`: the words whose double would overflow map to the odd words of their sign.
+/// That part is our reconstruction; see `docs/machines.md`.
 fn doubled(word: i16) -> Word {
     match Word::from(word) {
         x if x >= QUARTER => 2 * (x - QUARTER) + 1,
