@@ -26,9 +26,17 @@ fn a_program_prints_its_result_or_an_error_in_either_direction() {
 }
 
 #[test]
-fn characters_are_unescaped_utf8() {
-    let text = r#"('\'',"\"\127\128\2047\2048\65535\65536\1114111")"#;
-    assert_eq!(printed(text), "(''',\"\"\x7f\u{80}\u{7ff}\u{800}\u{ffff}\u{10000}\u{10ffff}\")\n");
+fn characters_are_escaped_as_show_escapes_them() {
+    let texts = [
+        r#"('\'','"',"'\"\\\n\DEL\128\&1\128:\128/\SO\&H\SOH\SOG\1114111\&9")"#,
+        r#"["a\",\"b"]"#,
+        r#"["a","b"]"#,
+    ];
+    for text in texts {
+        assert_eq!(printed(text), format!("{text}\n"));
+    }
+    let every = "['\\0'..'\\300']";
+    assert_eq!(printed(every), revtail(["run", SHOWN, "same", every]).succeeds());
 }
 
 #[test]

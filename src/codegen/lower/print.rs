@@ -1,7 +1,7 @@
 //! Adds to an optimised flowchart the procedures that print a value as Haskell's `show` does.
 //!
 //! They peek at lent words and allocate nothing, so they need no pass before the legaliser. They
-//! recurse as deep as the value is. Characters are printed unescaped.
+//! recurse as deep as the value is.
 
 use rustc_hash::FxHashMap;
 
@@ -9,19 +9,19 @@ use super::builder::{Builder, Key, Search, Slot, compare};
 use super::structural::{named, sources};
 use crate::codegen::monomorphise::Monomorphic;
 use crate::ir::flowchart::{
-    Bulk, Change, Flowchart, Operand, OperationKind, Printed, Procedure, ProcedureId, Relation,
+    Bulk, Flowchart, Operand, OperationKind, Printed, Procedure, ProcedureId, Relation,
     Source, Test,
 };
-use crate::ir::program::{ConstructorId, DataId, Operator, Type};
+use crate::ir::program::{ConstructorId, DataId, Type};
 use crate::ir::representation::Layout;
-use crate::support::source::{Diagnostic, Span};
+use crate::support::source::{Diagnostic, Span, write_quoted};
 
-/// How the machine can print a character that is only known at run time.
+/// How the machine can print a character that needs no escape.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Characters {
-    /// As the bytes of its UTF-8.
+    /// As a byte.
     Bytes,
-    /// By choosing among fixed texts. Beyond printable ASCII, it prints `\` and its number.
+    /// By choosing among fixed texts.
     Texts,
 }
 
@@ -59,7 +59,23 @@ enum Place {
     Argument,
     /// After an element of a list, of which it is the rest.
     Rest,
+    /// In a string, after a character that ended like this.
+    InString(Ending),
 }
+
+/// How a character's text ends. `show` puts `\&` between an escape and what would prolong it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Ending {
+    Closed,
+    /// A numeric escape, which a digit would prolong.
+    Number,
+    /// `\SO`, which `H` would prolong.
+    ShiftOut,
+}
+
+const SHIFT_OUT: i32 = 14;
+/// The first code that is shown as a number.
+const BEYOND_ASCII: i32 = 128;
 
 /// What a procedure prints.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -68,13 +84,16 @@ enum Job {
     Line(Vec<Type>, usize),
     Data(DataId, Place),
     NumberAsArgument,
-    Character,
+    /// A character between quotes of this kind.
+    Character(char),
 }
 
 /// A part of a constructor's text.
 enum Part {
     Text(String),
     Field(usize, Place),
+    /// The tail of a string, whose place depends on its head.
+    RestOfString,
 }
 
 struct Printers<'a> {
@@ -111,7 +130,8 @@ impl Printers<'_> {
             Job::Data(data, place) => {
                 let value = self.code.slots(layout.data_width(data));
                 self.data(data, &value, place);
-                let verb = if place == Place::Rest { "printRestOf" } else { "print" };
+                let is_rest = matches!(place, Place::Rest | Place::InString(_));
+                let verb = if is_rest { "printRestOf" } else { "print" };
                 (named(verb, self.program, data), value)
             }
             Job::NumberAsArgument => {
@@ -119,12 +139,9 @@ impl Printers<'_> {
                 self.code.number_as_argument(number);
                 ("printInt".into(), vec![number])
             }
-            Job::Character => {
+            Job::Character(quote) => {
                 let character = self.code.slot();
-                match self.characters {
-                    Characters::Bytes => self.code.utf8(character, 1),
-                    Characters::Texts => self.code.ascii(character),
-                }
+                self.code.character(character, quote, self.characters);
                 ("printChar".into(), vec![character])
             }
         };
@@ -139,19 +156,52 @@ impl Printers<'_> {
                 Job::Data(data, Place::Alone)
             }
             Type::Data(data, _) => Job::Data(data, place),
-            Type::Char => Job::Character,
+            Type::Char => return self.character(words[0], place),
             _ if place == Place::Argument => Job::NumberAsArgument,
             _ => {
                 let print = |code: &mut Builder, number| code.print(Printed::Number(number));
                 return self.code.with(|code| code.in_slot(words[0]), print);
             }
         };
-        // A character of a string stands in the place `Rest`.
-        let quote = (job == Job::Character && place != Place::Rest).then_some("'");
         let procedure = self.procedure(job);
-        quote.into_iter().for_each(|quote| self.code.text(quote));
-        self.code.with(|code| code.lend(words), |code, lent| code.call(procedure, lent, 0));
-        quote.into_iter().for_each(|quote| self.code.text(quote));
+        self.code.call_lending(procedure, words);
+    }
+
+    fn character(&mut self, word: Source, place: Place) {
+        let Place::InString(ending) = place else {
+            let procedure = self.procedure(Job::Character('\''));
+            self.code.text("'");
+            self.code.call_lending(procedure, &[word]);
+            return self.code.text("'");
+        };
+        let procedure = self.procedure(Job::Character('"'));
+        let prolonging = match ending {
+            Ending::Closed => return self.code.call_lending(procedure, &[word]),
+            Ending::Number => [b'0', b'9'],
+            Ending::ShiftOut => [b'H', b'H'],
+        };
+        let separate = |code: &mut Builder, character| {
+            let [from, to] = prolonging.map(|bound| Operand::Constant(bound.into()));
+            let up_to = compare(character, Relation::LessOrEqual, to);
+            let within = |code: &mut Builder| code.either(up_to, |code| code.text("\\&"), |_| {});
+            code.either(compare(character, Relation::Less, from), |_| {}, within);
+        };
+        self.code.with(|code| code.in_slot(word), separate);
+        self.code.call_lending(procedure, &[word]);
+    }
+
+    fn rest_of_string(&mut self, string: DataId, head: Source, tail: &[Source]) {
+        let [closed, number, shift_out] = [Ending::Closed, Ending::Number, Ending::ShiftOut]
+            .map(|ending| self.procedure(Job::Data(string, Place::InString(ending))));
+        let after = |procedure| move |code: &mut Builder| code.call_lending(procedure, tail);
+        let choose = |code: &mut Builder, head| {
+            let is_shift_out = compare(head, Relation::Equal, Operand::Constant(SHIFT_OUT));
+            let named =
+                |code: &mut Builder| code.either(is_shift_out, after(shift_out), after(closed));
+            let is_ascii = compare(head, Relation::Less, Operand::Constant(BEYOND_ASCII));
+            code.either(is_ascii, named, after(number));
+        };
+        self.code.with(|code| code.in_slot(head), choose);
     }
 
     /// Whether the type's values bring brackets of their own.
@@ -196,6 +246,11 @@ impl Printers<'_> {
                     let words: Vec<_> = fields[index].iter().map(placed).collect();
                     self.value(&words, &field_types[index], place);
                 }
+                Part::RestOfString => {
+                    let tail: Vec<_> = fields[1].iter().map(placed).collect();
+                    let string = self.program.core.terms.types.constructors[constructor].data;
+                    self.rest_of_string(string, placed(&fields[0][0]), &tail);
+                }
             }
         }
         self.code.undo(&peeking);
@@ -214,17 +269,18 @@ impl Printers<'_> {
         };
         if [ConstructorId::NIL, ConstructorId::CONS].contains(&source) {
             let cons = self.program.instance_constructor(declared.data, ConstructorId::CONS);
-            let ([open, between, close], element) = match types.constructors[cons].fields[0] {
-                Type::Char => (["\"", "", "\""], Place::Rest),
-                _ => (["[", ",", "]"], Place::Alone),
+            let is_string = types.constructors[cons].fields[0] == Type::Char;
+            let [open, between, close] = if is_string { ["\"", "", "\""] } else { ["[", ",", "]"] };
+            let (element, rest) = match place {
+                Place::InString(_) => (place, Part::RestOfString),
+                _ if is_string => (Place::InString(Ending::Closed), Part::RestOfString),
+                _ => (Place::Alone, Part::Field(1, Place::Rest)),
             };
-            let cell =
-                |mark| vec![text(mark), Part::Field(0, element), Part::Field(1, Place::Rest)];
-            return match (constructor == cons, place) {
-                (true, Place::Rest) => cell(between),
-                (true, _) => cell(open),
-                (false, Place::Rest) => vec![text(close)],
-                (false, _) => vec![text(&format!("{open}{close}"))],
+            return match (constructor == cons, matches!(place, Place::Rest | Place::InString(_))) {
+                (true, true) => vec![text(between), Part::Field(0, element), rest],
+                (true, false) => vec![text(open), Part::Field(0, element), rest],
+                (false, true) => vec![text(close)],
+                (false, false) => vec![text(&format!("{open}{close}"))],
             };
         }
         let name = &declared.name;
@@ -266,58 +322,40 @@ impl Builder<'_> {
         self.either(is_negative, in_parentheses, |code| code.print(Printed::Number(number)));
     }
 
-    /// For a character that takes at least `length` bytes.
-    fn utf8(&mut self, character: Slot, length: usize) {
-        /// For each length, the mark of the first byte, and the first character that is longer.
-        const LENGTHS: [(i32, Option<i32>); 4] =
-            [(0, Some(0x80)), (0xC0, Some(0x800)), (0xE0, Some(0x1_0000)), (0xF0, None)];
-        let (first_mark, end) = LENGTHS[length - 1];
-        let bytes = |code: &mut Self| {
-            code.byte(character, 6 * (length as i32 - 1), 0x7F, first_mark);
-            (0..length as i32 - 1)
-                .rev()
-                .for_each(|rest| code.byte(character, 6 * rest, 0x3F, 0x80));
-        };
-        match end {
-            Some(end) => {
-                let fits = compare(character, Relation::Less, Operand::Constant(end));
-                self.either(fits, bytes, |code| code.utf8(character, length + 1));
-            }
-            None => bytes(self),
-        }
+    fn call_lending(&mut self, procedure: ProcedureId, words: &[Source]) {
+        self.with(|code| code.lend(words), |code, lent| code.call(procedure, lent, 0));
     }
 
-    fn byte(&mut self, character: Slot, shift: i32, mask: i32, mark: i32) {
-        let binary = |operator, left: Slot, right| {
-            Source::Binary(operator, left.into(), Operand::Constant(right))
+    /// Prints a character as it stands between two of `quote`.
+    fn character(&mut self, character: Slot, quote: char, characters: Characters) {
+        let quoted = |code: i32| {
+            let mut text = String::new();
+            write_quoted(&mut text, quote, [code as u32]);
+            (Key::Word(code), text[1..text.len() - 1].to_owned())
         };
-        let compute = |code: &mut Self| {
-            let shifted = code.copy(binary(Operator::ShiftRight, character, shift));
-            let byte = code.copy(binary(Operator::BitAnd, shifted, mask));
-            code.update(byte, Change::Xor(Source::Operand(Operand::Constant(mark))));
-            byte
+        let has_text = |(_, text): &(Key, String)| characters == Characters::Texts || text.len() > 1;
+        let (keys, texts): (Vec<_>, Vec<_>) = (0..BEYOND_ASCII).map(quoted).filter(has_text).unzip();
+        let ascii = |code: &mut Self| {
+            let search = code.search(character, &keys);
+            code.found_character(character, &search, &texts);
         };
-        self.with(compute, |code, byte| code.print(Printed::Byte(byte)));
+        let numbered = |code: &mut Self| {
+            code.text("\\");
+            code.print(Printed::Number(character));
+        };
+        let is_ascii = compare(character, Relation::Less, Operand::Constant(BEYOND_ASCII));
+        self.either(is_ascii, ascii, numbered);
     }
 
-    fn ascii(&mut self, character: Slot) {
-        let printable: Vec<_> = (b' '..=b'~').map(|code| Key::Word(code.into())).collect();
-        let search = self.search(character, &printable);
-        self.found_character(character, &search);
-    }
-
-    fn found_character(&mut self, character: Slot, search: &Search) {
+    fn found_character(&mut self, character: Slot, search: &Search, texts: &[String]) {
         match search {
-            Search::Case { index, .. } => self.text(&char::from(b' ' + *index as u8).to_string()),
+            Search::Case { index, .. } => self.text(&texts[*index]),
             Search::Split(test, sides) => self.either(
                 *test,
-                |code| code.found_character(character, &sides[0]),
-                |code| code.found_character(character, &sides[1]),
+                |code| code.found_character(character, &sides[0], texts),
+                |code| code.found_character(character, &sides[1], texts),
             ),
-            Search::Other | Search::Derive { .. } => {
-                self.text("\\");
-                self.print(Printed::Number(character));
-            }
+            Search::Other | Search::Derive { .. } => self.print(Printed::Byte(character)),
         }
     }
 }

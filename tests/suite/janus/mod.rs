@@ -71,10 +71,10 @@ fn a_failed_check_names_its_line_and_cause() {
 }
 
 #[test]
-fn characters_beyond_printable_ascii_print_as_numbers() {
+fn characters_are_escaped_as_show_escapes_them() {
     let options = ["--input", r#""\"\\ ~\n\233""#, "--print"];
     let printed = interpreter::run(&janus("tests/programs/shown.hs", "same", &options), 32);
-    assert_eq!(printed.unwrap(), r#"""\ ~\10\233""#);
+    assert_eq!(printed.unwrap(), r#""\"\\ ~\n\233""#);
 }
 
 #[test]
