@@ -58,7 +58,12 @@ fn positive(text: &str) -> Result<u64, String> {
 /// What became of one function on one machine.
 enum Finding {
     Skipped(String),
-    Tested(Report, Option<Complaint>),
+    Tested {
+        report: Report,
+        complaint: Option<Complaint>,
+        /// The arguments of a valid call that a run-time check stopped.
+        stopped: Option<Vec<String>>,
+    },
 }
 
 /// A disagreement in words.
@@ -115,7 +120,7 @@ impl Verify {
                 let finding = self.test(source, id, target, target == targets[0])?;
                 text += &format!("    {target}: {}\n", finding.text());
                 machines.insert(target_name(target).into(), finding.json());
-                let Finding::Tested(report, complaint) = finding else { continue };
+                let Finding::Tested { report, complaint, .. } = finding else { continue };
                 inputs += report.forward;
                 errors.extend(complaint.map(|Complaint { testimony, command }| {
                     let error = Diagnostic::error(format!("the engines disagree on {target}"))
@@ -172,7 +177,8 @@ impl Verify {
             testimony: panel.testimony(found),
             command: self.repeating(&panel, found),
         });
-        Ok(Finding::Tested(report, complaint))
+        let show = |values: &Vec<_>| panel.show_call(Call::new(values, Direction::Forward));
+        Ok(Finding::Tested { stopped: report.stopped.as_ref().map(show), report, complaint })
     }
 
     /// The shell command that tests just this case.
@@ -202,12 +208,12 @@ fn sparse_warning(source: &Source, function: FunctionId, inputs: Tally) -> Diagn
 
 impl Finding {
     fn text(&self) -> String {
-        let report = match self {
+        let (report, stopped) = match self {
             Finding::Skipped(reason) => return format!("skipped, as {reason}"),
-            Finding::Tested(_, Some(complaint)) => {
+            Finding::Tested { complaint: Some(complaint), .. } => {
                 return format!("the engines disagree: {}", complaint.command);
             }
-            Finding::Tested(report, None) => report,
+            Finding::Tested { report, stopped, .. } => (report, stopped),
         };
         let (forward, backward) = (report.forward, report.backward);
         let mut text = format!(
@@ -220,19 +226,32 @@ impl Finding {
         if let over @ 1.. = forward.over_budget + backward.over_budget {
             text += &format!("; {over} over budget");
         }
+        if let Some(values) = stopped {
+            let words: Vec<_> = values.iter().map(|value| quoted(value)).collect();
+            let (count, example) = (forward.stopped, words.join(" "));
+            text += &format!(
+                "\n        a run-time check stopped {count} more, though valid, such as {example}"
+            );
+        }
         text
     }
 
     fn json(&self) -> serde_json::Value {
-        let (report, complaint) = match self {
+        let (report, complaint, stopped) = match self {
             Finding::Skipped(reason) => return json!({ "skipped": reason }),
-            Finding::Tested(report, complaint) => (report, complaint.as_ref()),
+            Finding::Tested { report, complaint, stopped } => (report, complaint.as_ref(), stopped),
         };
-        let tally = |Tally { inside, outside, over_budget }| json!({ "inside": inside, "outside": outside, "over_budget": over_budget });
+        let tally = |tally: Tally| {
+            json!({
+                "inside": tally.inside, "outside": tally.outside,
+                "stopped_by_check": tally.stopped, "over_budget": tally.over_budget,
+            })
+        };
         let complaint = complaint.map(|it| json!({ "said": it.testimony, "command": it.command }));
         json!({
             direction_name(Direction::Forward): tally(report.forward),
             direction_name(Direction::Backward): tally(report.backward),
+            "stopped_example": stopped,
             "disagreement": complaint,
         })
     }

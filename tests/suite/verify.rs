@@ -56,3 +56,18 @@ fn what_cannot_be_tested_is_refused() {
     verify(&["--cases", "0"]).fails_with(2);
     verify(&["--backward"]).fails_with(2);
 }
+
+#[test]
+fn a_valid_input_that_a_check_stops_is_counted_apart_and_shown() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("overlap.hs");
+    std::fs::write(&path, "f :: Maybe Int -> Int\nf Nothing = 0\nf (Just n) = n\n").unwrap();
+    let verify = |more: &[&str]| {
+        revtail([&["verify", path.to_str().unwrap(), "--target=pisa"], more].concat()).succeeds()
+    };
+    let text = verify(&[]);
+    assert!(text.contains("a run-time check stopped") && text.contains("'Just 0'"), "{text}");
+    let report: serde_json::Value = serde_json::from_str(&verify(&["--json"])).unwrap();
+    let forward = &report["functions"][0]["machines"]["pisa"]["forward"];
+    assert!(forward["outside"] == 0 && forward["stopped_by_check"] != 0, "{forward}");
+}

@@ -34,6 +34,8 @@ pub(crate) struct Tally {
     pub inside: u64,
     /// Every engine failed cleanly.
     pub outside: u64,
+    /// Every engine stopped at a run-time check, though the input is valid.
+    pub stopped: u64,
     pub over_budget: u64,
 }
 
@@ -41,6 +43,8 @@ pub(crate) struct Tally {
 pub(crate) struct Report {
     pub forward: Tally,
     pub backward: Tally,
+    /// The smallest valid input that a run-time check stopped.
+    pub stopped: Option<Vec<Value>>,
     pub disagreement: Option<Box<Disagreement>>,
 }
 
@@ -60,7 +64,7 @@ impl Default for Plan {
 
 impl Tally {
     pub fn cases(self) -> u64 {
-        self.inside + self.outside + self.over_budget
+        self.inside + self.outside + self.stopped + self.over_budget
     }
 }
 
@@ -68,19 +72,27 @@ impl AddAssign for Tally {
     fn add_assign(&mut self, more: Tally) {
         self.inside += more.inside;
         self.outside += more.outside;
+        self.stopped += more.stopped;
         self.over_budget += more.over_budget;
     }
 }
 
 impl Report {
-    pub(super) fn record(&mut self, direction: Direction, judgement: Judgement) {
-        let tally = match direction {
+    pub(super) fn record(&mut self, call: Call, judgement: Judgement) {
+        let tally = match call.direction {
             Direction::Forward => &mut self.forward,
             Direction::Backward => &mut self.backward,
         };
         match judgement {
             Ok(Verdict::Inside(_)) => tally.inside += 1,
             Ok(Verdict::Outside) => tally.outside += 1,
+            Ok(Verdict::Stopped) => {
+                tally.stopped += 1;
+                let size = |values: &Vec<Value>| values.iter().map(|it| it.nodes().len()).sum();
+                let stopped = self.stopped.take().into_iter();
+                let stopped = stopped.chain([call.values().cloned().collect()]);
+                self.stopped = stopped.min_by_key::<usize, _>(size);
+            }
             Ok(Verdict::OverBudget(..)) => tally.over_budget += 1,
             Err(disagreement) => _ = self.disagreement.get_or_insert(disagreement),
         }
@@ -95,12 +107,18 @@ impl<'a> Panel<'a> {
             let batch = first..plan.cases.min(first.saturating_add(BATCH));
             let judged = batch.into_par_iter().map(|index| self.case(&sources, plan, index));
             for case in judged.inspect(|_| done()).collect::<Vec<_>>() {
-                case.into_iter().for_each(|(call, judgement)| report.record(call.1, judgement));
+                for ((values, direction), judgement) in case {
+                    report.record(Call::new(&values, direction), judgement);
+                }
             }
             if let Some(found) = report.disagreement.take() {
                 report.disagreement = Some(self.shrink(&sources, found, plan.limits));
                 break;
             }
+        }
+        if let (Some(values), Some(source)) = (&mut report.stopped, &sources.forward) {
+            let judge = |it: &[Value]| self.judge(Call::new(it, Direction::Forward), plan.limits);
+            *values = source.shrink(values, |it| judge(it) == Ok(Verdict::Stopped));
         }
         report
     }
@@ -108,7 +126,7 @@ impl<'a> Panel<'a> {
     /// Tests just this call.
     pub fn test_one(&self, call: Call, limits: Limits) -> Report {
         let mut report = Report::default();
-        report.record(call.direction, self.judge(call, limits));
+        report.record(call, self.judge(call, limits));
         report
     }
 

@@ -114,7 +114,8 @@ fn try_cases(panel: &Panel, seed: u64, report: &mut Report) -> Result<Vec<Trial>
         };
         // The interpreter shares what compiled code copies, which can double at every node.
         let is_small = values.iter().map(|value| value.nodes().len()).sum::<usize>() <= 16;
-        match judgement.clone() {
+        report.record(Call::new(&values, direction), judgement.clone());
+        match judgement {
             Err(found) => {
                 let found = panel.shrink(&sources, found, LIMITS);
                 return Err(describe(&found.values, panel.testimony(&found).join(", but ")));
@@ -125,10 +126,9 @@ fn try_cases(panel: &Panel, seed: u64, report: &mut Report) -> Result<Vec<Trial>
                 return Err(describe(&values, format!("{witness} does not end")));
             }
             Ok(Verdict::OverBudget(..)) => {}
-            Ok(Verdict::Outside) => trials.push(Trial { values, direction, found: None }),
+            Ok(Verdict::Outside | Verdict::Stopped) => trials.push(Trial { values, direction, found: None }),
             Ok(Verdict::Inside(it)) => trials.push(Trial { values, direction, found: Some(it) }),
         }
-        report.record(direction, judgement);
     }
     Ok(trials)
 }

@@ -47,6 +47,8 @@ pub(crate) struct Disagreement {
 pub(super) enum Verdict {
     Inside(Value),
     Outside,
+    /// A run-time check stopped an input on which plain Haskell does not fail.
+    Stopped,
     /// This engine ran out of steps or memory, so the case proves nothing.
     OverBudget(Witness, Halt),
 }
@@ -73,6 +75,9 @@ impl Panel<'_> {
             steps: limits.steps.saturating_mul(MORE_STEPS),
             words: limits.words.saturating_mul(MORE_WORDS),
         };
+        if self.is_stopped(call, &expected, limits) {
+            verdict = Verdict::Stopped;
+        }
         if let Some(meant) = self.other_meaning(call, &expected, limits) {
             return Err(blame(Witness::Haskell, Ok(meant)));
         }
@@ -89,6 +94,16 @@ impl Panel<'_> {
             Ok(())
         })?;
         Ok(verdict)
+    }
+
+    fn is_stopped(&self, call: Call, answer: &Answer, limits: Limits) -> bool {
+        use source::Stop::{OutOfMemory, OutOfSteps, Unsupported};
+        call.direction == Direction::Forward
+            && answer.as_ref().is_err_and(is_failed_check)
+            && matches!(
+                self.meaning(call.read_only, call.given, limits),
+                Ok(_) | Err(Unsupported(_) | OutOfSteps | OutOfMemory)
+            )
     }
 
     /// The result that Haskell gives, if `answer` contradicts it.

@@ -52,7 +52,7 @@ fn engines_that_agree_are_counted() {
     for target in [Target::Pisa, Target::Bob] {
         let all = Tally { inside: 60, ..Tally::default() };
         let report = test(&panel(&source, "bent", target));
-        assert_eq!(report, Report { forward: all, backward: all, disagreement: None });
+        assert_eq!(report, Report { forward: all, backward: all, ..Report::default() });
         let Report { forward, disagreement, .. } = test(&panel(&source, "half", target));
         assert_eq!((forward.cases(), disagreement), (60, None));
         assert!(forward.inside > 0 && forward.outside > 0);
