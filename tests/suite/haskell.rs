@@ -154,7 +154,7 @@ fn ghc_runs_the_programs_and_their_printed_forms() {
     let mut ghc = Command::new("ghc");
     ghc.args(["--interactive", "-v0", "-w", "-ignore-dot-ghci"]).env("LC_ALL", "C.UTF-8");
     let Ok(output) = ghc.stdin(fs::File::open(script).unwrap()).output() else {
-        return eprintln!("skipped: ghc is not installed");
+        return crate::skip::skipped("ghc is not installed");
     };
     let answers = String::from_utf8_lossy(&output.stdout);
     let is_wrong = |(number, (_, answer)): &(usize, &(String, &str))| {

@@ -153,7 +153,7 @@ fn assembly_elf_and_disassembly_run_alike_and_satisfy_readelf() {
 
         let mut readelf = Command::new("readelf");
         let Ok(listing) = readelf.args(["-a", "out"]).current_dir(&folder.0).output() else {
-            eprintln!("skipped: readelf is not installed");
+            crate::skip::skipped("readelf is not installed");
             continue;
         };
         assert_eq!(String::from_utf8_lossy(&listing.stderr), "");

@@ -20,4 +20,5 @@ mod pictures;
 mod print;
 mod run;
 mod shell;
+mod skip;
 mod verify;

@@ -12,7 +12,7 @@ fn emit(form: &str, file: &str, function: &str, options: &[&str]) -> String {
 /// None if Graphviz is not installed.
 fn svg(dot: &str) -> Option<String> {
     if Command::new("dot").arg("-V").output().is_err() {
-        eprintln!("skipped: Graphviz is not installed");
+        crate::skip::skipped("Graphviz is not installed");
         return None;
     }
     let file = tempfile::NamedTempFile::new().unwrap();

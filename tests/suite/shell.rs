@@ -49,7 +49,7 @@ fn the_examples_in_each_command_s_help_run() {
         shell.args(["-e", "-o", "pipefail", "-c", &script, crate::binary::PATH]);
         let finished = finish(shell.current_dir(&folder));
         if finished.stderr.contains("dot: command not found") {
-            eprintln!("skipped the rest of `{name}`'s examples: Graphviz is absent");
+            crate::skip::skipped(&format!("the rest of `{name}`'s examples need Graphviz"));
             continue;
         }
         assert_eq!(finished.status, Some(0), "{script}\n{}", finished.stderr);

@@ -28,7 +28,7 @@ fn ask(file: &str) -> Option<Vec<(bool, Vec<String>)>> {
     command.args(["--interactive", "-ignore-dot-ghci", "-w"]).env("LC_ALL", "C.UTF-8");
     let Ok(output) = command.current_dir(&folder).stdin(fs::File::open(path).unwrap()).output()
     else {
-        eprintln!("skipped: ghc is not installed");
+        crate::skip::skipped("ghc is not installed");
         return None;
     };
     let answer = |part: &str| {
