@@ -24,8 +24,15 @@
 //!
 //! Nothing here reads a file or prints. To assemble or simulate other programs, see the crates
 //! [`revtail_isa`] and [`revtail_simulator`].
+//!
+//! The default feature `cli` is the `revtail` command. Without it the library needs no crate for
+//! files or the terminal.
+
+// Much of the crate serves only the command.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod api;
+#[cfg(feature = "cli")]
 mod cli;
 mod codegen;
 mod front;
@@ -34,11 +41,15 @@ mod invert;
 mod ir;
 mod print;
 mod run;
+#[cfg(test)]
+#[path = "../tests/suite/skip.rs"]
+mod skip;
 mod support;
 mod tools;
 mod transform;
 
 pub use api::{Error, ErrorKind, Function, Options, Run, Source};
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use revtail_isa::Target;

@@ -1,4 +1,4 @@
-//! `revtail compile`: a function as assembly, as ELF, as a flowchart or as Janus.
+//! `revtail compile`: a function as assembly, as ELF, as Janus, or in a form between.
 
 use std::io::IsTerminal;
 use std::path::PathBuf;
@@ -6,13 +6,16 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use revtail_isa::{Listing, Target};
 
-use super::input::ValueArgument;
+use super::input::{ValueArgument, has_extension};
 use super::options::{OutputOption, StrategyOption, TargetOption, direction};
 use super::source::Source;
-use super::{Exit, Outcome};
+use super::{Exit, Outcome, output};
 use crate::codegen::lower::Characters;
+use crate::ir::core::Core;
 use crate::print::flowchart;
-use crate::run::{Call, Lowered, Options, Signature};
+use crate::run::{Call, Lowered, Options, Signature, Strategy};
+use crate::support::source::Diagnostic;
+use crate::transform;
 
 /// Compile a function to reversible assembly
 #[derive(Args)]
@@ -53,6 +56,8 @@ enum Emit {
     Asm,
     /// An ELF32 executable
     Elf,
+    /// The core program: as the transformation leaves it, or with `--strategy recursion` as it finds it
+    Core,
     /// The optimised flowchart, as text
     Flow,
     /// The flowchart as a picture, for Graphviz
@@ -69,6 +74,9 @@ impl Compile {
         let (source, target) = (Source::load(&self.file)?, self.target.get());
         let function = source.entry(&self.function)?;
         let core = source.check(function, target)?;
+        if self.emit == Emit::Core {
+            return self.write(self.core_text(core));
+        }
         let direction = direction(self.backward);
         let (values, signature) = if self.inputs.is_empty() {
             (vec![], Signature::new(&source.program().functions[function], &[]))
@@ -97,6 +105,7 @@ impl Compile {
         let bytes = match self.emit {
             Emit::Asm => listing(lowered)?.to_string().into_bytes(),
             Emit::Elf => elf(&listing(lowered)?)?,
+            Emit::Core => unreachable!("it is written before lowering"),
             Emit::Flow => lowered.flowchart.to_string().into_bytes(),
             Emit::Dot => {
                 let way = if self.backward { ", backward" } else { "" };
@@ -108,7 +117,53 @@ impl Compile {
                 janus.map_err(|error| source.refuse(&[error]))?.into_bytes()
             }
         };
-        self.output.write(bytes, &self.file)
+        self.write(bytes)
+    }
+
+    fn core_text(&self, core: Core) -> String {
+        let mut core = match self.strategy.get() {
+            Strategy::Loop => transform::to_loops(core),
+            Strategy::Recursion => core,
+        };
+        if self.backward {
+            let inverse = core.functions[core.roots[0]].clone().inverse();
+            core.roots[0] = core.functions.push(inverse);
+            core.drop_unreached();
+        }
+        core.to_string()
+    }
+
+    fn write(&self, bytes: impl AsRef<[u8]>) -> Outcome {
+        self.output.write(bytes, &self.file)?;
+        self.misleading_name().into_iter().for_each(output::warn_plainly);
+        Ok(())
+    }
+
+    /// A warning, if the output's extension stands for something other than what it holds.
+    fn misleading_name(&self) -> Option<Diagnostic> {
+        const MEANINGS: [(&[&str], Emit, Option<Target>, &str); 5] = [
+            (&["pal", "pisa"], Emit::Asm, Some(Target::Pisa), "`--emit asm --target pisa`"),
+            (&["bob"], Emit::Asm, Some(Target::Bob), "`--emit asm --target bob`"),
+            (&["elf"], Emit::Elf, None, "`--emit elf`"),
+            (&["dot", "gv"], Emit::Dot, None, "`--emit dot`"),
+            (&["ja", "janus"], Emit::Janus, None, "`--emit janus`"),
+        ];
+        let (path, target) = (self.output.output.as_ref()?, self.target.get());
+        let (_, emit, machine, options) =
+            MEANINGS.into_iter().find(|(extensions, ..)| has_extension(path, extensions))?;
+        if emit == self.emit && machine.is_none_or(|machine| machine == target) {
+            return None;
+        }
+        let contents = match self.emit {
+            Emit::Asm => format!("{target} assembly"),
+            Emit::Elf => "an ELF file".into(),
+            Emit::Core => "a core program".into(),
+            Emit::Flow => "a flowchart as text".into(),
+            Emit::Dot => "a picture for Graphviz".into(),
+            Emit::Janus => "a Janus program".into(),
+        };
+        let message = format!("`{}` holds {contents}, despite its name", path.display());
+        Some(Diagnostic::warning(message).help(format!("for what the name says, give {options}")))
     }
 
     /// Why the options do not go together.
@@ -118,6 +173,8 @@ impl Compile {
             Some("ELF is not text: name a file for it with `-o`")
         } else if self.print && self.target.get() == Target::Bob && self.emit != Emit::Janus {
             Some("`--print` needs `--target pisa`, since Bob has no instruction for output")
+        } else if self.emit == Emit::Core && (self.print || !self.inputs.is_empty()) {
+            Some("a core program holds no input and prints nothing: drop `--input` and `--print`")
         } else if self.print && self.inputs.is_empty() {
             Some("`--print` needs a result to print: give `--input VALUE` for each argument")
         } else {

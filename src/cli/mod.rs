@@ -13,6 +13,7 @@ mod disasm;
 mod executable;
 mod failure;
 mod input;
+mod interrupts;
 mod invert;
 mod options;
 mod output;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::failure::Failure;
-use super::{Exit, Outcome};
+use super::{Exit, Outcome, interrupts};
 use crate::support::source::{Diagnostic, SourceFile};
 
 /// As many as Linux follows.
@@ -42,6 +42,11 @@ pub(super) fn warn(file: &SourceFile, diagnostics: &[Diagnostic]) {
     say(&file.render(diagnostics, colours_messages()));
 }
 
+/// Shows a warning that concerns no file's text.
+pub(super) fn warn_plainly(warning: Diagnostic) {
+    warn(&SourceFile::new("", ""), &[warning]);
+}
+
 /// Writes to standard output. A closed pipe ends the command quietly, with success.
 pub(super) fn print(bytes: impl AsRef<[u8]>) -> Outcome {
     stream(|out| out.write_all(bytes.as_ref()))
@@ -55,7 +60,7 @@ pub(super) fn stream<T>(write: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> 
     written.map_err(|error| cannot_write("to standard output", &error))
 }
 
-/// Replaces a file in one step, so that it never holds part of `bytes`.
+/// Replaces a file in one step, so that it never holds part of `bytes` and no draft is left.
 ///
 /// A symbolic link stays, and its target is replaced. Permissions are kept. A device or a pipe is
 /// written as it is, and `-` is standard output.
@@ -82,15 +87,17 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     }
     // Opened by us, so that it gets a new file's usual permissions and errors have no odd name.
     let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
-    let mut draft =
-        tempfile::Builder::new().prefix(".revtail-").make_in(directory_of(&target), create)?;
-    if let Some(existing) = existing {
-        draft.as_file().set_permissions(existing.permissions())?;
-    }
-    draft.as_file_mut().write_all(bytes)?;
-    draft.as_file().sync_all()?;
-    draft.persist(&target)?;
-    Ok(())
+    interrupts::deferred(|| {
+        let mut draft =
+            tempfile::Builder::new().prefix(".revtail-").make_in(directory_of(&target), create)?;
+        if let Some(existing) = existing {
+            draft.as_file().set_permissions(existing.permissions())?;
+        }
+        draft.as_file_mut().write_all(bytes)?;
+        draft.as_file().sync_all()?;
+        draft.persist(&target)?;
+        Ok(())
+    })
 }
 
 fn directory_of(path: &Path) -> &Path {

@@ -121,3 +121,31 @@ fn odd_names_stay_in_comments_and_lines_stay_short() {
     assert!(folder.read("out.pal").lines().all(|line| line.len() <= 254));
     assert_eq!(folder.run(&["sim", "out.pal"]).succeeds(), "(42,L)\n");
 }
+
+#[test]
+fn an_output_whose_name_says_something_else_is_warned_of() {
+    let folder = Folder::new();
+    folder.save("f.hs", SOURCE);
+    let compile = |more: &[&str]| folder.run(&[&["compile", "f.hs", "f"], more].concat());
+    for (name, right) in [("x.bob", "--target=bob"), ("x.elf", "--emit=elf")] {
+        let warned = compile(&["-o", name]);
+        assert_eq!(warned.status, Some(0));
+        assert!(warned.stderr.contains("holds PISA assembly"), "{}", warned.stderr);
+        assert_eq!(compile(&["-o", name, right]).stderr, "");
+    }
+}
+
+/// The signal for a file that grows too large comes in the middle of writing, as Ctrl-C may.
+#[cfg(unix)]
+#[test]
+fn a_signal_while_writing_leaves_no_draft() {
+    let folder = Folder::new();
+    folder.save("f.hs", SOURCE);
+    folder.save("f.pal", "as it was");
+    let script = r#"ulimit -f 1; exec "$0" compile f.hs f -o f.pal"#;
+    let mut shell = std::process::Command::new("sh");
+    let ended = finish(shell.current_dir(&folder.0).args(["-c", script, crate::binary::PATH]));
+    assert_eq!(ended.status, None, "{}", ended.stderr);
+    assert_eq!(folder.read("f.pal"), "as it was");
+    assert_eq!(fs::read_dir(&folder.0).unwrap().count(), 2);
+}

@@ -1,7 +1,7 @@
 //! The debugger's conversation: with a person at a terminal, or with a script.
 
 use std::io::{self, BufRead, IsTerminal, Read};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 
 use revtail_simulator::Hazards;
 use rustyline::completion::Completer;
@@ -10,6 +10,7 @@ use rustyline::history::MemHistory;
 use rustyline::{CompletionType, Config, Context, Editor};
 
 use crate::cli::executable::Executable;
+use crate::cli::interrupts;
 use crate::cli::{Exit, Outcome, output};
 use crate::interpret::core::Limits;
 use crate::support::source::SourceFile;
@@ -18,8 +19,6 @@ use crate::tools::debug::{Flow, Screen, Session, Settings, Subject, command_name
 const PROMPT: &str = "(revtail) ";
 /// In bytes.
 const LONGEST_COMMAND: u64 = 4096;
-
-static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 /// Obeys commands until they end. The hazards that a `loaded` program meets are warned of.
 pub(super) fn converse(subject: &Subject, limits: Limits, loaded: Option<&Executable>) -> Outcome {
@@ -30,7 +29,7 @@ pub(super) fn converse(subject: &Subject, limits: Limits, loaded: Option<&Execut
         Session::start(subject, Settings { limits, colour, clips_result }, &mut screen);
     let (mut known, mut has_mistake) = (Hazards::default(), false);
     while let Some(line) = commands.next()? {
-        IS_INTERRUPTED.store(false, Ordering::Relaxed);
+        interrupts::IS_CAUGHT.store(false, Ordering::Relaxed);
         match session.obey(&line) {
             Ok(Flow::Continue) => {}
             Ok(Flow::Quit) => break,
@@ -65,7 +64,7 @@ impl Screen for StandardOutput {
     }
 
     fn is_interrupted(&mut self) -> bool {
-        if IS_INTERRUPTED.load(Ordering::Relaxed) {
+        if interrupts::IS_CAUGHT.load(Ordering::Relaxed) {
             // The terminal has echoed `^C`.
             output::say("\n");
             return true;
@@ -85,7 +84,7 @@ impl Commands {
         if !io::stdin().is_terminal() {
             return Ok(Commands::Script);
         }
-        ctrlc::set_handler(|| IS_INTERRUPTED.store(true, Ordering::Relaxed)).map_err(unreadable)?;
+        interrupts::catch().map_err(unreadable)?;
         let config = Config::builder().auto_add_history(true).completion_type(CompletionType::List);
         let mut editor =
             Editor::with_history(config.build(), MemHistory::new()).map_err(unreadable)?;

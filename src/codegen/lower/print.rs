@@ -9,8 +9,8 @@ use super::builder::{Builder, Key, Search, Slot, compare};
 use super::structural::{named, sources};
 use crate::codegen::monomorphise::Monomorphic;
 use crate::ir::flowchart::{
-    Bulk, Flowchart, Operand, OperationKind, Printed, Procedure, ProcedureId, Relation,
-    Source, Test,
+    Bulk, Flowchart, Operand, OperationKind, Printed, Procedure, ProcedureId, Relation, Source,
+    Test,
 };
 use crate::ir::program::{ConstructorId, DataId, Type};
 use crate::ir::representation::Layout;
@@ -333,8 +333,10 @@ impl Builder<'_> {
             write_quoted(&mut text, quote, [code as u32]);
             (Key::Word(code), text[1..text.len() - 1].to_owned())
         };
-        let has_text = |(_, text): &(Key, String)| characters == Characters::Texts || text.len() > 1;
-        let (keys, texts): (Vec<_>, Vec<_>) = (0..BEYOND_ASCII).map(quoted).filter(has_text).unzip();
+        let has_text =
+            |(_, text): &(Key, String)| characters == Characters::Texts || text.len() > 1;
+        let (keys, texts): (Vec<_>, Vec<_>) =
+            (0..BEYOND_ASCII).map(quoted).filter(has_text).unzip();
         let ascii = |code: &mut Self| {
             let search = code.search(character, &keys);
             code.found_character(character, &search, &texts);

@@ -126,7 +126,9 @@ fn try_cases(panel: &Panel, seed: u64, report: &mut Report) -> Result<Vec<Trial>
                 return Err(describe(&values, format!("{witness} does not end")));
             }
             Ok(Verdict::OverBudget(..)) => {}
-            Ok(Verdict::Outside | Verdict::Stopped) => trials.push(Trial { values, direction, found: None }),
+            Ok(Verdict::Outside | Verdict::Stopped) => {
+                trials.push(Trial { values, direction, found: None })
+            }
             Ok(Verdict::Inside(it)) => trials.push(Trial { values, direction, found: Some(it) }),
         }
     }

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ir::core::{
     Certainty, Core, End, Function, FunctionId, Pattern, Rule, Side, State, StateId, Step,
-    StepKind, Term, TermKind, Variable,
+    StepKind, TermKind, Variable,
 };
 use crate::transform::read_only::{Threaded, partition, thread};
 use crate::transform::tune::shrink_frames;
