@@ -5,14 +5,14 @@
 //! point leads to finitely many types for the rest.
 
 use cranelift_entity::{EntityRef, SecondaryMap};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Errors;
-use super::term::{Class, Scheme, Term};
+use super::term::{Class, Scheme, Term, Unknown};
 use super::unify::{Clash, Solver};
 use crate::front::syntax::outside_subset;
 use crate::ir::program::{
-    Binding, Clause, Expression, ExpressionKind, FunctionId, Pattern, PatternKind, Program,
+    Binding, Clause, Expression, ExpressionKind, FunctionId, Pattern, PatternKind, Program, Type,
     Variable,
 };
 use crate::support::components::components;
@@ -51,6 +51,9 @@ pub(super) fn retype(
         variables: SecondaryMap::with_default(Term::Int),
         group: vec![],
         recursive_calls: vec![],
+        met: vec![],
+        expression_types: FxHashMap::default(),
+        variable_types: FxHashMap::default(),
     };
     pass.solver.orders_only_words = true;
     declared.iter().for_each(|&(id, declared)| pass.declared[id] = Some(declared));
@@ -64,9 +67,17 @@ pub(super) fn retype(
             return;
         }
     }
-    let Pass { schemes, .. } = pass;
+    let Pass { schemes, mut expression_types, mut variable_types, .. } = pass;
     for (id, function) in &mut program.functions {
         let Some(Scheme { classes, term, .. }) = &schemes[id] else { continue };
+        for (variable, info) in &mut function.variables {
+            info.of_type = variable_types.remove(&(id, variable)).unwrap_or(Type::Int);
+        }
+        for whole in function.clauses.iter_mut().flat_map(Clause::expressions_mut) {
+            whole.each_mut(&mut |it| {
+                it.of_type = expression_types.remove(&std::ptr::from_ref(it)).unwrap_or(Type::Int);
+            });
+        }
         let (parameters, result) = term.spine();
         function.parameters = parameters.into_iter().map(Term::first_order).collect();
         function.result = result.first_order();
@@ -86,6 +97,10 @@ struct Pass<'a> {
     /// The current recursive group, sorted, and the calls within it so far.
     group: Vec<FunctionId>,
     recursive_calls: Vec<Span>,
+    /// The expressions of the current function.
+    met: Vec<(*const Expression, Term)>,
+    expression_types: FxHashMap<*const Expression, Type>,
+    variable_types: FxHashMap<(FunctionId, Variable), Type>,
 }
 
 impl Pass<'_> {
@@ -107,12 +122,17 @@ impl Pass<'_> {
             self.schemes[id] = Some(Scheme::exactly(term.clone()));
             members.push((id, term, variables));
         }
+        let mut found = Vec::new();
         for (id, term, _) in &members {
             let (parameters, result) = term.spine();
             self.clauses(&functions[*id].clauses, &parameters, result)?;
+            found.push((
+                std::mem::take(&mut self.met),
+                std::mem::replace(&mut self.variables, SecondaryMap::with_default(Term::Int)),
+            ));
         }
         self.solver.level = 0;
-        for (id, term, variables) in members {
+        for ((id, term, variables), (expressions, bound)) in members.into_iter().zip(found) {
             let mut seen = FxHashSet::default();
             let is_free =
                 |it| matches!(self.solver.shallow(it), Term::Unknown(it) if seen.insert(it));
@@ -121,8 +141,50 @@ impl Pass<'_> {
             }
             let scheme = self.solver.generalise(&term).map_err(|it| it.at(functions[id].span))?;
             self.schemes[id] = Some(scheme);
+            let mut known = FxHashMap::default();
+            self.first_order(&term, &mut known, &mut Some(0));
+            for (expression, term) in expressions {
+                let of_type = self.first_order(&term, &mut known, &mut None);
+                self.expression_types.insert(expression, of_type);
+            }
+            for (variable, term) in bound.iter() {
+                let of_type = self.first_order(term, &mut known, &mut None);
+                self.variable_types.insert((id, variable), of_type);
+            }
         }
         Ok(())
+    }
+
+    /// An unknown that is not `known` becomes the `next` parameter, or else `Int`.
+    fn first_order(
+        &mut self,
+        term: &Term,
+        known: &mut FxHashMap<Unknown, Type>,
+        next: &mut Option<u32>,
+    ) -> Type {
+        let key = if let Term::Unknown(key) = term { Some(*key) } else { None };
+        if let Some(of_type) = key.and_then(|key| known.get(&key)) {
+            return of_type.clone();
+        }
+        let of_type = match self.solver.shallow(term) {
+            Term::Unknown(unknown) => known
+                .entry(unknown)
+                .or_insert_with(|| match next {
+                    Some(next) => Type::Parameter(std::mem::replace(next, *next + 1)),
+                    None => Type::Int,
+                })
+                .clone(),
+            Term::Data(data, inner) => {
+                Type::data(data, inner.iter().map(|it| self.first_order(it, known, next)))
+            }
+            Term::Function(pair) => {
+                self.first_order(&pair[0], known, next);
+                self.first_order(&pair[1], known, next)
+            }
+            leaf => leaf.first_order(),
+        };
+        known.extend(key.map(|key| (key, of_type.clone())));
+        of_type
     }
 
     fn any_function(&mut self, arity: usize) -> Term {
@@ -197,6 +259,7 @@ impl Pass<'_> {
 
     fn check(&mut self, expression: &Expression, term: &Term) -> Checked {
         let span = expression.span;
+        self.met.push((expression, term.clone()));
         let ((parameters, result), arguments) = match &expression.kind {
             ExpressionKind::Variable(variable) => {
                 ((vec![], self.variables[*variable].clone()), &[][..])

@@ -17,7 +17,11 @@ fn with_bindings(bindings: Vec<Binding>, body: Expression, span: Span) -> Expres
     if bindings.is_empty() {
         return body;
     }
-    Expression { kind: ExpressionKind::Let(bindings, Box::new(body)), span }
+    Expression {
+        of_type: crate::ir::program::Type::Int,
+        kind: ExpressionKind::Let(bindings, Box::new(body)),
+        span,
+    }
 }
 
 /// `x`, `y`, `z`, `x1` and so on.
@@ -84,8 +88,11 @@ impl Lowering<'_, '_> {
             {
                 extra.push(match shape {
                     Shape::Data => {
-                        let (pattern, variable) =
-                            self.fresh(VariableInfo { name: text, span: name });
+                        let (pattern, variable) = self.fresh(VariableInfo {
+                            of_type: crate::ir::program::Type::Int,
+                            name: text,
+                            span: name,
+                        });
                         patterns.push(pattern);
                         Value::Data(variable)
                     }
@@ -101,14 +108,29 @@ impl Lowering<'_, '_> {
         let span = info.span;
         let variable = self.frame.variables.push(info);
         let pattern = Pattern { kind: PatternKind::Variable(variable), span };
-        (pattern, Expression { kind: ExpressionKind::Variable(variable), span })
+        (
+            pattern,
+            Expression {
+                of_type: crate::ir::program::Type::Int,
+                kind: ExpressionKind::Variable(variable),
+                span,
+            },
+        )
     }
 
     fn bind(&mut self, source: Variable) -> Variable {
         let name = self.resolved.variables[source];
-        let info = VariableInfo { name: name.text.into(), span: name.span };
+        let info = VariableInfo {
+            of_type: crate::ir::program::Type::Int,
+            name: name.text.into(),
+            span: name.span,
+        };
         let variable = self.frame.variables.push(info);
-        let value = Expression { kind: ExpressionKind::Variable(variable), span: name.span };
+        let value = Expression {
+            of_type: crate::ir::program::Type::Int,
+            kind: ExpressionKind::Variable(variable),
+            span: name.span,
+        };
         self.frame.values.insert(source, Value::Data(value));
         variable
     }
@@ -196,10 +218,14 @@ impl Lowering<'_, '_> {
             return Ok(with_bindings(body.bindings, body.alternatives.swap_remove(0).result, span));
         }
         let unit = ConstructorId::tuple(0);
-        let subject = Expression { kind: ExpressionKind::Construct(unit, vec![]), span };
+        let subject = Expression {
+            of_type: crate::ir::program::Type::Int,
+            kind: ExpressionKind::Construct(unit, vec![]),
+            span,
+        };
         let patterns = vec![Pattern { kind: PatternKind::Construct(unit, vec![]), span }];
         let kind = ExpressionKind::Case(Box::new(subject), vec![Clause { patterns, body, span }]);
-        Ok(Expression { kind, span })
+        Ok(Expression { of_type: crate::ir::program::Type::Int, kind, span })
     }
 
     fn data(&mut self, source: &tree::Expression) -> Made<Expression> {
@@ -288,6 +314,6 @@ impl Lowering<'_, '_> {
                 ]))
             }
         };
-        Ok(Value::Data(Expression { kind, span }))
+        Ok(Value::Data(Expression { of_type: crate::ir::program::Type::Int, kind, span }))
     }
 }

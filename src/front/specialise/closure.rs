@@ -163,7 +163,7 @@ impl Lowering<'_, '_> {
                 return Ok(Value::Function(closure));
             }
         };
-        Ok(Value::Data(Expression { kind, span }))
+        Ok(Value::Data(Expression { of_type: crate::ir::program::Type::Int, kind, span }))
     }
 
     /// Whether `count` more arguments, the last of which is data, make `function` data.

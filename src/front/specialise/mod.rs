@@ -134,6 +134,7 @@ impl Lowering<'_, '_> {
         let function = self.instance(head, shapes, &leading, span)?;
         leading.append(&mut own);
         Ok(Expression {
+            of_type: crate::ir::program::Type::Int,
             kind: ExpressionKind::Call { function, inverted, arguments: leading },
             span,
         })
@@ -166,7 +167,7 @@ impl Lowering<'_, '_> {
         }
         let describe = |argument: &Expression| match argument.kind {
             ExpressionKind::Variable(variable) => self.frame.variables[variable].clone(),
-            _ => VariableInfo { name: "k".into(), span: argument.span },
+            _ => VariableInfo { of_type: Type::Int, name: "k".into(), span: argument.span },
         };
         let leading = leading.iter().map(describe).collect();
         self.waiting.push(Instance { id, head, shapes: key.1.clone(), leading });

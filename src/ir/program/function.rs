@@ -18,6 +18,7 @@ entity_impl!(Variable, "variable");
 pub(crate) struct VariableInfo {
     pub name: String,
     pub span: Span,
+    pub of_type: Type,
 }
 
 #[derive(Clone, Debug)]
@@ -111,6 +112,8 @@ pub(crate) enum Literal {
 pub(crate) struct Expression {
     pub kind: ExpressionKind,
     pub span: Span,
+    /// Its only type parameters are those of the function's own parameters and result.
+    pub of_type: Type,
 }
 
 #[derive(Clone, Debug)]
@@ -161,7 +164,40 @@ impl Function {
     }
 }
 
+impl Expression {
+    /// Visits it and every expression in it, each before its parts.
+    pub fn each_mut(&mut self, visit: &mut impl FnMut(&mut Expression)) {
+        let mut pending = vec![self];
+        while let Some(expression) = pending.pop() {
+            visit(expression);
+            match &mut expression.kind {
+                ExpressionKind::Variable(_) | ExpressionKind::Literal(_) => {}
+                ExpressionKind::Construct(_, parts)
+                | ExpressionKind::Operate(_, parts)
+                | ExpressionKind::Call { arguments: parts, .. } => pending.extend(parts),
+                ExpressionKind::Let(bindings, body) => {
+                    pending.extend(bindings.iter_mut().map(|binding| &mut binding.value));
+                    pending.push(body);
+                }
+                ExpressionKind::Case(subject, clauses) => {
+                    pending.push(subject);
+                    pending.extend(clauses.iter_mut().flat_map(Clause::expressions_mut));
+                }
+                ExpressionKind::If(parts) => pending.extend(&mut **parts),
+                ExpressionKind::Error(message) => pending.push(message),
+            }
+        }
+    }
+}
+
 impl Clause {
+    pub fn expressions_mut(&mut self) -> impl Iterator<Item = &mut Expression> {
+        let Body { bindings, alternatives } = &mut self.body;
+        let guarded =
+            alternatives.iter_mut().flat_map(|it| it.guard.iter_mut().chain([&mut it.result]));
+        bindings.iter_mut().map(|binding| &mut binding.value).chain(guarded)
+    }
+
     /// The values of its bindings, then its guards and results.
     fn expressions(&self) -> impl DoubleEndedIterator<Item = &Expression> {
         let Body { bindings, alternatives } = &self.body;
