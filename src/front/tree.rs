@@ -21,6 +21,19 @@ pub(super) struct Resolved<'s> {
     pub variables: PrimaryMap<Variable, Name<'s>>,
     pub definitions: PrimaryMap<DefinitionId, Definition<'s>>,
     pub top: Block,
+    #[allow(dead_code)]
+    pub inverses: Vec<Inverse>,
+    /// Off under `NoMonomorphismRestriction`.
+    #[allow(dead_code)]
+    pub monomorphism_restriction: bool,
+}
+
+/// `{-# INVERSE function inverse #-}`
+#[allow(dead_code)]
+pub(super) struct Inverse {
+    pub function: DefinitionId,
+    pub inverse: DefinitionId,
+    pub span: Span,
 }
 
 impl Resolved<'_> {

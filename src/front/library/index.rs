@@ -157,7 +157,8 @@ impl Index {
                     && let Some(declaration) = self.items[item].parse().0.types.first()
                     && let TypeDefinition::Data(constructors) = &declaration.definition
                 {
-                    values.extend(constructors.iter().map(|it| it.name.text));
+                    let names = constructors.iter().flat_map(|it| it.labels().chain([it.name]));
+                    values.extend(names.map(|name| name.text).collect::<FxHashSet<_>>());
                 }
                 Some(declared_name(line).0)
             }

@@ -5,11 +5,12 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::Resolver;
-use super::pattern::{Binder, variables_of};
+use super::pattern::Binder;
+use super::sugar::{clause, variable};
 use super::unknown::closest;
 use crate::front::count;
-use crate::front::syntax::tree::{self, Declaration, Name};
-use crate::front::tree::{Block, Clause, Definition, DefinitionId, Guarded, Target};
+use crate::front::syntax::tree::{self, Declaration, Name, PatternKind as Written};
+use crate::front::tree::{Block, Clause, Definition, DefinitionId, Expression, Head, Target};
 use crate::ir::program::DataTypes;
 use crate::support::components::components;
 use crate::support::source::Diagnostic;
@@ -35,6 +36,14 @@ struct Member<'a, 's> {
     id: DefinitionId,
     source: Source<'a, 's>,
     failed: bool,
+    /// What its pattern adds to the block, to stand directly after it.
+    extras: Vec<DefinitionId>,
+}
+
+impl<'a, 's> Member<'a, 's> {
+    fn new(id: DefinitionId, source: Source<'a, 's>) -> Self {
+        Self { id, source, failed: false, extras: vec![] }
+    }
 }
 
 enum Source<'a, 's> {
@@ -45,15 +54,17 @@ enum Source<'a, 's> {
 }
 
 impl<'s> Resolver<'_, 's> {
-    /// Resolves `declarations`, and then runs `body` with their names in scope.
+    /// Resolves `declarations`, and then runs `body` with their names in scope. It is given the
+    /// values that a `!` or the extension `Strict` says to evaluate first.
     pub(super) fn block<T>(
         &mut self,
         declarations: &[Declaration<'s>],
-        body: impl FnOnce(&mut Self) -> T,
+        body: impl FnOnce(&mut Self, Vec<Expression>) -> T,
     ) -> (Block, T) {
         let (scope, place) = (self.trail.len(), self.blocks.len());
         self.blocks.push(OpenBlock::default());
-        let mut members = self.gather(declarations, scope);
+        let mut strict = Vec::new();
+        let mut members = self.gather(declarations, scope, &mut strict);
         self.attach_signatures(declarations, scope, &mut members);
         self.attach_fixities(declarations, scope);
         for member in &members {
@@ -61,15 +72,19 @@ impl<'s> Resolver<'_, 's> {
             self.define(member);
         }
         self.blocks[place].in_body = true;
-        let result = body(self);
+        let result = body(self, strict);
         self.close_scope(scope);
         let open = self.blocks.pop().expect("it was pushed above");
-        let ids: Vec<_> = members.iter().map(|member| member.id).collect();
-        (self.sort(&ids, &open.uses), result)
+        (self.sort(&members, &open.uses), result)
     }
 
     /// Binds the block's names.
-    fn gather<'a>(&mut self, all: &'a [Declaration<'s>], scope: usize) -> Vec<Member<'a, 's>> {
+    fn gather<'a>(
+        &mut self,
+        all: &'a [Declaration<'s>],
+        scope: usize,
+        strict: &mut Vec<Expression>,
+    ) -> Vec<Member<'a, 's>> {
         let same_function = |left: &Declaration<'_>, right: &Declaration<'_>| {
             matches!((left, right), (Declaration::Clause(left, first), Declaration::Clause(right, second))
                 if left.text == right.text && first.patterns.len() + second.patterns.len() > 0)
@@ -78,7 +93,12 @@ impl<'s> Resolver<'_, 's> {
         for run in all.chunk_by(same_function) {
             match &run[0] {
                 Declaration::Signature(..) | Declaration::Fixity(..) => {}
-                Declaration::Clause(name, _) => {
+                Declaration::Clause(name, first) => {
+                    let is_local_value = first.patterns.is_empty() && self.blocks.len() > 1;
+                    if is_local_value && self.is_strict_at(name.span) {
+                        let id = self.resolved.definitions.next_key();
+                        strict.push(Head::Definition(id).at(name.span));
+                    }
                     let clauses = run.iter().filter_map(|declaration| match declaration {
                         Declaration::Clause(_, clause) => Some(clause),
                         _ => None,
@@ -92,19 +112,42 @@ impl<'s> Resolver<'_, 's> {
                 }
                 Declaration::Destructure(clause) => {
                     let member = Some((self.blocks.len() - 1, members.len()));
-                    let pattern = self.pattern(&clause.patterns[0], Binder { scope, member });
-                    let name = Name { text: "", span: pattern.span };
-                    let id = self.declare(name, Target::Pattern(pattern, vec![]));
-                    members.push(Member { id, source: Source::Destructure(clause), failed: false });
+                    members.push(self.destructure(clause, Binder { scope, member }, strict));
                 }
             }
         }
         members
     }
 
+    fn destructure<'a>(
+        &mut self,
+        clause: &'a tree::Clause<'s>,
+        binder: Binder,
+        strict: &mut Vec<Expression>,
+    ) -> Member<'a, 's> {
+        // A binding is lazy anyway, and a `!` at its top makes it strict.
+        let whole = &clause.patterns[0];
+        let (written, is_strict) = match &whole.kind {
+            Written::Strict(inner) => (&**inner, true),
+            Written::Lazy(inner) => (&**inner, false),
+            _ => (whole, self.is_strict_at(whole.span)),
+        };
+        let first = self.trail.len();
+        let (mut pattern, extras) = self.deferred_pattern(written, binder);
+        let name = Name { text: "", span: pattern.span };
+        if is_strict {
+            strict.push(variable(self.name_whole(&mut pattern), name.span));
+            let bound = self.trail.get(first).and_then(|text| self.bound_since(text, first));
+            let inner = bound.and_then(|it| self.strict_before.get(&it.variable));
+            strict.extend(inner.map(|inner| self.uses(inner)).unwrap_or_default());
+        }
+        let id = self.declare(name, Target::Pattern(pattern, vec![]), false);
+        Member { extras, ..Member::new(id, Source::Destructure(clause)) }
+    }
+
     fn components(&mut self, pattern: &tree::Pattern<'s>) -> Vec<Name<'s>> {
         let mut names = Vec::new();
-        variables_of(pattern, &mut names);
+        self.variables_of(pattern, &mut names);
         let limit = DataTypes::WIDEST_TUPLE;
         if names.len() > limit {
             let message = format!("this top-level pattern passes the limit of {limit} variables");
@@ -130,17 +173,15 @@ impl<'s> Resolver<'_, 's> {
             };
             return self.report_twice(name, self.resolved.variables[first.variable].span, help);
         }
+        let is_top_level = self.blocks.len() == 1;
+        if let Some(field) = self.records.own(name.text).filter(|_| is_top_level) {
+            let help = "rename one: a field's name is a function of the file";
+            self.report_twice(name, field.span, help);
+        }
         let id = self.resolved.definitions.next_key();
         let variable = self.bind(name, Some(id), Some((self.blocks.len() - 1, members.len())));
-        self.declare(name, Target::Name(variable));
-        members.push(Member { id, source, failed: false });
-    }
-
-    fn declare(&mut self, name: Name<'s>, target: Target) -> DefinitionId {
-        let is_top_level = self.blocks.len() == 1;
-        let (signature, clauses, cycle) = (None, vec![], None);
-        let definition = Definition { name, target, signature, clauses, is_top_level, cycle };
-        self.resolved.definitions.push(definition)
+        self.declare(name, Target::Name(variable), is_top_level);
+        members.push(Member::new(id, source));
     }
 
     fn attach_signatures(
@@ -219,16 +260,8 @@ impl<'s> Resolver<'_, 's> {
         }
         // It stands for the library's top level, so that the function's own blocks are local.
         self.blocks.push(OpenBlock::default());
-        self.define(&Member { id, source: Source::Clauses(clauses), failed: false });
+        self.define(&Member::new(id, Source::Clauses(clauses)));
         self.blocks.pop();
-    }
-
-    /// A local function that sugar makes. No name in the source refers to it.
-    pub(super) fn anonymous(&mut self, name: Name<'s>) -> DefinitionId {
-        let target = Target::Name(self.resolved.variables.push(name));
-        let id = self.declare(name, target);
-        self.resolved.definitions[id].is_top_level = false;
-        id
     }
 
     fn report_lone_signature(&mut self, name: Name<'s>, scope: usize) {
@@ -252,13 +285,13 @@ impl<'s> Resolver<'_, 's> {
         let clauses = match &member.source {
             Source::Clauses(clauses) => {
                 self.check_pattern_counts(name, clauses);
-                clauses.iter().map(|clause| self.clause(clause, &clause.patterns)).collect()
+                self.clauses(clauses.iter().copied())
             }
-            Source::Destructure(clause) => vec![self.clause(clause, &[])],
+            Source::Destructure(clause) => vec![self.clause(clause, &[], &mut vec![])],
             Source::Component(whole) => {
-                let (block, result) = self.block(std::slice::from_ref(whole), |it| it.name(name));
-                let alternatives = vec![Guarded { guard: None, result, span: name.span }];
-                vec![Clause { patterns: vec![], block, alternatives, span: name.span }]
+                let (block, result) =
+                    self.block(std::slice::from_ref(whole), |it, _| it.name(name));
+                vec![Clause { block, ..clause(vec![], result, name.span) }]
             }
         };
         if !(is_top_level && self.failed) {
@@ -282,7 +315,7 @@ impl<'s> Resolver<'_, 's> {
         );
     }
 
-    fn sort(&mut self, ids: &[DefinitionId], uses: &[Vec<(usize, Name<'s>)>]) -> Block {
+    fn sort(&mut self, members: &[Member<'_, 's>], uses: &[Vec<(usize, Name<'s>)>]) -> Block {
         // Enough of a cycle to show.
         const SHOWN: usize = 6;
         let mut edges: Vec<Vec<_>> =
@@ -295,15 +328,22 @@ impl<'s> Resolver<'_, 's> {
             let cycle: Rc<[_]> =
                 group.iter().filter_map(inward).map(|it| it.1).take(SHOWN).collect();
             for &member in &group {
-                self.resolved.definitions[ids[member]].cycle =
+                self.resolved.definitions[members[member].id].cycle =
                     (!cycle.is_empty()).then(|| cycle.clone());
-                order.push(ids[member]);
+                order.push(members[member].id);
+                order.extend(&members[member].extras);
             }
         }
         for used in &mut edges {
-            used.retain(|&member| self.resolved.definitions[ids[member]].signature.is_none());
+            used.retain(|&member| {
+                self.resolved.definitions[members[member].id].signature.is_none()
+            });
         }
-        let named = |group: Vec<usize>| group.into_iter().map(|member| ids[member]).collect();
-        Block { order, groups: components(&edges).into_iter().map(named).collect() }
+        let mut groups = Vec::new();
+        for group in components(&edges) {
+            groups.push(group.iter().map(|&member| members[member].id).collect());
+            groups.extend(group.iter().flat_map(|&it| &members[it].extras).map(|&id| vec![id]));
+        }
+        Block { order, groups }
     }
 }

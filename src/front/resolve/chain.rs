@@ -2,10 +2,12 @@
 
 use super::Resolver;
 use super::imports::Origin;
+use super::pattern::Binder;
 use crate::front::library::Namespace;
-use crate::front::syntax::tree::{Associativity, Chain, Fixity, Name, Operand};
+use crate::front::syntax::negated;
+use crate::front::syntax::tree::{self, Associativity, Chain, Fixity, Name, Operand};
 use crate::front::tree::{Expression, ExpressionKind, Head};
-use crate::ir::program::{Literal, Operator};
+use crate::ir::program::{Operator, Pattern, PatternKind};
 use crate::support::source::{Diagnostic, Span};
 
 /// An operator that waits for the end of its right operand.
@@ -33,8 +35,10 @@ impl Waiting<'_> {
             Form::Negation | Form::Section(_) => self.name.span.to(end),
         };
         let expression = match (self.form, &right.kind) {
-            (Form::Negation, &ExpressionKind::Literal(Literal::Int(number))) => {
-                Expression { kind: ExpressionKind::Literal(Literal::Int(-number)), span }
+            (Form::Negation, &ExpressionKind::Literal(literal))
+                if let Some(literal) = negated(literal) =>
+            {
+                Expression { kind: ExpressionKind::Literal(literal), span }
             }
             (Form::Negation, _) => {
                 Head::Operator(Operator::Negate).at(self.name.span).applied(vec![right], span)
@@ -61,7 +65,9 @@ impl<'s> Resolver<'_, 's> {
         let mut right = self.operand(&chain.operands[0], &mut waiting);
         for (place, &name) in chain.operators.iter().enumerate() {
             let (operator, fixity) = self.operator(name);
-            while let Some(before) = waiting.pop_if(|it| self.groups_first(it, name, fixity)) {
+            while let Some(before) =
+                waiting.pop_if(|it| self.groups_first((it.name, it.fixity), name, fixity))
+            {
                 if let Form::Section(_) = before.form {
                     self.report_loose_section(before.name, name);
                 }
@@ -77,6 +83,33 @@ impl<'s> Resolver<'_, 's> {
             right = self.operand(operand, &mut waiting);
         }
         waiting.into_iter().rfold(right, |right, before| before.finish(right)).0
+    }
+
+    pub(super) fn pattern_chain(
+        &mut self,
+        operands: &[tree::Pattern<'s>],
+        operators: &[Name<'s>],
+        binder: Binder,
+    ) -> PatternKind {
+        type Waiting<'s> = ((Pattern, Span), Name<'s>, Fixity);
+        let finish = |resolver: &mut Self, (left, name, _): Waiting<'s>, right: (Pattern, Span)| {
+            let span = left.1.to(right.1);
+            let kind = resolver.construct_pattern(name, vec![left.0, right.0], span);
+            (Pattern { kind, span }, span)
+        };
+        let mut waiting: Vec<Waiting<'s>> = Vec::new();
+        let mut right = (self.pattern(&operands[0], binder), operands[0].span);
+        for (&name, operand) in operators.iter().zip(&operands[1..]) {
+            let fixity = self.fixity(name);
+            while let Some(before) =
+                waiting.pop_if(|it| self.groups_first((it.1, it.2), name, fixity))
+            {
+                right = finish(self, before, right);
+            }
+            waiting.push((right, name, fixity));
+            right = (self.pattern(operand, binder), operand.span);
+        }
+        waiting.into_iter().rfold(right, |right, before| finish(self, before, right)).0.kind
     }
 
     fn operator(&mut self, name: Name<'s>) -> (Expression, Fixity) {
@@ -131,8 +164,13 @@ impl<'s> Resolver<'_, 's> {
     }
 
     /// Whether `before` takes the operand that stands between it and `next`.
-    fn groups_first(&mut self, before: &Waiting<'s>, next: Name<'s>, fixity: Fixity) -> bool {
-        let (Fixity(side, level), Fixity(next_side, next_level)) = (before.fixity, fixity);
+    fn groups_first(
+        &mut self,
+        (before, first): (Name<'s>, Fixity),
+        next: Name<'s>,
+        fixity: Fixity,
+    ) -> bool {
+        let (Fixity(side, level), Fixity(next_side, next_level)) = (first, fixity);
         if level != next_level {
             return level > next_level;
         }
@@ -142,12 +180,10 @@ impl<'s> Resolver<'_, 's> {
                 Associativity::Neither => "join two comparisons with `&&`, or add parentheses",
                 _ => "add parentheses to say which comes first",
             };
-            let message = format!(
-                "`{}` and `{}` need parentheses to stand together",
-                before.name.text, next.text
-            );
+            let message =
+                format!("`{}` and `{}` need parentheses to stand together", before.text, next.text);
             let error = Diagnostic::error(message).at(next.span, "this binds as tightly");
-            self.report(error.at(before.name.span, "").help(help));
+            self.report(error.at(before.span, "").help(help));
         }
         side != Associativity::Right
     }

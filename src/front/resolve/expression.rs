@@ -1,11 +1,11 @@
-//! Resolves clauses and expressions. Lists, strings and tuples become constructors.
+//! Resolves expressions. Lists, strings and tuples become constructors.
 
-use super::pattern::Binder;
+use super::sugar::{binds, clause, constant, let_in, variable};
 use super::{Resolver, placeholder};
 use crate::front::syntax::tree::{self, ExpressionKind as Written, Name};
 use crate::front::term::{Scheme, Term};
-use crate::front::tree::{Block, Clause, Expression, ExpressionKind, Guarded, Head, Signature};
-use crate::ir::program::{ConstructorId, Literal, Operator};
+use crate::front::tree::{Expression, ExpressionKind, Head, Signature};
+use crate::ir::program::{ConstructorId, Literal};
 use crate::support::source::Span;
 
 fn list(elements: Vec<Expression>, span: Span) -> Expression {
@@ -15,36 +15,44 @@ fn list(elements: Vec<Expression>, span: Span) -> Expression {
 }
 
 impl<'s> Resolver<'_, 's> {
-    /// `patterns` are the clause's own, unless it is a pattern binding.
-    pub(super) fn clause(
+    pub(super) fn let_expression(
         &mut self,
-        clause: &tree::Clause<'s>,
-        patterns: &[tree::Pattern<'s>],
-    ) -> Clause {
-        let (scope, span) = (self.trail.len(), clause.span);
-        let parts = self.deeper(patterns.len().max(1), span, |resolver| {
-            let patterns = resolver.patterns(patterns, Binder { scope, member: None });
-            let (block, alternatives) = resolver.block(&clause.declarations, |resolver| {
-                clause.alternatives.iter().map(|guarded| resolver.guarded(guarded)).collect()
-            });
-            (patterns, block, alternatives)
+        declarations: &[tree::Declaration<'s>],
+        span: Span,
+        body: impl FnOnce(&mut Self) -> Expression,
+    ) -> Expression {
+        let (block, body) = self.block(declarations, |resolver, strict| {
+            let body = body(resolver);
+            resolver.after(strict, body)
         });
-        self.close_scope(scope);
-        let (patterns, block, alternatives) = parts.unwrap_or_default();
-        Clause { patterns, block, alternatives, span }
+        let_in(block, body, span)
     }
 
-    fn guarded(&mut self, guarded: &tree::Guarded<'s>) -> Guarded {
-        let tree::Guarded { guards, result, span } = guarded;
-        let guards = self.deeper(guards.len(), *span, |it| it.expressions(guards));
-        let always = Head::Constructor(ConstructorId::TRUE);
-        let guard = (guards.into_iter().flatten().rev())
-            .filter(|guard| !matches!(guard.kind, ExpressionKind::Head(head) if head == always))
-            .reduce(|right, left| {
-                let span = left.span.to(right.span);
-                Head::Operator(Operator::And).at(span).applied(vec![left, right], span)
-            });
-        Guarded { guard, result: self.expression(result), span: *span }
+    fn range(&mut self, range: &tree::Range<'s>, span: Span) -> Expression {
+        let function = match (&range.second, &range.last) {
+            (None, None) => "enumFrom",
+            (None, Some(_)) => "enumFromTo",
+            (Some(_), None) => "enumFromThen",
+            (Some(_), Some(_)) => "enumFromThenTo",
+        };
+        let bounds = [&range.first].into_iter().chain(&range.second).chain(&range.last);
+        let bounds = bounds.map(|bound| self.expression(bound)).collect();
+        self.library_value(function, span).applied(bounds, span)
+    }
+
+    fn tuple_section(&mut self, parts: &[Option<tree::Expression<'s>>], span: Span) -> Expression {
+        let mut patterns = Vec::new();
+        let component = |part: &Option<_>| match part {
+            Some(given) => self.expression(given),
+            None => {
+                let missing = self.fresh("x", span);
+                patterns.push(binds(missing, span));
+                variable(missing, span)
+            }
+        };
+        let components = parts.iter().map(component).collect();
+        let tuple = constant(ConstructorId::tuple(parts.len()), span).applied(components, span);
+        self.lambda(Name { text: "lambda", span }, vec![clause(patterns, tuple, span)])
     }
 
     fn expressions(&mut self, all: &[tree::Expression<'s>]) -> Vec<Expression> {
@@ -56,6 +64,8 @@ impl<'s> Resolver<'_, 's> {
             Written::List(elements) => elements.len(),
             Written::String(codes) => codes.len(),
             Written::Chain(chain) => chain.operands.len(),
+            // A generator is a `let`, a clause and a call.
+            Written::Comprehension(_, qualifiers) => 3 * qualifiers.len(),
             _ => 1,
         };
         let span = expression.span;
@@ -84,21 +94,22 @@ impl<'s> Resolver<'_, 's> {
                 return self.expression(function).applied(self.expressions(arguments), span);
             }
             Written::Chain(chain) => return self.chain(chain, span),
+            Written::TupleSection(parts) => return self.tuple_section(parts, span),
+            Written::Range(range) => return self.range(range, span),
+            Written::Comprehension(element, qualifiers) => {
+                return self.comprehension(element, qualifiers, span);
+            }
+            Written::Record(record) => return self.record(record, span),
             Written::Lambda(clauses) => {
-                let id = self.anonymous(Name { text: "lambda", span });
-                self.resolved.definitions[id].clauses =
-                    clauses.iter().map(|clause| self.clause(clause, &clause.patterns)).collect();
-                let block = Block { order: vec![id], groups: vec![vec![id]] };
-                ExpressionKind::Let(block, Box::new(Head::Definition(id).at(span)))
+                let clauses = self.clauses(clauses);
+                return self.lambda(Name { text: "lambda", span }, clauses);
             }
             Written::Let(declarations, body) => {
-                let (block, body) = self.block(declarations, |it| it.expression(body));
-                ExpressionKind::Let(block, Box::new(body))
+                return self.let_expression(declarations, span, |it| it.expression(body));
             }
-            Written::Case(subject, clauses) => ExpressionKind::Case(
-                Box::new(self.expression(subject)),
-                clauses.iter().map(|clause| self.clause(clause, &clause.patterns)).collect(),
-            ),
+            Written::Case(subject, clauses) => {
+                ExpressionKind::Case(Box::new(self.expression(subject)), self.clauses(clauses))
+            }
             Written::If(parts) => {
                 ExpressionKind::If(Box::new(parts.each_ref().map(|part| self.expression(part))))
             }

@@ -51,7 +51,6 @@ impl<'s> Resolver<'_, 's> {
     }
 
     /// A shared name of the library, for sugar. No name of the user's can hide it.
-    #[allow(dead_code)]
     pub(super) fn library_value(&mut self, text: &'s str, span: Span) -> Expression {
         let name = Name { text, span };
         let head = match Namespace::SHARED.value(text) {
@@ -95,6 +94,10 @@ impl<'s> Resolver<'_, 's> {
     pub(super) fn finish_library(&mut self) {
         while let Some((id, module)) = self.reached.waiting.pop() {
             self.define_in_library(id, &module.values);
+            let name = self.resolved.definitions[id].name.text;
+            if let Some(pragma) = module.inverses.iter().find(|it| it[0].text == name) {
+                self.inverses(&[*pragma]);
+            }
         }
     }
 }

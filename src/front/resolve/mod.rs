@@ -6,12 +6,19 @@
 mod block;
 mod chain;
 mod classes;
+mod clause;
+mod comprehension;
 mod expression;
 mod imports;
+mod inverses;
 mod library;
 mod pattern;
+mod records;
+mod sugar;
 mod types;
 mod unknown;
+
+use std::rc::Rc;
 
 use cranelift_entity::PrimaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -20,10 +27,10 @@ pub(crate) use unknown::closest;
 
 use self::imports::Origin;
 use super::library::Namespace;
-use super::tree::{Block, DefinitionId, Expression, ExpressionKind, Head, Resolved};
+use super::tree::{Block, DefinitionId, Expression, Head, Resolved};
 use super::{Errors, built_in};
 use crate::front::syntax::tree::{Fixity, Import, Module, Name};
-use crate::front::syntax::{DEEPEST_NESTING, too_deep};
+use crate::front::syntax::{DEEPEST_NESTING, Extensions, changed_by, too_deep};
 use crate::ir::program::{ConstructorId, DataTypes, Variable};
 use crate::support::source::{Diagnostic, Span};
 
@@ -35,13 +42,20 @@ pub(super) fn resolve<'s>(module: &Module<'s>, errors: &mut Errors) -> Resolved<
             variables: PrimaryMap::new(),
             definitions: PrimaryMap::new(),
             top: Block::default(),
+            inverses: vec![],
+            monomorphism_restriction: module.extensions.has("MonomorphismRestriction"),
         },
         errors,
         failed: false,
         excused: module.unread.clone(),
         left_out: FxHashSet::default(),
         module: module.name,
+        extensions: &module.extensions,
         imports: &module.imports,
+        records: records::Records::default(),
+        extras: pattern::Extras::default(),
+        strict_before: FxHashMap::default(),
+        implied_fields: 0,
         reached: library::Reached::default(),
         fixities: FxHashMap::default(),
         constructor_fixities: FxHashMap::default(),
@@ -61,7 +75,8 @@ pub(super) fn resolve<'s>(module: &Module<'s>, errors: &mut Errors) -> Resolved<
         resolver.report(imports::missing_module(import.module, import.module.text));
     }
     resolver.declare_types(&module.types);
-    let Block { order, groups } = resolver.block(&module.values, |_| ()).0;
+    let Block { order, groups } =
+        resolver.block(&module.values, |it, _| it.inverses(&module.inverses)).0;
     resolver.resolved.top.order.splice(..0, order);
     resolver.resolved.top.groups.splice(..0, groups);
     resolver.finish_library();
@@ -78,7 +93,13 @@ struct Resolver<'a, 's> {
     /// The names from Haskell's libraries that are already reported as missing.
     left_out: FxHashSet<&'s str>,
     module: &'s str,
+    extensions: &'a Extensions<'s>,
     imports: &'a [Import<'s>],
+    records: records::Records<'s>,
+    extras: pattern::Extras,
+    /// For a variable of a lazy pattern, those under a `!` there, which each use evaluates.
+    strict_before: FxHashMap<Variable, Rc<[Variable]>>,
+    implied_fields: usize,
     reached: library::Reached<'s>,
     /// Those that the file declares.
     fixities: FxHashMap<Variable, Fixity>,
@@ -150,6 +171,10 @@ impl<'s> Resolver<'_, 's> {
         definition: Option<DefinitionId>,
         member: Option<(usize, usize)>,
     ) -> Variable {
+        if self.extensions.has("RebindableSyntax") && is_rebindable(name) {
+            let change = "GHC would use it for literals, `if`, `-` or ranges";
+            self.report(changed_by("RebindableSyntax", name.span, change, "give it another name"));
+        }
         let variable = self.resolved.variables.push(name);
         let bound = Bound { variable, definition, member, place_in_trail: self.trail.len() };
         self.scopes.entry(name.text).or_default().push(bound);
@@ -161,6 +186,11 @@ impl<'s> Resolver<'_, 's> {
         for name in self.trail.drain(scope..) {
             self.scopes.get_mut(name).and_then(Vec::pop);
         }
+    }
+
+    /// Whether the extension `Strict` holds for the code at `span`.
+    fn is_strict_at(&self, span: Span) -> bool {
+        span.library.is_none() && self.extensions.has("Strict")
     }
 
     fn is_excused(&self, text: &str) -> bool {
@@ -207,6 +237,9 @@ impl<'s> Resolver<'_, 's> {
 
     fn name(&mut self, name: Name<'s>) -> Expression {
         let Some(bound) = self.lookup(name) else {
+            if let Some(field) = self.field(name) {
+                return self.selector(name, &field);
+            }
             return self.head(name).map_or(placeholder(name.span), |head| head.at(name.span));
         };
         if let Some((block, member)) = bound.member {
@@ -214,9 +247,24 @@ impl<'s> Resolver<'_, 's> {
         }
         match bound.definition {
             Some(definition) => Head::Definition(definition).at(name.span),
-            None => Expression { kind: ExpressionKind::Variable(bound.variable), span: name.span },
+            None => {
+                let strict = self.strict_before.get(&bound.variable).cloned().unwrap_or_default();
+                let others: Vec<_> =
+                    strict.iter().copied().filter(|&it| it != bound.variable).collect();
+                if !self.may_imply(others.len(), name.span) {
+                    return placeholder(name.span);
+                }
+                self.after(self.uses(&others), sugar::variable(bound.variable, name.span))
+            }
         }
     }
+}
+
+/// Whether `RebindableSyntax` would make some syntax call a function of this name.
+fn is_rebindable(name: Name<'_>) -> bool {
+    const NAMES: &str = "fromInteger fromString fromList fromListN toList negate == ifThenElse \
+        enumFrom enumFromTo enumFromThen enumFromThenTo";
+    !name.is_from_library() && NAMES.split(' ').any(|it| it == name.text)
 }
 
 fn starts_word(text: &str) -> bool {

@@ -256,9 +256,10 @@ impl<'s> Resolver<'_, 's> {
                 if !name.is_from_library() {
                     self.constructors.insert(name.text, id);
                 }
+                self.declare_notation(id, constructor);
                 continue;
             }
-            self.excused.insert(name.text);
+            self.excused.extend(constructor.labels().chain([*name]).map(|it| it.text));
         }
     }
 

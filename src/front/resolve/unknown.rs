@@ -4,8 +4,8 @@ use super::imports::{Origin, missing_module};
 use super::{Resolver, starts_word};
 use crate::front::built_in::way_round;
 use crate::front::library::{Namespace, separate_module_with};
-use crate::front::syntax::outside_subset;
 use crate::front::syntax::tree::Name;
+use crate::front::syntax::{mistaken_symbol, outside_subset};
 use crate::support::source::Diagnostic;
 
 /// The candidate that `wrong` is most likely a slip for.
@@ -48,6 +48,7 @@ impl<'s> Resolver<'_, 's> {
             "main" => Diagnostic::error("`main` is skipped unread, so nothing can use it")
                 .at(name.span, "")
                 .help("give the function another name"),
+            symbol if let Some(error) = mistaken_symbol(symbol, name.span) => error,
             "!=" => misspelt_operator(name, "Haskell writes it `/=`"),
             "%" => misspelt_operator(name, "Haskell writes it ``x `mod` y``"),
             "&" => misspelt_operator(name, "write `.&.` for bits, or `&&` for truth values"),
@@ -66,6 +67,7 @@ impl<'s> Resolver<'_, 's> {
             }
             _ => {
                 let known = (self.trail.iter().chain(self.constructors.keys()).copied())
+                    .chain(self.records.own_labels())
                     .chain(self.provided.keys().map(String::as_str))
                     .chain(Namespace::SHARED.public_values().map(|it| -> &str { it }));
                 let noun = if name.is_constructor() { "the constructor " } else { "" };
@@ -73,6 +75,17 @@ impl<'s> Resolver<'_, 's> {
             }
         };
         self.report(error);
+    }
+
+    pub(super) fn report_unknown_field(&mut self, label: Name<'s>) {
+        if self.is_news(label) {
+            let help = match closest(label.text, self.records.own_labels()) {
+                Some(other) => format!("did you mean `{other}`?"),
+                None => "declare it, as in `data Point = Point { x :: Int }`".into(),
+            };
+            let message = format!("no record has a field `{}`", label.text);
+            self.report(Diagnostic::error(message).at(label.span, "").help(help));
+        }
     }
 
     pub(super) fn report_unknown_type(&mut self, name: Name<'s>) {

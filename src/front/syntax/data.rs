@@ -2,12 +2,12 @@
 
 use super::lexer::{Kind, Token};
 use super::offside::{Parsed, Parser};
-use super::outside_subset;
 use super::tree::{
     Class, ConstructorDeclaration, Field, Instance, Name, Type, TypeDeclaration, TypeDefinition,
     TypeKind,
 };
 use super::types::apply;
+use super::{changed_by, outside_subset};
 use crate::support::source::Diagnostic;
 
 impl<'s> Parser<'s> {
@@ -44,11 +44,26 @@ impl<'s> Parser<'s> {
     fn derived(&mut self) -> Parsed<Vec<Name<'s>>> {
         let mut classes = Vec::new();
         while self.eat("deriving") {
-            self.eat("stock");
+            let (strategy, earlier) = (self.span(), classes.len());
+            let is_as_wrapped = !self.eat("stock") && self.eat("newtype");
             match self.kind() {
                 Kind::Constructor => classes.push(self.take()),
                 _ if self.at("(") => self.name_list(&mut classes)?,
                 _ => return Err(self.unexpected("a class")),
+            }
+            if is_as_wrapped && classes[earlier..].iter().any(|class| class.split().1 == "Show") {
+                let change = "GHC would show the value without its constructor";
+                let help = "derive `Show` without `newtype`";
+                return Err(changed_by("DerivingStrategies", strategy, change, help));
+            }
+            if self.at("via") {
+                let change = "GHC would take the instances of another type";
+                return Err(changed_by(
+                    "DerivingVia",
+                    self.span(),
+                    change,
+                    "remove `via` and its type",
+                ));
             }
         }
         Ok(classes)
@@ -113,7 +128,7 @@ impl<'s> Parser<'s> {
     }
 
     fn field(&mut self, of: fn(&mut Self) -> Parsed<Type<'s>>) -> Parsed<Field<'s>> {
-        let is_strict = !self.eat("~") && self.eat("!");
+        let is_strict = !self.eat("~") && (self.eat("!") || self.extensions.has("StrictData"));
         Ok(Field { label: None, is_strict, of: of(self)? })
     }
 

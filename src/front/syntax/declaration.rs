@@ -2,8 +2,10 @@
 
 use super::lexer::Kind;
 use super::offside::{Parsed, Parser, fitted};
-use super::outside_subset;
-use super::tree::{Clause, Declaration, Expression, Fixity, Guarded, Name, Pattern, PatternKind};
+use super::tree::{
+    Clause, Declaration, Expression, ExpressionKind, Fixity, Guarded, Name, Pattern, PatternKind,
+    Qualifier,
+};
 use crate::support::source::{Diagnostic, Span};
 
 /// What stands before the `=` or the guards.
@@ -21,9 +23,16 @@ impl<'s> Parser<'s> {
         if self.after_variable().is_some_and(|next| matches!(next, "," | "::")) {
             let names = self.comma_separated(Self::variable_or_operator)?;
             self.expect("::")?;
-            return Ok(Declaration::Signature(names, self.signature()?));
+            let signature = self.signature()?;
+            let ([name], true) = (&names[..], self.at("=")) else {
+                return Ok(Declaration::Signature(names, signature));
+            };
+            let variable = Pattern { kind: PatternKind::Variable(*name), span: name.span };
+            let kind = PatternKind::Annotated(Box::new((variable, signature)));
+            let pattern = Pattern { kind, span: self.since(start) };
+            return Ok(Declaration::Destructure(self.clause(start, vec![pattern], "=")?));
         }
-        if !self.starts_pattern() {
+        if !self.starts_pattern() && !self.at("-") {
             return Err(self.unexpected("a declaration"));
         }
         Ok(match self.left_side()? {
@@ -99,7 +108,7 @@ impl<'s> Parser<'s> {
             return Ok(LeftSide::Function(name, self.atomic_patterns()?));
         }
         if !self.at_operator() {
-            return Ok(LeftSide::Pattern(first));
+            return self.pattern_signature(first).map(LeftSide::Pattern);
         }
         let mistaken = self.at("==").then(|| self.unexpected("`=`"));
         let name = self.operator()?;
@@ -144,11 +153,7 @@ impl<'s> Parser<'s> {
     ) -> Parsed<Clause<'s>> {
         let mut alternatives = Vec::new();
         while self.at("|") {
-            let bar = self.take().span;
-            let guards = self.comma_separated(Self::guard)?;
-            self.expect(arrow)?;
-            let result = self.expression()?;
-            alternatives.push(Guarded { guards, result, span: self.since(bar) });
+            alternatives.push(self.guarded(arrow)?);
         }
         if alternatives.is_empty() {
             self.expect(arrow)?;
@@ -160,14 +165,39 @@ impl<'s> Parser<'s> {
         Ok(Clause { patterns, alternatives: fitted(alternatives), declarations, span })
     }
 
-    fn guard(&mut self) -> Parsed<Expression<'s>> {
-        let start = self.span();
-        let binds = self.at("let");
-        let guard = self.nested(Self::chain);
-        if self.at("<-") || guard.is_err() && binds && matches!(self.text(), "," | "=" | "->") {
-            let help = "match with `case`, or bind the value in a `where`";
-            return Err(outside_subset(self.since(start), "pattern guards", help));
+    /// Takes a `|`, its guards and its result.
+    pub(super) fn guarded(&mut self, arrow: &str) -> Parsed<Guarded<'s>> {
+        let bar = self.take().span;
+        // Before `->`, a signature would take the arrow for its own.
+        let value =
+            if arrow == "=" { Self::expression } else { |it: &mut Self| it.nested(Self::chain) };
+        let guards = self.comma_separated(|it| it.qualifier(value))?;
+        self.expect(arrow)?;
+        let result = self.expression()?;
+        Ok(Guarded { guards, result, span: self.since(bar) })
+    }
+
+    pub(super) fn qualifier(
+        &mut self,
+        value: fn(&mut Self) -> Parsed<Expression<'s>>,
+    ) -> Parsed<Qualifier<'s>> {
+        if self.at("let") {
+            let start = self.take().span;
+            let declarations = self.block(Self::declaration)?;
+            if !self.eat("in") {
+                return Ok(Qualifier::Let(declarations));
+            }
+            let kind = ExpressionKind::Let(declarations, Box::new(value(self)?));
+            return Ok(Qualifier::Condition(Expression { kind, span: self.since(start) }));
         }
-        guard
+        let pattern =
+            self.attempt(|it| it.signed_pattern().and_then(|p| it.expect("<-").map(|()| p)));
+        match pattern {
+            Ok(pattern) => Ok(Qualifier::Match(pattern, value(self)?)),
+            Err(error) => {
+                let condition = value(self)?;
+                if self.at("<-") { Err(error) } else { Ok(Qualifier::Condition(condition)) }
+            }
+        }
     }
 }

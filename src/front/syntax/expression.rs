@@ -2,12 +2,12 @@
 
 use super::lexer::Kind;
 use super::offside::{Parsed, Parser, fitted};
-use super::tree::{Chain, Clause, Expression, ExpressionKind, Guarded, Name, Operand};
-use super::{check_tuple_width, literal, outside_subset};
+use super::tree::{
+    Chain, Clause, Expression, ExpressionKind, Guarded, Name, Operand, Pattern, PatternKind,
+};
+use super::{literal, outside_subset};
 use crate::ir::program::Literal;
 use crate::support::source::Diagnostic;
-
-const NAME_A_FUNCTION: &str = "define a named function, perhaps in a `where`, and use its name";
 
 impl<'s> Parser<'s> {
     pub(super) fn expression(&mut self) -> Parsed<Expression<'s>> {
@@ -23,11 +23,11 @@ impl<'s> Parser<'s> {
     pub(super) fn chain(&mut self) -> Parsed<Expression<'s>> {
         let start = self.span();
         let may_be_section = self.follows("(");
-        let leads = may_be_section && self.at_operator() && !self.at("-");
+        let leads = may_be_section && self.at_operator() && !self.at_loose_minus();
         let leading = if leads { Some(self.operator()?) } else { None };
         let (mut operands, mut operators) = (Vec::new(), Vec::new());
         loop {
-            let minus = self.at("-").then(|| self.take().span);
+            let minus = self.at_loose_minus().then(|| self.take().span);
             let value = self.operand()?;
             if !self.at_operator() && minus.is_none() && operands.is_empty() && !leads {
                 return Ok(value);
@@ -50,7 +50,20 @@ impl<'s> Parser<'s> {
     }
 
     pub(super) fn at_operator(&self) -> bool {
-        self.kind() == Kind::Operator || self.at("`")
+        self.kind() == Kind::Operator && !self.at_tight_minus() || self.at("`")
+    }
+
+    /// Whether an extension makes this `-` part of the atom after it, as in `f -1`.
+    pub(super) fn at_tight_minus(&self) -> bool {
+        let before_number = self.ahead(1).kind == Kind::Integer;
+        self.at_prefix("-")
+            && (self.extensions.has("LexicalNegation")
+                || before_number && self.extensions.has("NegativeLiterals"))
+    }
+
+    /// Whether a `-` here would be Haskell 2010's, which has the precedence of subtraction.
+    fn at_loose_minus(&self) -> bool {
+        self.at("-") && !self.at_tight_minus() && !self.extensions.has("LexicalNegation")
     }
 
     pub(super) fn at_constructor_operator(&self) -> bool {
@@ -73,24 +86,31 @@ impl<'s> Parser<'s> {
     }
 
     fn operand(&mut self) -> Parsed<Expression<'s>> {
-        let start = self.span();
-        let kind = match self.text() {
-            "let" => self.let_in()?,
-            "if" => self.if_then_else()?,
-            "case" => self.case_of()?,
-            _ => {
-                let function = self.atom()?;
-                let mut arguments = Vec::new();
-                while self.starts_atom() || matches!(self.text(), "\\" | "do") {
-                    arguments.push(self.atom()?);
-                }
-                if arguments.is_empty() {
-                    return Ok(function);
-                }
-                ExpressionKind::Apply(Box::new(function), fitted(arguments))
-            }
-        };
+        let (start, ends_in_block) = (self.span(), self.starts_block());
+        let function = self.atom()?;
+        let takes_blocks = self.extensions.has("BlockArguments");
+        let mut arguments = Vec::new();
+        while (takes_blocks || !ends_in_block)
+            && (self.starts_atom()
+                || self.at("do")
+                || self.at("\\")
+                || takes_blocks && self.starts_block())
+        {
+            arguments.push(self.atom()?);
+        }
+        if self.at_prefix("@") {
+            let help = "give the type in a signature, as in `(maxBound :: Word8)`";
+            return Err(outside_subset(self.span(), "type applications", help));
+        }
+        if arguments.is_empty() {
+            return Ok(function);
+        }
+        let kind = ExpressionKind::Apply(Box::new(function), fitted(arguments));
         Ok(Expression { kind, span: self.since(start) })
+    }
+
+    fn starts_block(&self) -> bool {
+        matches!(self.text(), "let" | "if" | "case" | "\\")
     }
 
     fn let_in(&mut self) -> Parsed<ExpressionKind<'s>> {
@@ -102,8 +122,8 @@ impl<'s> Parser<'s> {
 
     fn if_then_else(&mut self) -> Parsed<ExpressionKind<'s>> {
         let keyword = self.take();
-        if self.at("|") {
-            return Err(outside_subset(keyword.span, "multi-way `if`", "use guards"));
+        if self.at("|") || self.at("{") {
+            return self.multi_way_if(keyword);
         }
         let condition = self.expression()?;
         let mut branch = |word| {
@@ -117,10 +137,39 @@ impl<'s> Parser<'s> {
         Ok(ExpressionKind::If(Box::new([condition, branch("then")?, branch("else")?])))
     }
 
+    /// It is `case () of () | …`. A guard to the left of the first belongs to an outer construct.
+    fn multi_way_if(&mut self, keyword: Name<'s>) -> Parsed<ExpressionKind<'s>> {
+        let guards = |parser: &mut Self| {
+            let (column, mut all) = (parser.ahead(0).column, Vec::new());
+            while parser.at("|")
+                && !(parser.ahead(0).starts_line && parser.ahead(0).column < column)
+            {
+                all.push(parser.guarded("->")?);
+            }
+            Ok(all)
+        };
+        let alternatives = match self.at("{") {
+            true => self.braced(guards)?.into_iter().flatten().collect(),
+            false => guards(self)?,
+        };
+        if alternatives.is_empty() {
+            return Err(self.unexpected("a guard"));
+        }
+        let subject = Expression { kind: ExpressionKind::TupleConstructor(0), span: keyword.span };
+        let patterns = vec![Pattern { kind: PatternKind::Tuple(vec![]), span: keyword.span }];
+        let clause =
+            Clause { patterns, alternatives, declarations: vec![], span: self.since(keyword.span) };
+        Ok(ExpressionKind::Case(Box::new(subject), vec![clause]))
+    }
+
     fn case_of(&mut self) -> Parsed<ExpressionKind<'s>> {
         let keyword = self.take();
         let subject = self.expression()?;
         self.close(keyword, "of")?;
+        Ok(ExpressionKind::Case(Box::new(subject), self.alternatives(keyword)?))
+    }
+
+    fn alternatives(&mut self, keyword: Name<'s>) -> Parsed<Vec<Clause<'s>>> {
         let alternatives = self.block(|parser| {
             let pattern = parser.pattern()?;
             parser.clause(pattern.span, vec![pattern], "->")
@@ -130,11 +179,11 @@ impl<'s> Parser<'s> {
                 .at(self.since(keyword.span), "")
                 .help("indent them further than the start of the enclosing declaration"));
         }
-        Ok(ExpressionKind::Case(Box::new(subject), alternatives))
+        Ok(alternatives)
     }
 
     pub(super) fn starts_atom(&self) -> bool {
-        self.kind().is_atom() || matches!(self.text(), "(" | "[" | "_")
+        self.kind().is_atom() || matches!(self.text(), "(" | "[" | "_") || self.at_tight_minus()
     }
 
     /// Takes an integer or a character.
@@ -142,28 +191,32 @@ impl<'s> Parser<'s> {
         let kind = self.kind();
         let Name { text, span } = self.take();
         match kind {
-            Kind::Integer => Ok(Literal::Int(literal::integer(text))),
+            Kind::Integer => Ok(literal::integer(text, false)),
             _ => literal::character(text, span).map(Literal::Char),
         }
-    }
-
-    pub(super) fn refuse_record(&self) -> Parsed<()> {
-        if !self.at("{") {
-            return Ok(());
-        }
-        let help = "give the fields by position, as in `data Point = Point Int Int`";
-        Err(outside_subset(self.span(), "records", help))
     }
 
     fn atom(&mut self) -> Parsed<Expression<'s>> {
         let start = self.span();
         let kind = match (self.kind(), self.text()) {
-            // The resolver refuses `_`, since it may yet prove to be in a pattern guard.
+            // The resolver explains what is wrong with `_`.
             (Kind::Variable | Kind::Constructor, _) | (_, "_") => ExpressionKind::Name(self.take()),
             (Kind::Integer | Kind::Character, _) => ExpressionKind::Literal(self.literal()?),
             (Kind::String, _) => ExpressionKind::String(literal::quoted(self.take().text, start)?),
             (_, "(") => self.parenthesised()?,
-            (_, "[") => ExpressionKind::List(self.bracketed("]", Self::element)?),
+            (_, "[") => self.list()?,
+            (_, "let") => self.let_in()?,
+            (_, "if") => self.if_then_else()?,
+            (_, "case") => self.case_of()?,
+            (_, "-") if self.at_tight_minus() => {
+                let (minus, value) = (Some(self.take().span), self.nested(Self::atom)?);
+                let operands = vec![Operand { minus, value }];
+                ExpressionKind::Chain(Box::new(Chain {
+                    leading: None,
+                    operands,
+                    operators: vec![],
+                }))
+            }
             (_, "\\") => self.lambda()?,
             (_, "do") => {
                 let help = "name the steps with `let`; only `main`, which is skipped, may use `do`";
@@ -171,12 +224,15 @@ impl<'s> Parser<'s> {
             }
             _ => return Err(self.unexpected("an expression")),
         };
-        self.refuse_record()?;
-        Ok(Expression { kind, span: self.since(start) })
+        self.with_fields(Expression { kind, span: self.since(start) })
     }
 
     fn lambda(&mut self) -> Parsed<ExpressionKind<'s>> {
         let start = self.take().span;
+        if self.at("case") {
+            let keyword = self.take();
+            return self.alternatives(keyword).map(ExpressionKind::Lambda);
+        }
         if !self.starts_pattern() {
             return Err(self.unexpected("a pattern"));
         }
@@ -191,55 +247,5 @@ impl<'s> Parser<'s> {
             declarations: vec![],
             span,
         }]))
-    }
-
-    fn element(&mut self) -> Parsed<Expression<'s>> {
-        let element = self.expression()?;
-        let (constructs, help) = match self.text() {
-            ".." => ("ranges", "write the elements out, or pass the range on the command line"),
-            "|" => ("list comprehensions", "write a recursive function over the list"),
-            _ => return Ok(element),
-        };
-        Err(outside_subset(self.span(), constructs, help))
-    }
-
-    fn parenthesised(&mut self) -> Parsed<ExpressionKind<'s>> {
-        let start = self.span();
-        let (inner, after) = (self.ahead(1), self.text_of(self.ahead(2)));
-        if inner.kind == Kind::Operator && after == ")" {
-            let (opener, name) = (self.take(), self.take());
-            self.close(opener, ")")?;
-            return Ok(ExpressionKind::Name(name));
-        }
-        if self.text_of(inner) == "," {
-            return self.tuple_constructor().map(ExpressionKind::TupleConstructor);
-        }
-        let mut components = self.bracketed(")", Self::component)?;
-        check_tuple_width(components.len(), self.since(start))?;
-        Ok(match components.len() {
-            1 => components.remove(0).kind,
-            _ => ExpressionKind::Tuple(components),
-        })
-    }
-
-    fn component(&mut self) -> Parsed<Expression<'s>> {
-        if self.at(",") || self.at(")") {
-            return Err(outside_subset(self.span(), "tuple sections", NAME_A_FUNCTION));
-        }
-        self.expression()
-    }
-
-    /// Takes `(,)` or one of its wider kin, and gives the width.
-    pub(super) fn tuple_constructor(&mut self) -> Parsed<usize> {
-        let start = self.take().span;
-        let mut width = 1;
-        while self.eat(",") {
-            width += 1;
-        }
-        if !self.eat(")") {
-            return Err(outside_subset(self.since(start), "tuple sections", NAME_A_FUNCTION));
-        }
-        check_tuple_width(width, self.since(start))?;
-        Ok(width)
     }
 }

@@ -43,11 +43,17 @@ pub(super) struct Token {
     pub starts_line: bool,
 }
 
-/// The tokens of the `part` of a file, and then `End`. The error is the place of the first token
-/// past the limit.
-pub(super) fn tokens(file: &str, part: Span) -> Result<Vec<Token>, Span> {
+pub(super) struct Lexed {
+    /// The last is `End`.
+    pub tokens: Vec<Token>,
+    /// Each `{-# … #-}`. To the parser they are comments, as unknown ones are to GHC.
+    pub pragmas: Vec<Span>,
+}
+
+/// Reads the `part` of a file. The error is the place of the first token past the limit.
+pub(super) fn tokens(file: &str, part: Span) -> Result<Lexed, Span> {
     let text = &file[..part.bytes().end];
-    let (mut tokens, mut weight) = (Vec::new(), 0);
+    let (mut tokens, mut pragmas, mut weight) = (Vec::new(), Vec::new(), 0);
     let (mut start, mut column, mut starts_line) = (part.bytes().start, 1, true);
     if text.starts_with("#!") {
         start = length_while(text, |c| c != '\n');
@@ -62,6 +68,8 @@ pub(super) fn tokens(file: &str, part: Span) -> Result<Vec<Token>, Span> {
                 return Err(span);
             }
             tokens.push(Token { kind, span, column, starts_line });
+        } else if text[start..end].strip_prefix("{-#").is_some_and(|it| it.ends_with("#-}")) {
+            pragmas.push(part.with_bytes(start..end));
         }
         for character in text[start..end].chars() {
             column = match character {
@@ -76,7 +84,7 @@ pub(super) fn tokens(file: &str, part: Span) -> Result<Vec<Token>, Span> {
     }
     let end = tokens.last().map_or(0, |last| last.span.bytes().end);
     tokens.push(Token { kind: Kind::End, span: part.with_bytes(end..end), column: 0, starts_line });
-    Ok(tokens)
+    Ok(Lexed { tokens, pragmas })
 }
 
 /// The kind and length of what `rest` starts with. Space and comments have no kind.
@@ -123,7 +131,16 @@ pub(super) fn is_space(character: char) -> bool {
 }
 
 fn is_symbol(character: char) -> bool {
-    "!#$%&*+./<=>?@\\^|-~:".contains(character)
+    // Unicode's arrows, mathematical operators, shapes and other symbols.
+    let is_unicode = matches!(character, '\u{2190}'..='\u{22ff}' | '\u{25a0}'..='\u{2767}')
+        || matches!(character, '\u{27f0}'..='\u{2982}' | '\u{2a00}'..='\u{2bff}');
+    is_unicode || "!#$%&*+./<=>?@\\^|-~:¬°±·×÷•†‡".contains(character)
+}
+
+/// The reserved word that a symbol stands for under `UnicodeSyntax`.
+pub(super) fn in_ascii(symbol: &str) -> Option<&'static str> {
+    let pairs = [("→", "->"), ("←", "<-"), ("⇒", "=>"), ("∷", "::"), ("∀", "forall")];
+    pairs.into_iter().find(|pair| pair.0 == symbol).map(|pair| pair.1)
 }
 
 fn starts_variable(character: char) -> bool {

@@ -1,15 +1,27 @@
 //! The values of integer, character and string tokens.
 
 use super::lexer::radix;
+use crate::ir::program::Literal;
 use crate::support::source::{Diagnostic, Span, read_escape};
 
 /// Saturates. No target's word holds such a number, but that matters only if a run can reach it.
-pub(super) fn integer(text: &str) -> i64 {
+pub(super) fn integer(text: &str, is_negative: bool) -> Literal {
     let (radix, digits) = radix(text);
-    digits
-        .chars()
-        .filter_map(|digit| digit.to_digit(radix))
-        .fold(0i64, |sum, digit| sum.saturating_mul(radix.into()).saturating_add(digit.into()))
+    let literal = Literal::Int(
+        digits
+            .chars()
+            .filter_map(|digit| digit.to_digit(radix))
+            .fold(0i64, |sum, digit| sum.saturating_mul(radix.into()).saturating_add(digit.into())),
+    );
+    negated(literal).filter(|_| is_negative).unwrap_or(literal)
+}
+
+/// The literal with a minus sign, if it is a number.
+pub(crate) fn negated(literal: Literal) -> Option<Literal> {
+    match literal {
+        Literal::Int(number) => Some(Literal::Int(-number)),
+        _ => None,
+    }
 }
 
 pub(super) fn character(text: &str, span: Span) -> Result<u32, Diagnostic> {

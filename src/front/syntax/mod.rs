@@ -1,9 +1,11 @@
 //! Reads Haskell text into a tree. Knows nothing of what names mean, so operators stay in flat
 //! chains: a program may define its own `xor`, which then has no fixity.
 
+mod brackets;
 mod data;
 mod declaration;
 mod expression;
+mod extensions;
 mod lexer;
 mod literal;
 mod module;
@@ -12,6 +14,10 @@ mod pattern;
 mod stray;
 pub(crate) mod tree;
 mod types;
+
+pub(crate) use extensions::{Extensions, changed_by};
+pub(crate) use literal::negated;
+pub(crate) use stray::mistaken_symbol;
 
 use crate::ir::program::DataTypes;
 use crate::support::source::{Diagnostic, Span};
@@ -34,7 +40,7 @@ pub(crate) fn parse(text: &str) -> (tree::Module<'_>, Vec<Diagnostic>) {
 /// Reads the `part` of one of the library's files.
 pub(crate) fn parse_library(text: &str, part: Span) -> (tree::Module<'_>, Vec<Diagnostic>) {
     match lexer::tokens(text, part) {
-        Ok(tokens) => offside::Parser::new(text, tokens).module(),
+        Ok(lexed) => offside::Parser::new(text, lexed).module(),
         Err(span) => (tree::Module::default(), vec![too_long(span)]),
     }
 }

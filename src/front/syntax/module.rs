@@ -1,16 +1,24 @@
 //! The top level of a file: header, imports and declarations. An error costs one declaration.
 
-use super::lexer::Kind;
+use super::extensions::pragma_parts;
+use super::lexer::{self, Kind};
 use super::offside::{Parsed, Parser};
 use super::stray::open_comment;
 use super::tree::{Import, Listed, Module, Name};
 use super::{MOST_ERRORS, outside_subset};
-use crate::support::source::Diagnostic;
+use crate::support::source::{Diagnostic, Span};
+
+/// The two names that make up the `part` of a pragma after its keyword.
+fn inverse_pragma(source: &str, part: Span) -> Option<[Name<'_>; 2]> {
+    let mut parser = Parser::new(source, lexer::tokens(source, part).ok()?);
+    let names = [parser.variable_or_operator().ok()?, parser.variable_or_operator().ok()?];
+    (parser.kind() == Kind::End).then_some(names)
+}
 
 impl<'s> Parser<'s> {
     pub(super) fn module(mut self) -> (Module<'s>, Vec<Diagnostic>) {
         let mut module = Module { name: "Main", ..Module::default() };
-        let mut errors = Vec::new();
+        let mut errors = self.extensions.refusals(self.source, &self.tokens);
         if let Err(error) = self.header(&mut module) {
             return (module, vec![error]);
         }
@@ -42,7 +50,20 @@ impl<'s> Parser<'s> {
                     .help("start them all in column 1"),
             );
         }
-        (module, errors)
+        for &pragma in &self.pragmas {
+            let (keyword, names) = pragma_parts(self.source, pragma);
+            if keyword.eq_ignore_ascii_case("INVERSE") && errors.len() < MOST_ERRORS {
+                match inverse_pragma(self.source, names) {
+                    Some(names) => module.inverses.push(names),
+                    None => errors.push(
+                        Diagnostic::error("an `INVERSE` pragma names two functions")
+                            .at(pragma, "")
+                            .help("write `{-# INVERSE f g #-}`, where `g` undoes `f`"),
+                    ),
+                }
+            }
+        }
+        (Module { extensions: self.extensions, ..module }, errors)
     }
 
     fn header(&mut self, module: &mut Module<'s>) -> Parsed<()> {
@@ -103,17 +124,42 @@ impl<'s> Parser<'s> {
                     "write a function for each type, and pass it as an argument where needed",
                 );
             }
+            // Deriving is never required, so a standalone declaration adds nothing.
+            "deriving" if self.text_of(self.ahead(1)) == "instance" => {
+                self.take();
+                self.instance()?;
+            }
             "instance" | "deriving" => {
                 return refuse(
                     "`instance` declarations",
-                    "remove it: every data type can already be compared with `==`, and shown",
+                    "derive `Eq`, `Ord`, `Enum`, `Bounded` or `Show`, or write a plain function",
                 );
             }
-            "default" => return refuse("`default` declarations", "every number is an `Int`"),
+            "default" => self.default_declaration()?,
+            "pattern" if self.extensions.has("PatternSynonyms") => {
+                return refuse("pattern synonyms", "write the pattern out where it is used");
+            }
+            ">" | "\\" if self.ahead(0).column == 1 => {
+                return Err(Diagnostic::error("this looks like literate Haskell")
+                    .at(self.span(), "")
+                    .help("give the file a name that ends in `.lhs`"));
+            }
             "foreign" => return refuse("`foreign` declarations", "define it in this file"),
             _ => module.values.push(self.declaration()?),
         }
         Ok(())
+    }
+
+    fn default_declaration(&mut self) -> Parsed<()> {
+        let (keyword, mut types) = (self.take(), Vec::new());
+        self.name_list(&mut types)?;
+        match types.first() {
+            Some(first) if first.text != "Int" => {
+                let help = "a number whose type stays open is an `Int`; give others a signature";
+                Err(outside_subset(self.since(keyword.span), "`default` type but `Int`", help))
+            }
+            _ => Ok(()),
+        }
     }
 
     fn import(&mut self) -> Parsed<Import<'s>> {

@@ -3,10 +3,10 @@
 //! Layout runs inside the parser because of the report's parse-error rule: a block also ends at
 //! any token that cannot continue it, as in `(case x of y -> y)` or `let x = 1 in x`.
 
-use super::lexer::{Kind, Token};
-use super::stray::{open_comment, stray_character};
+use super::lexer::{Kind, Lexed, Token, in_ascii};
+use super::stray::{mistaken_symbol, open_comment, stray_character};
 use super::tree::Name;
-use super::{DEEPEST_NESTING, outside_subset, too_deep};
+use super::{DEEPEST_NESTING, Extensions, outside_subset, too_deep};
 use crate::support::source::{Diagnostic, Span};
 
 pub(super) type Parsed<T> = Result<T, Diagnostic>;
@@ -15,8 +15,10 @@ pub(super) type Parsed<T> = Result<T, Diagnostic>;
 const BRACES: u32 = 0;
 
 pub(super) struct Parser<'s> {
-    source: &'s str,
-    tokens: Vec<Token>,
+    pub source: &'s str,
+    pub tokens: Vec<Token>,
+    pub pragmas: Vec<Span>,
+    pub extensions: Extensions<'s>,
     position: usize,
     /// The column of each open block.
     blocks: Vec<u32>,
@@ -39,8 +41,17 @@ pub(super) fn fitted<T>(mut items: Vec<T>) -> Vec<T> {
 }
 
 impl<'s> Parser<'s> {
-    pub fn new(source: &'s str, tokens: Vec<Token>) -> Self {
-        Self { source, tokens, position: 0, blocks: vec![], placed: false, depth: 0 }
+    pub fn new(source: &'s str, Lexed { mut tokens, pragmas }: Lexed) -> Self {
+        let header = pragmas.partition_point(|it| it.bytes().end <= tokens[0].span.bytes().start);
+        let is_library = tokens[0].span.library.is_some();
+        let extensions = Extensions::read(source, &pragmas[..header], is_library);
+        if extensions.has("UnicodeSyntax") {
+            let symbols =
+                tokens.iter_mut().filter(|it| in_ascii(&source[it.span.bytes()]).is_some());
+            symbols.for_each(|token| token.kind = Kind::Reserved);
+        }
+        let (position, blocks, placed, depth) = Default::default();
+        Self { source, tokens, pragmas, extensions, position, blocks, placed, depth }
     }
 
     /// A token as the lexer made it, without layout.
@@ -49,7 +60,12 @@ impl<'s> Parser<'s> {
     }
 
     pub fn text_of(&self, token: Token) -> &'s str {
-        &self.source[token.span.bytes()]
+        let text = &self.source[token.span.bytes()];
+        if token.kind == Kind::Reserved && !text.is_ascii() {
+            in_ascii(text).unwrap_or(text)
+        } else {
+            text
+        }
     }
 
     pub fn kind(&self) -> Kind {
@@ -145,7 +161,19 @@ impl<'s> Parser<'s> {
         Ok(self.take())
     }
 
-    pub fn comma_separated<T>(&mut self, item: fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+    /// Gives what `parse` reads, or takes no token if it fails.
+    pub fn attempt<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let (position, placed, blocks) = (self.position, self.placed, self.blocks.len());
+        parse(self).inspect_err(|_| {
+            (self.position, self.placed) = (position, placed);
+            self.blocks.truncate(blocks);
+        })
+    }
+
+    pub fn comma_separated<T>(
+        &mut self,
+        mut item: impl FnMut(&mut Self) -> Parsed<T>,
+    ) -> Parsed<Vec<T>> {
         let mut items = vec![item(self)?];
         while self.eat(",") {
             items.push(item(self)?);
@@ -157,7 +185,7 @@ impl<'s> Parser<'s> {
     pub fn bracketed<T>(
         &mut self,
         closer: &str,
-        item: fn(&mut Self) -> Parsed<T>,
+        item: impl FnMut(&mut Self) -> Parsed<T>,
     ) -> Parsed<Vec<T>> {
         let opener = self.take();
         let items = if self.at(closer) { vec![] } else { self.comma_separated(item)? };
@@ -166,7 +194,7 @@ impl<'s> Parser<'s> {
     }
 
     /// The items between the current `{` and its `}`, where layout does not apply.
-    pub fn braced<T>(&mut self, item: fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+    pub fn braced<T>(&mut self, item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
         self.blocks.push(BRACES);
         let items = self.bracketed("}", item)?;
         self.blocks.pop();
@@ -236,7 +264,7 @@ impl<'s> Parser<'s> {
             Kind::Operator => !matches!(self.text(), "-" | "!"),
             _ => matches!(
                 self.text(),
-                ")" | "]" | "}" | "," | "`" | "::" | "in" | "then" | "else" | "of" | "where"
+                ")" | "]" | "}" | "," | "`" | "::" | ".." | "in" | "then" | "else" | "of" | "where"
             ),
         }
     }
@@ -284,6 +312,7 @@ impl<'s> Parser<'s> {
                 "floating-point numbers",
                 "rounding loses information; scale the numbers and use `Int`",
             )),
+            Kind::Operator => mistaken_symbol(self.text(), span),
             Kind::OpenComment => Some(open_comment(span)),
             _ => None,
         }

@@ -2,6 +2,12 @@
 
 use crate::support::source::{Diagnostic, Span};
 
+/// The error for an operator that nothing defines, if it looks like one of Haskell's own.
+pub(crate) fn mistaken_symbol(operator: &str, span: Span) -> Option<Diagnostic> {
+    let mistaken = operator.chars().find(|&it| "−→⇒∷∘·◦×∗≤≥≠≡".contains(it))?;
+    Some(stray_character(mistaken, span))
+}
+
 pub(super) fn stray_character(character: char, span: Span) -> Diagnostic {
     let (name, instead) = match character {
         '\'' => {

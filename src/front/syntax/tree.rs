@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::Extensions;
 use crate::ir::program::Literal;
 use crate::support::source::Span;
 
@@ -36,12 +37,15 @@ impl<'s> Name<'s> {
 #[derive(Debug, Default)]
 pub(crate) struct Module<'s> {
     pub name: &'s str,
+    pub extensions: Extensions<'s>,
     pub imports: Vec<Import<'s>>,
     /// Only the library has classes and instances.
     pub classes: Vec<Class<'s>>,
     pub instances: Vec<Instance<'s>>,
     pub types: Vec<TypeDeclaration<'s>>,
     pub values: Vec<Declaration<'s>>,
+    /// The `f` and `g` of each `{-# INVERSE f g #-}`.
+    pub inverses: Vec<[Name<'s>; 2]>,
     /// Names that a declaration with a syntax error may have defined.
     pub unread: FxHashSet<&'s str>,
 }
@@ -126,7 +130,6 @@ pub(crate) enum TypeDefinition<'s> {
 }
 
 #[derive(Debug)]
-#[allow(dead_code)]
 pub(crate) struct ConstructorDeclaration<'s> {
     pub name: Name<'s>,
     pub fields: Vec<Field<'s>>,
@@ -134,8 +137,13 @@ pub(crate) struct ConstructorDeclaration<'s> {
     pub is_infix: bool,
 }
 
+impl<'s> ConstructorDeclaration<'s> {
+    pub fn labels(&self) -> impl Iterator<Item = Name<'s>> {
+        self.fields.iter().filter_map(|field| field.label)
+    }
+}
+
 #[derive(Clone, Debug)]
-#[allow(dead_code)]
 pub(crate) struct Field<'s> {
     /// Its name in a record.
     pub label: Option<Name<'s>>,
@@ -190,9 +198,27 @@ pub(crate) struct Clause<'s> {
     pub span: Span,
 }
 
+/// A guard, or a part of a comprehension.
+#[derive(Debug)]
+pub(crate) enum Qualifier<'s> {
+    Condition(Expression<'s>),
+    /// `pattern <- value`
+    Match(Pattern<'s>, Expression<'s>),
+    Let(Vec<Declaration<'s>>),
+}
+
+/// What stands in a record's braces.
+#[derive(Debug)]
+pub(crate) struct Record<'s, T> {
+    /// A field without `=` stands for the variable of its name.
+    pub fields: Vec<(Name<'s>, Option<T>)>,
+    /// The `..` that does so for all the other fields.
+    pub wildcard: Option<Span>,
+}
+
 #[derive(Debug)]
 pub(crate) struct Guarded<'s> {
-    pub guards: Vec<Expression<'s>>,
+    pub guards: Vec<Qualifier<'s>>,
     pub result: Expression<'s>,
     pub span: Span,
 }
@@ -210,6 +236,14 @@ pub(crate) enum PatternKind<'s> {
     Alias(Name<'s>, Box<Pattern<'s>>),
     Literal(Literal),
     Construct(Name<'s>, Vec<Pattern<'s>>),
+    /// Operands, with an infix constructor between each two.
+    Chain(Vec<Pattern<'s>>, Vec<Name<'s>>),
+    Record(Name<'s>, Box<Record<'s, Pattern<'s>>>),
+    /// `!pattern`
+    Strict(Box<Pattern<'s>>),
+    /// `~pattern`
+    Lazy(Box<Pattern<'s>>),
+    Annotated(Box<(Pattern<'s>, Signature<'s>)>),
     Tuple(Vec<Pattern<'s>>),
     /// Also a string.
     List(Vec<Pattern<'s>>),
@@ -226,10 +260,16 @@ pub(crate) enum ExpressionKind<'s> {
     Name(Name<'s>),
     Literal(Literal),
     String(Vec<u32>),
-    /// `(,)` and its wider kin.
+    /// `()`, `(,)` or a wider tuple's constructor.
     TupleConstructor(usize),
     Tuple(Vec<Expression<'s>>),
+    /// `(x,)`
+    TupleSection(Vec<Option<Expression<'s>>>),
     List(Vec<Expression<'s>>),
+    Range(Box<Range<'s>>),
+    Comprehension(Box<Expression<'s>>, Vec<Qualifier<'s>>),
+    /// A construction if the expression is a constructor, and otherwise an update.
+    Record(Box<(Expression<'s>, Record<'s, Expression<'s>>)>),
     Apply(Box<Expression<'s>>, Vec<Expression<'s>>),
     Chain(Box<Chain<'s>>),
     /// A function without a name: a lambda, or the clauses of a `\case`.
@@ -238,6 +278,14 @@ pub(crate) enum ExpressionKind<'s> {
     Case(Box<Expression<'s>>, Vec<Clause<'s>>),
     If(Box<[Expression<'s>; 3]>),
     Annotated(Box<(Expression<'s>, Signature<'s>)>),
+}
+
+/// `[first, second .. last]`
+#[derive(Debug)]
+pub(crate) struct Range<'s> {
+    pub first: Expression<'s>,
+    pub second: Option<Expression<'s>>,
+    pub last: Option<Expression<'s>>,
 }
 
 /// Operands, with one operator between each two. In a section, one more stands at either end.

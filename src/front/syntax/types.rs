@@ -70,6 +70,9 @@ impl<'s> Parser<'s> {
             }
             self.expect(".")?;
         }
+        if !self.extensions.has("ScopedTypeVariables") {
+            bound.clear();
+        }
         let (context, body) = self.qualified_type()?;
         Ok(Signature { bound, context, body })
     }
@@ -96,7 +99,7 @@ impl<'s> Parser<'s> {
     pub(super) fn function_type(&mut self) -> Parsed<Type<'s>> {
         self.refuse_forall()?;
         let argument = self.nested(Self::applied_type)?;
-        if self.kind() == Kind::Operator && self.text().contains('-') {
+        if self.kind() == Kind::Operator && self.text().contains(['-', '⊸']) {
             let help = "write `->`: a function that can be inverted has an ordinary type";
             return Err(self.unexpected("`->`").help(help));
         }

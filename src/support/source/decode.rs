@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::literate::code_of;
 use super::{Diagnostic, SourceFile, Span};
 
 /// What a file holds, which decides where its comments are.
@@ -56,6 +57,10 @@ impl SourceFile {
         }
         if text.decoded.contains('\0') {
             return refuse_whole("is not a text file");
+        }
+        if syntax == Syntax::Haskell && name.ends_with(".lhs") {
+            text.decoded = code_of(&text.decoded);
+            text.guesses.retain(|&offset| text.decoded.as_bytes()[offset as usize] != b' ');
         }
         let stray = text.first_guess_outside_comments(syntax);
         let file = Self::new(name, text.decoded);

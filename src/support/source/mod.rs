@@ -4,6 +4,7 @@ mod decode;
 mod diagnostic;
 mod escape;
 mod file;
+mod literate;
 mod render;
 mod span;
 
