@@ -1,4 +1,23 @@
 //! The library's source, embedded.
 
-/// Each file's name and text.
-pub(super) const FILES: &[(&str, &str)] = &[("Prelude.hs", include_str!("Prelude.hs"))];
+macro_rules! embedded {
+    ($($name:literal),* $(,)?) => { &[$(($name, include_str!($name))),*] };
+}
+
+/// Each file's name and text, in the order of the manual.
+pub(super) const FILES: &[(&str, &str)] = embedded![
+    "Prelude.hs",
+    "Maybe.hs",
+    "Numbers.hs",
+    "Enum.hs",
+    "Char.hs",
+    "List.hs",
+    "Folds.hs",
+    "Search.hs",
+    "Zips.hs",
+    "Show.hs",
+    "Functor.hs",
+    "Array.hs",
+    "Map.hs",
+    "WholeMap.hs",
+];
