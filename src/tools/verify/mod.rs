@@ -4,10 +4,6 @@
 //! cases from a seed, counts what became of them, and shrinks the first disagreement.
 
 mod cases;
-#[cfg(test)]
-mod generate;
-#[cfg(test)]
-mod generated;
 mod laws;
 mod panel;
 #[cfg(test)]

@@ -1,18 +1,15 @@
-//! Holds generated programs, their printed forms and their broken variants to the laws.
-//!
-//! `REVTAIL_PROGRAMS` lists the seeds, as in `7,1000..6000`. With `REVTAIL_FAULTS=DIRECTORY`, each
-//! program that fails is written there too.
+//! Holds programs that are invertible by construction, their printed forms and their broken
+//! variants to the laws. `REVTAIL_PROGRAMS` lists the seeds.
 
 use std::ops::ControlFlow;
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::Path;
 
 use revtail_isa::Target;
 use revtail_simulator::Direction;
 
-use super::generate::{self, ENTRY};
-use super::laws::{Verdict, Witness};
-use super::{Panel, Plan, Report, Tally};
+use super::batch::{Batch, Fault};
+use super::ghc::Ghc;
+use super::trials::{LIMITS, Trial, fitting_panel, inverse_name, on_program, panel, try_cases};
+use super::{ENTRY, valid};
 use crate::front::{Elaborated, elaborate};
 use crate::interpret::core::Limits;
 use crate::interpret::source::hints;
@@ -20,17 +17,14 @@ use crate::invert::check;
 use crate::ir::core::Core;
 use crate::ir::value::{Generator, Node, Value};
 use crate::print::haskell::{self, Stage};
-use crate::run::{Call, Conditions, Engine, Halt, Interpreted, Signature, find_entry};
-use crate::support::source::{Diagnostic, SourceFile};
+use crate::run::{Call, Conditions, Engine, Halt, Interpreted, find_entry};
+use crate::support::source::Diagnostic;
+use crate::tools::verify::{Report, Tally};
 
-const QUICK_BATCH: &str = "0..20";
-/// In each direction.
-const CASES: u64 = 8;
 /// A relabelling gets this many times the cases, since most of them fail at once.
 const RELABELLING_ROUNDS: u64 = 4;
 /// Each printed form of one program in this many is compiled, as well as interpreted.
 const COMPILED_FORMS: u64 = 101;
-const LIMITS: Limits = Limits { steps: 5000, words: 100_000 };
 /// How many of the smallest inputs a broken program is tried on, if it is accepted.
 const SMALL_INPUTS: usize = 60;
 
@@ -49,90 +43,10 @@ struct Counts {
     broken_accepted: u64,
     narrowed_accepted: u64,
     relabelling: Tally,
-    faults: u64,
-}
-
-/// What went wrong, and the program that shows it.
-struct Fault {
-    what: String,
-    text: String,
-}
-
-/// A call within the budget, with its value if it has one.
-struct Trial {
-    values: Vec<Value>,
-    direction: Direction,
-    found: Option<Value>,
-}
-
-fn seeds(list: &str) -> impl Iterator<Item = u64> {
-    let number = |text: &str| text.parse::<u64>().expect("seeds such as 7,1000..6000");
-    list.split(',').flat_map(move |item| match item.split_once("..") {
-        Some((first, end)) => number(first)..number(end),
-        None => number(item)..number(item) + 1,
-    })
-}
-
-/// Runs `work` on a program that must be valid Haskell. A panic is a fault like any other.
-fn on_program<T>(
-    text: &str,
-    work: impl FnOnce(&Elaborated, &dyn Fn(Vec<Diagnostic>) -> String) -> Result<T, String>,
-) -> Result<T, Fault> {
-    let render = |errors: Vec<_>| SourceFile::new("generated.hs", text).render(&errors, false);
-    let outcome =
-        catch_unwind(AssertUnwindSafe(|| work(&elaborate(text).map_err(render)?, &render)));
-    let outcome = outcome.unwrap_or_else(|panic| {
-        let message = panic.downcast_ref::<String>().map(String::as_str);
-        Err(format!("panic: {}", message.or(panic.downcast_ref::<&str>().copied()).unwrap_or("")))
-    });
-    outcome.map_err(|what| Fault { what, text: text.into() })
-}
-
-fn panel<'a>(
-    source: &'a Elaborated,
-    name: &str,
-    target: Target,
-) -> Result<Panel<'a>, Vec<Diagnostic>> {
-    let function = find_entry(source, name).map_err(|error| vec![error])?;
-    let signature = Signature::new(&source.program.functions[function], &[]);
-    Panel::new(&source.program, function, signature, target)
 }
 
 fn never_returns(errors: &[Diagnostic]) -> bool {
     errors[0].message.ends_with("never returns")
-}
-
-/// As [`Panel::test`], except that on a small case no engine but the source may run out of steps.
-fn try_cases(panel: &Panel, seed: u64, report: &mut Report) -> Result<Vec<Trial>, String> {
-    let (sources, plan, mut trials) =
-        (panel.sources(), Plan { cases: CASES, seed, limits: LIMITS }, vec![]);
-    for ((values, direction), judgement) in (0..CASES).flat_map(|it| panel.case(&sources, plan, it))
-    {
-        let describe = |values: &[Value], what: String| {
-            let call = panel.show_call(Call::new(values, direction)).join("' '");
-            format!("{what}\non {}, {direction:?}, from '{call}'", panel.target)
-        };
-        // The interpreter shares what compiled code copies, which can double at every node.
-        let is_small = values.iter().map(|value| value.nodes().len()).sum::<usize>() <= 16;
-        report.record(Call::new(&values, direction), judgement.clone());
-        match judgement {
-            Err(found) => {
-                let found = panel.shrink(&sources, found, LIMITS);
-                return Err(describe(&found.values, panel.testimony(&found).join(", but ")));
-            }
-            Ok(Verdict::OverBudget(witness, Halt::StepLimit(_)))
-                if witness != Witness::Source && is_small =>
-            {
-                return Err(describe(&values, format!("{witness} does not end")));
-            }
-            Ok(Verdict::OverBudget(..)) => {}
-            Ok(Verdict::Outside | Verdict::Stopped) => {
-                trials.push(Trial { values, direction, found: None })
-            }
-            Ok(Verdict::Inside(it)) => trials.push(Trial { values, direction, found: Some(it) }),
-        }
-    }
-    Ok(trials)
 }
 
 fn interpret(core: &Core, call: Call, limits: Limits) -> Result<Value, Halt> {
@@ -162,8 +76,7 @@ fn try_printed(
     trials: &[Trial],
     is_compiled: bool,
 ) -> Result<bool, Fault> {
-    let mut inverse = format!("un{ENTRY}");
-    inverse.extend(source.declarations.iter().any(|it| it.name == inverse).then_some('\''));
+    let inverse = inverse_name(source);
     let forms = [(ENTRY, false, Stage::Inverse), (&inverse, true, Stage::Cps)];
     on_program(text, |printed, render| {
         for (name, is_inverse, _) in forms.into_iter().filter(|form| form.2 != stage) {
@@ -198,16 +111,6 @@ fn try_printed(
     })
 }
 
-/// The panel for this machine, or else for PISA if a literal or the code is too large for it.
-fn fitting_panel(source: &Elaborated, target: Target) -> Result<Panel<'_>, Vec<Diagnostic>> {
-    match panel(source, ENTRY, target) {
-        Err(errors) if errors.iter().any(|error| error.message.contains("does not fit")) => {
-            panel(source, ENTRY, Target::Pisa)
-        }
-        panel => panel,
-    }
-}
-
 /// Whether a broken program is accepted. If so, each input that it accepts must come back.
 fn try_broken(text: &str, target: Target, seed: u64) -> Result<bool, Fault> {
     on_program(text, |source, render| {
@@ -240,8 +143,8 @@ fn try_broken(text: &str, target: Target, seed: u64) -> Result<bool, Fault> {
     })
 }
 
-fn try_seed(seed: u64, counts: &mut Counts) -> Result<(), Fault> {
-    let draft = generate::program(seed);
+fn try_seed(seed: u64, ghc: &mut Ghc, counts: &mut Counts) -> Result<(), Fault> {
+    let draft = valid::program(seed);
     let (text, target) = (draft.sound(), Target::ALL[seed as usize % 2]);
     counts.programs += 1;
     counts.lines += text.lines().count();
@@ -258,9 +161,11 @@ fn try_seed(seed: u64, counts: &mut Counts) -> Result<(), Fault> {
         };
         counts.on_bob += u64::from(panel.target == Target::Bob);
         let trials = try_cases(&panel, seed, &mut report)?;
+        let judged = ghc.ask_of_source(seed, (source, &text), &panel, &trials);
         for (index, stage) in (0..).zip([Stage::Tail, Stage::Cps, Stage::Inverse]) {
             let printed = haskell::print(source, panel.source.clone(), stage);
             let printed = printed.map_err(|error| render(vec![error]))?;
+            ghc.ask_of_printed(&judged, stage, &printed);
             let is_compiled = seed % COMPILED_FORMS == index;
             let is_read =
                 try_printed((source, panel.target), (stage, &printed), &trials, is_compiled)
@@ -285,7 +190,7 @@ fn try_seed(seed: u64, counts: &mut Counts) -> Result<(), Fault> {
     if let Some(text) = draft.narrowed(&mut random).filter(|it| elaborate(it).is_ok()) {
         counts.narrowed_accepted += u64::from(try_broken(&text, target, seed)?);
     }
-    on_program(&generate::relabelling(seed), |source, render| {
+    on_program(&valid::relabelling(seed), |source, render| {
         let (panel, mut report) =
             (panel(source, ENTRY, target).map_err(render)?, Report::default());
         for round in 0..RELABELLING_ROUNDS {
@@ -298,26 +203,11 @@ fn try_seed(seed: u64, counts: &mut Counts) -> Result<(), Fault> {
 }
 
 #[test]
-fn generated_programs_keep_the_laws() {
-    let (mut counts, mut faults) = (Counts::default(), vec![]);
-    let batch = std::env::var("REVTAIL_PROGRAMS").unwrap_or(QUICK_BATCH.into());
-    // Each stage would otherwise map a stack of its own for every program.
-    stacker::grow(512 << 20, || {
-        for seed in seeds(&batch) {
-            let Err(Fault { what, text }) = try_seed(seed, &mut counts) else { continue };
-            let shown = format!("{{- seed {seed}: {what}\n-}}\n{text}");
-            if let Some(directory) = std::env::var_os("REVTAIL_FAULTS") {
-                std::fs::write(Path::new(&directory).join(format!("{seed}.hs")), &shown).unwrap();
-            }
-            faults.push(shown);
-            counts.faults += 1;
-        }
-    });
+fn valid_programs_keep_the_laws() {
+    let (batch, mut counts) = (Batch::named_by("REVTAIL_PROGRAMS", "0..20"), Counts::default());
+    batch.run(|seed, ghc| try_seed(seed, ghc, &mut counts));
     println!("{counts:?}");
-    if let Some(shortest) = faults.iter().min_by_key(|shown| shown.len()) {
-        panic!("{} programs fail. The shortest:\n{shortest}", faults.len());
-    }
-    if batch == QUICK_BATCH {
+    if batch.is_usual {
         assert!(counts.forward.inside * 4 > counts.forward.cases() * 3, "most inputs are inside");
         assert_eq!(counts.never_return, 0);
         assert!(counts.backward.inside > 0 && counts.backward.outside > 0);

@@ -3,7 +3,7 @@
 use revtail_isa::Target;
 use revtail_simulator::Direction;
 
-use super::*;
+use crate::tools::verify::*;
 use crate::front::{Elaborated, elaborate};
 use crate::run::{Call, Signature, Strategy, find_entry};
 

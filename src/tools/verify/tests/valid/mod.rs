@@ -25,8 +25,7 @@ use function::{Function, Group};
 pub(super) use relabelling::relabelling;
 use types::{Data, Type};
 
-/// The function that reaches all the others.
-pub(super) const ENTRY: &str = "entry";
+use super::ENTRY;
 
 #[derive(Default)]
 struct Writer {
