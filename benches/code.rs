@@ -1,11 +1,13 @@
-//! The steps that an element costs in emitted code, against tuned assembly, and on Bob against
-//! PISA. Every figure is a count, so none depends on the host.
+//! The steps that an element costs in emitted code: against tuned assembly, by loop against
+//! recursion, and on Bob against PISA. Every figure is a count, so none depends on the host.
 
 mod code {
-    pub mod input;
-    pub mod table;
+    pub mod kernels;
+    pub mod measure;
+    pub mod strategies;
 }
 
 fn main() {
-    println!("Emitted code, in steps and words an element\n\n{}", code::table::table());
+    println!("Steps an element, against tuned assembly\n\n{}", code::kernels::table());
+    println!("By loop and by recursion\n\n{}", code::strategies::table(&code::strategies::rows()));
 }

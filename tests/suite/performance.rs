@@ -1,9 +1,13 @@
 //! Keeps the manual's step counts and its plot true. `REVTAIL_UPDATE=1` rewrites them.
 
-#[path = "../../benches/code/input.rs"]
-mod input;
-#[path = "../../benches/code/table.rs"]
-mod table;
+#[path = "../../benches/code/kernels.rs"]
+mod kernels;
+#[path = "../../benches/code/measure.rs"]
+mod measure;
+#[path = "../../benches/code/strategies.rs"]
+mod strategies;
+
+use revtail::Strategy::Loop;
 
 use crate::binary::revtail;
 
@@ -19,12 +23,29 @@ fn keep_true(file: &str, truthful: impl FnOnce(&str) -> String) {
     }
 }
 
+/// `page` with `table` in place of the one that has the same heading.
+fn with_table(page: &str, table: &str) -> String {
+    let (before, rest) = page.split_at(page.find(table.lines().next().unwrap()).unwrap());
+    format!("{before}{table}\n{}", rest.split_once("\n\n").unwrap().1)
+}
+
+/// `page` with the row that starts with `first` made of these cells.
+fn with_row(page: &str, first: &str, cells: &[String]) -> String {
+    let row = page.lines().find(|line| line.starts_with(&format!("| {first} |"))).unwrap();
+    page.replace(row, &format!("| {first} | {} |", cells.join(" | ")))
+}
+
 #[test]
-fn the_table_is_what_the_benchmark_prints() {
-    let table = table::table();
+fn the_tables_are_what_the_benchmark_prints() {
+    let (kernels, rows) = (kernels::table(), strategies::rows());
+    let by_loop = |function| {
+        let is_it = |row: &&strategies::Row| row.function == function && row.strategy == Loop;
+        rows.iter().find(is_it).unwrap().pisa_steps.to_string()
+    };
+    let beside_peers = ["fibonacci", "reverse", "snoc"].map(by_loop);
+    keep_true("README.md", |page| with_row(&with_table(page, &kernels), "revtail", &beside_peers));
     keep_true("docs/performance.md", |page| {
-        let (before, rest) = page.split_at(page.find(table.lines().next().unwrap()).unwrap());
-        format!("{before}{table}\n{}", rest.split_once("\n\n").unwrap().1)
+        with_table(&with_table(page, &kernels), &strategies::table(&rows))
     });
 }
 
