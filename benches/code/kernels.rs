@@ -80,7 +80,9 @@ const KERNELS: [Kernel; 7] = [
         targets: PISA,
         sizes: [120, 240],
         arguments: &["(#,#)"],
-        inputs: |n| vec![(6, Input::Number(n)), (3, list(n + 3, |i| i)), (11, Input::FreeList(12000))],
+        inputs: |n| {
+            vec![(6, Input::Number(n)), (3, list(n + 3, |i| i)), (11, Input::FreeList(12000))]
+        },
         outputs: &[(4, VALUES), (10, Output::Number)],
     },
     Kernel {
@@ -204,7 +206,8 @@ fn store(machine: &mut Machine, elements: &[Word]) -> Word {
 }
 
 fn fetch(machine: &Machine, register: u8, output: Output) -> Vec<Word> {
-    let (first, word) = (machine.register(Register::new(register)), |at| machine.word(at as Address));
+    let (first, word) =
+        (machine.register(Register::new(register)), |at| machine.word(at as Address));
     let Output::List(offsets) = output else { return vec![first] };
     let links = std::iter::successors(Some(first), |&cell| Some(word(cell)));
     let cells = links.take_while(|&link| link != nil(machine.target()));

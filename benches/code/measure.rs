@@ -9,7 +9,8 @@ pub fn read(path: &str) -> String {
 /// The function's runs on each list of arguments.
 pub fn runs(path: &str, function: &str, options: &Options, calls: [Vec<String>; 2]) -> [Run; 2] {
     let function = Source::parse(path, read(path)).unwrap().compile(function, options).unwrap();
-    calls.map(|call| function.forward(&call.iter().map(String::as_str).collect::<Vec<_>>()).unwrap())
+    calls
+        .map(|call| function.forward(&call.iter().map(String::as_str).collect::<Vec<_>>()).unwrap())
 }
 
 /// To two decimal places.

@@ -59,7 +59,9 @@ pub fn rows() -> Vec<Row> {
 pub fn table(rows: &[Row]) -> String {
     let line = |Row { function, strategy, words, pisa_steps, bob_steps }: &Row| {
         let (strategy, ratio) = (format!("{strategy:?}").to_lowercase(), bob_steps / pisa_steps);
-        format!("| `{function}` | {strategy} | {words} | {pisa_steps} | {bob_steps} | {ratio:.2} |\n")
+        format!(
+            "| `{function}` | {strategy} | {words} | {pisa_steps} | {bob_steps} | {ratio:.2} |\n"
+        )
     };
     HEADING.to_owned() + &rows.iter().map(line).collect::<String>()
 }
@@ -71,9 +73,8 @@ impl Example {
             let calls = self.sizes.map(|size| vec![(self.input)(size)]);
             runs(&format!("examples/{}.hs", self.file), self.function, &options, calls)
         });
-        let each = |runs: &[Run; 2], count: fn(&Run) -> u64| {
-            slope(self.sizes, runs.each_ref().map(count))
-        };
+        let each =
+            |runs: &[Run; 2], count: fn(&Run) -> u64| slope(self.sizes, runs.each_ref().map(count));
         Row {
             function: self.function,
             strategy,

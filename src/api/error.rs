@@ -61,13 +61,13 @@ impl Error {
         }
     }
 
-    pub(super) fn halted(file: &SourceFile, halt: &Halt) -> Self {
+    pub(super) fn halted(file: &SourceFile, halt: &Halt, diagnostic: Diagnostic) -> Self {
         let kind = match halt {
             _ if halt.is_exhaustion() => ErrorKind::Limit,
             Halt::Failed(_) => ErrorKind::Domain,
             _ => ErrorKind::Unconfirmed,
         };
-        Self::new(kind, file, vec![halt.diagnostic()])
+        Self::new(kind, file, vec![diagnostic])
     }
 
     /// What it is about.

@@ -95,10 +95,12 @@ impl Function {
         let code = self.executable(&signature).map_err(|it| self.error(ErrorKind::Refused, it))?;
         let (Options { max_steps, max_memory, .. }, usual) = (&self.options, code.default_limits());
         let (steps, words) = (max_steps.unwrap_or(usual.steps), max_memory.unwrap_or(usual.words));
+        let (program, call) = (&self.source.elaborated.program, Call::new(&values, direction));
+        let entry = run::Entry { program, function: self.entry, target: self.options.target };
         let run::Run { value, steps, stack_words, heap_words } = code
-            .run(Call::new(&values, direction), Conditions::within(Limits { steps, words }))
-            .map_err(|halt| Error::halted(&self.source.file, &halt))?;
-        let value = value.show(&self.source.elaborated.program.types, signature.found(direction));
+            .run(call, Conditions::within(Limits { steps, words }))
+            .map_err(|halt| Error::halted(&self.source.file, &halt, entry.diagnose(call, &halt)))?;
+        let value = value.show(&program.types, signature.found(direction));
         Ok(Run { value, steps, stack_words, heap_words, code_words: code.code_words() as u64 })
     }
 

@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 
 use super::input::{self, ValueArgument};
-use super::options::{LimitOptions, OutputOption, TargetOption, count, direction};
+use super::options::{KeepInputOption, LimitOptions, OutputOption, TargetOption, count, direction};
 use super::progress::Progress;
 use super::source::Source;
 use super::{Exit, Outcome, output, threads};
+use crate::ir::program::FunctionId;
 use crate::run::{Conditions, Signature, Strategy};
 use crate::support::source::{Diagnostic, Syntax};
 use crate::tools::bench::{self, Comparison, Contest, Miss, Row, Supply};
@@ -60,6 +61,8 @@ pub(super) struct Bench {
     #[arg(long, value_name = "OUT.svg")]
     plot: Option<PathBuf>,
     #[command(flatten)]
+    keep_input: KeepInputOption,
+    #[command(flatten)]
     target: TargetOption,
     #[command(flatten)]
     limits: LimitOptions,
@@ -86,12 +89,12 @@ impl Bench {
             return Err(Exit::Usage.because(format!("the limit is {MOST_SIZES} sizes")));
         }
         let templates = self.templates()?;
-        let source = Source::load(&self.file)?;
+        let (source, function) = Source::with_entry(&self.file, &self.function, self.keep_input)?;
         let sizes = if self.sizes.is_empty() { &USUAL_SIZES } else { &self.sizes[..] };
-        let mut comparison = self.compare(&source, &templates, sizes)?;
+        let mut comparison = self.compare(&source, function, &templates, sizes)?;
         let is_outside = |tried: &Comparison| tried.rows.iter().any(Row::is_outside_domain);
         if self.sizes.is_empty() && is_outside(&comparison) {
-            let second = self.compare(&source, &templates, &POWERS_OF_TWO)?;
+            let second = self.compare(&source, function, &templates, &POWERS_OF_TWO)?;
             comparison = if is_outside(&second) { comparison } else { second };
         }
         let errors = self.errors(&comparison.rows);
@@ -122,11 +125,12 @@ impl Bench {
     fn compare(
         &self,
         source: &Source,
+        function: FunctionId,
         templates: &[String],
         sizes: &[usize],
     ) -> Outcome<Comparison> {
         let (target, direction) = (self.target.get(), direction(self.backward));
-        let (program, function) = (source.program(), source.entry(&self.function)?);
+        let program = source.program();
         let core = source.check(function, target)?;
         let filled = |size: usize| {
             let fill = |text: &String| ValueArgument::Text(text.replace("{n}", &size.to_string()));

@@ -7,7 +7,7 @@ use clap::{Args, ValueEnum};
 use revtail_isa::{Listing, Target};
 
 use super::input::{ValueArgument, has_extension};
-use super::options::{OutputOption, StrategyOption, TargetOption, direction};
+use super::options::{KeepInputOption, OutputOption, StrategyOption, TargetOption, direction};
 use super::source::Source;
 use super::{Exit, Outcome, output};
 use crate::codegen::lower::Characters;
@@ -45,6 +45,8 @@ pub(super) struct Compile {
     #[arg(long)]
     backward: bool,
     #[command(flatten)]
+    keep_input: KeepInputOption,
+    #[command(flatten)]
     target: TargetOption,
     #[command(flatten)]
     strategy: StrategyOption,
@@ -71,8 +73,8 @@ impl Compile {
         if let Some(mistake) = self.mistake() {
             return Err(Exit::Usage.because(mistake));
         }
-        let (source, target) = (Source::load(&self.file)?, self.target.get());
-        let function = source.entry(&self.function)?;
+        let (source, function) = Source::with_entry(&self.file, &self.function, self.keep_input)?;
+        let target = self.target.get();
         let core = source.check(function, target)?;
         if self.emit == Emit::Core {
             return self.write(self.core_text(core));

@@ -62,6 +62,13 @@ impl StrategyOption {
     }
 }
 
+#[derive(Args, Clone, Copy)]
+pub(super) struct KeepInputOption {
+    /// Take `x -> (x, f x)` in place of the function `f`, which then need not be injective
+    #[arg(long)]
+    pub keep_input: bool,
+}
+
 // The values of a call, and its direction.
 #[derive(Args, Clone)]
 pub(super) struct CallOptions {

@@ -6,12 +6,12 @@ use clap::Args;
 use serde_json::json;
 
 use super::options::{
-    CallOptions, JsonOption, LimitOptions, StrategyOption, TargetOption, direction,
+    CallOptions, JsonOption, KeepInputOption, LimitOptions, StrategyOption, TargetOption, direction,
 };
 use super::progress::Progress;
 use super::source::Source;
 use super::{Outcome, output};
-use crate::run::{Call, Conditions, Engine, Interpreted, Run, direction_name};
+use crate::run::{Call, Conditions, Engine, Entry, Halt, Interpreted, Run, direction_name};
 
 /// Compile a function, simulate it, print the result, and confirm that it inverts
 #[derive(Args)]
@@ -30,6 +30,8 @@ pub(super) struct RunCommand {
     #[arg(long)]
     interpret: bool,
     #[command(flatten)]
+    keep_input: KeepInputOption,
+    #[command(flatten)]
     target: TargetOption,
     #[command(flatten)]
     strategy: StrategyOption,
@@ -41,19 +43,24 @@ pub(super) struct RunCommand {
 
 impl RunCommand {
     pub fn run(self) -> Outcome {
-        let (source, target) = (Source::load(&self.file)?, self.target.get());
-        let function = source.entry(&self.function)?;
+        let (source, function) = Source::with_entry(&self.file, &self.function, self.keep_input)?;
+        let target = self.target.get();
         let core = source.check(function, target)?;
         let direction = direction(self.call.backward);
         let (values, signature) =
             source.read_values(function, &self.call.values, direction, target)?;
         let call = Call::new(&values, direction);
+        let entry = Entry { program: source.program(), function, target };
+        let confirmed = |engine: &dyn Engine| {
+            let run = self.confirmed(engine, call);
+            run.map_err(|halt| source.halted_because(&halt, entry.diagnose(call, &halt)))
+        };
         let (run, code_words) = if self.interpret {
-            (self.confirmed(&source, &Interpreted { core: &core, strict: false }, call)?, None)
+            (confirmed(&Interpreted { core: &core, strict: false })?, None)
         } else {
             let lowered = source.lower(core, &signature, self.strategy.get().into())?;
             let executable = lowered.link(None).map_err(|error| source.refuse(&[error]))?;
-            (self.confirmed(&source, &executable, call)?, Some(executable.code_words()))
+            (confirmed(&executable)?, Some(executable.code_words()))
         };
         let Run { value, steps, stack_words, heap_words } = run;
         let mut shown = value.show(&source.program().types, signature.found(direction));
@@ -78,10 +85,10 @@ impl RunCommand {
         Ok(())
     }
 
-    fn confirmed(&self, source: &Source, engine: &dyn Engine, call: Call) -> Outcome<Run> {
+    fn confirmed(&self, engine: &dyn Engine, call: Call) -> Result<Run, Halt> {
         let progress = Progress::new("steps", None);
         let limits = self.limits.or(engine.default_limits());
         let conditions = Conditions { limits, progress: &|steps| progress.advance(steps) };
-        engine.run(call, conditions).map_err(|halt| source.halted(&halt))
+        engine.run(call, conditions)
     }
 }

@@ -7,6 +7,7 @@ use revtail_simulator::Direction;
 
 use super::failure::Failure;
 use super::input::ValueArgument;
+use super::options::KeepInputOption;
 use super::{Exit, Outcome, input};
 use crate::front::{Elaborated, elaborate};
 use crate::invert::check;
@@ -33,6 +34,20 @@ impl Source {
             }
             Err(errors) => Err(Exit::Refused.in_file(&file, &errors)),
         }
+    }
+
+    /// Loads a file, and finds in it the entry point that the command line asks for.
+    pub fn with_entry(
+        path: &Path,
+        name: &str,
+        option: KeepInputOption,
+    ) -> Outcome<(Source, FunctionId)> {
+        let mut source = Source::load(path)?;
+        let mut function = source.entry(name)?;
+        if option.keep_input {
+            function = run::keeping_input(&mut source.elaborated.program, function);
+        }
+        Ok((source, function))
     }
 
     pub fn program(&self) -> &Program {
@@ -71,7 +86,11 @@ impl Source {
 
     /// How a command ends when a run of this source gives no value.
     pub fn halted(&self, halt: &Halt) -> Failure {
+        self.halted_because(halt, halt.diagnostic())
+    }
+
+    pub fn halted_because(&self, halt: &Halt, diagnostic: Diagnostic) -> Failure {
         let exit = if matches!(halt, Halt::TooLarge(_)) { Exit::Refused } else { Exit::RunFailed };
-        exit.in_file(&self.file, &[halt.diagnostic()])
+        exit.in_file(&self.file, &[diagnostic])
     }
 }

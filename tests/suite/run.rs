@@ -108,3 +108,44 @@ fn the_header_says_how_types_are_laid_out() {
     };
     assert_ne!(flow(&[]), flow(&["--backward"]));
 }
+
+/// Runs `f` of this source by loop, by recursion, on Bob and interpreted.
+fn on_every_engine(source: &str, arguments: &[&str]) -> [crate::binary::Finished; 4] {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("f.hs");
+    std::fs::write(&path, source).unwrap();
+    ["--strategy=loop", "--strategy=recursion", "--target=bob", "--interpret"]
+        .map(|engine| revtail([&["run", path.to_str().unwrap(), "f", engine], arguments].concat()))
+}
+
+#[test]
+fn every_engine_names_the_same_cause() {
+    let overlap = "f x | x <= 0 = x `xor` 16384 | otherwise = negate x";
+    let seam = "f n xs = let (front, back) = cut n xs in app back front
+app [] ys = ys
+app (x : xs) ys = x : app xs ys
+cut 0 xs = ([], xs)
+cut _ [] = ([], [])
+cut n (x : xs) = let (a, b) = cut (n - 1) xs in (x : a, b)";
+    let raising = "f [] = error \"nothing\\tthere\"\nf (x : xs) = (x, xs)";
+    let cases: [(_, &[_], _); 3] = [
+        (overlap, &["15358"], "a run-time check failed"),
+        (seam, &["1", "[1,2,3]"], "app [] ys = ys"),
+        (raising, &["[]"], "error: nothing\\tthere"),
+    ];
+    for (source, arguments, cause) in cases {
+        let said = on_every_engine(source, arguments).map(|run| run.fails_with(3));
+        assert!(said.iter().all(|it| *it == said[3] && it.contains(cause)), "{said:#?}");
+    }
+}
+
+#[test]
+fn keeping_the_input_runs_a_function_that_is_not_injective() {
+    let source = "f k (a, b) = k * (a + b)";
+    for run in on_every_engine(source, &["2", "(3,4)", "--keep-input"]) {
+        assert_eq!(run.succeeds(), "((3,4),14)\n");
+    }
+    for run in on_every_engine(source, &["2", "((3,4),15)", "--keep-input", "--backward"]) {
+        run.fails_with(3);
+    }
+}

@@ -97,7 +97,10 @@ fn blame(
             let fatal =
                 block.body.iter().find(|operation| facts.pass(operation, context).is_none())?;
             return match fatal.kind {
-                OperationKind::Check { failure, .. } => Some(failure),
+                // A check for the other direction does not say why this run fails.
+                OperationKind::Check { failure, direction: own, .. } if own == direction => {
+                    Some(failure)
+                }
                 _ => None,
             };
         }

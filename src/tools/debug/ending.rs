@@ -5,7 +5,7 @@ use revtail_simulator::{Direction, Machine, Stop};
 
 use super::subject::CompiledCall;
 use super::{Session, clipped, counted};
-use crate::run::{Halt, MemoryMap};
+use crate::run::{Entry, Halt, MemoryMap};
 use crate::support::source::{Diagnostic, SourceFile};
 
 /// In characters, on a terminal.
@@ -23,7 +23,11 @@ impl Session<'_> {
             }
             (Some((compiled, memory)), _) => match self.result(compiled, memory, stop) {
                 Ok(result) => self.announce(&result),
-                Err(halt) => self.show_failure(Some(compiled.file), halt.diagnostic()),
+                Err(halt) => {
+                    let CompiledCall { file, program, function, call, .. } = *compiled;
+                    let entry = Entry { program, function, target: self.machine().target() };
+                    self.show_failure(Some(file), entry.diagnose(call, &halt));
+                }
             },
             (None, Stop::Fault { cause, .. }) => {
                 self.show_failure(None, Diagnostic::error(cause.to_string()));

@@ -137,7 +137,9 @@ impl Ghc {
         let output = fs::File::create(&output_path).unwrap();
         let mut ghc = Command::new("ghc");
         ghc.args(["--interactive", "-v0", "-w", "-ignore-dot-ghci", "+RTS", "-M2g", "-A32m"]);
-        ghc.env("LC_ALL", "C.UTF-8").current_dir(&folder).stdin(fs::File::open(script_path).unwrap());
+        ghc.env("LC_ALL", "C.UTF-8")
+            .current_dir(&folder)
+            .stdin(fs::File::open(script_path).unwrap());
         if ghc.stdout(output.try_clone().unwrap()).stderr(output).status().is_err() {
             self.is_absent = true;
             crate::skip::skipped("ghc is not installed, so it has judged no program");
@@ -146,10 +148,11 @@ impl Ghc {
         let output = fs::read_to_string(output_path).unwrap();
         let replies: Vec<_> = output.split(&format!("{DIVIDER}\n")).skip(1).collect();
         assert_eq!(replies.len(), modules.len(), "GHC stopped early: {:?}", replies.last());
-        let faults = modules.into_iter().zip(replies).zip(0..).filter_map(|((module, reply), at)| {
-            let what = self.objection(&module, at, reply)?;
-            Some((module.seed, Fault { what, text: module.shown }))
-        });
+        let faults =
+            modules.into_iter().zip(replies).zip(0..).filter_map(|((module, reply), at)| {
+                let what = self.objection(&module, at, reply)?;
+                Some((module.seed, Fault { what, text: module.shown }))
+            });
         faults.collect()
     }
 
@@ -172,7 +175,10 @@ impl Ghc {
 }
 
 fn is_small(value: &Value) -> bool {
-    value.nodes().iter().all(|node| !matches!(node, Node::Int(number) if !(-SMALL..=SMALL).contains(number)))
+    value
+        .nodes()
+        .iter()
+        .all(|node| !matches!(node, Node::Int(number) if !(-SMALL..=SMALL).contains(number)))
 }
 
 /// Whether both of our word widths give one result, so that GHC's should too.
@@ -203,5 +209,10 @@ fn with_imports(source: &Elaborated, text: &str) -> String {
     let (pragmas, body): (Vec<_>, Vec<_>) =
         text.lines().filter(|it| !is_header(it)).partition(|it| it.starts_with("{-# LANGUAGE"));
     let imports = MODULES.map(|module| format!("import {module} hiding ({hidden})"));
-    format!("{}\nmodule Source where\n{}\n{}\n", pragmas.join("\n"), imports.join("\n"), body.join("\n"))
+    format!(
+        "{}\nmodule Source where\n{}\n{}\n",
+        pragmas.join("\n"),
+        imports.join("\n"),
+        body.join("\n")
+    )
 }

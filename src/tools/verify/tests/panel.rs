@@ -3,9 +3,9 @@
 use revtail_isa::Target;
 use revtail_simulator::Direction;
 
-use crate::tools::verify::*;
 use crate::front::{Elaborated, elaborate};
 use crate::run::{Call, Signature, Strategy, find_entry};
+use crate::tools::verify::*;
 
 const SOURCE: &str = "
 same :: [Int] -> [Int]

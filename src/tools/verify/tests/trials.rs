@@ -52,7 +52,10 @@ pub(super) fn panel<'a>(
 }
 
 /// The panel for this machine, or else for PISA if a literal or the code is too large for it.
-pub(super) fn fitting_panel(source: &Elaborated, target: Target) -> Result<Panel<'_>, Vec<Diagnostic>> {
+pub(super) fn fitting_panel(
+    source: &Elaborated,
+    target: Target,
+) -> Result<Panel<'_>, Vec<Diagnostic>> {
     match panel(source, ENTRY, target) {
         Err(errors) if errors.iter().any(|error| error.message.contains("does not fit")) => {
             panel(source, ENTRY, Target::Pisa)
@@ -62,7 +65,11 @@ pub(super) fn fitting_panel(source: &Elaborated, target: Target) -> Result<Panel
 }
 
 /// As [`Panel::test`], except that on a small case no engine but the source may run out of steps.
-pub(super) fn try_cases(panel: &Panel, seed: u64, report: &mut Report) -> Result<Vec<Trial>, String> {
+pub(super) fn try_cases(
+    panel: &Panel,
+    seed: u64,
+    report: &mut Report,
+) -> Result<Vec<Trial>, String> {
     let (sources, plan, mut trials) =
         (panel.sources(), Plan { cases: CASES, seed, limits: LIMITS }, vec![]);
     for ((values, direction), judgement) in (0..CASES).flat_map(|it| panel.case(&sources, plan, it))

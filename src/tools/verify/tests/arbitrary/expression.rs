@@ -126,7 +126,8 @@ impl Writer<'_> {
                 65..69 => Some(this.case(of, inner)),
                 69..72 => {
                     let condition = this.condition();
-                    let [yes, no] = [(); 2].map(|()| this.alternative(|it| it.expression(of, inner)));
+                    let [yes, no] =
+                        [(); 2].map(|()| this.alternative(|it| it.expression(of, inner)));
                     Some(format!("(if {condition} then {yes} else {no})"))
                 }
                 72..76 => Some(this.scoped(|this| {
@@ -181,7 +182,8 @@ impl Writer<'_> {
     fn construction(&mut self, of: &Type, depth: u8) -> String {
         let constructors = of.constructors();
         // The first has no field of its own type, so this ends.
-        let (form, fields) = if depth == 0 { constructors[0].clone() } else { self.pick(&constructors) };
+        let (form, fields) =
+            if depth == 0 { constructors[0].clone() } else { self.pick(&constructors) };
         let form = if fields.is_empty() && depth == 0 { self.nullary(&constructors) } else { form };
         filled(form, fields.iter().map(|it| self.expression(it, depth.saturating_sub(1))).collect())
     }

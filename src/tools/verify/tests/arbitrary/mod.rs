@@ -120,7 +120,8 @@ impl Writer<'_> {
         let input = self.any_type(2);
         let result = self.related_type(&input);
         for name in [ENTRY, "g", "h"] {
-            let mut parameters: Vec<_> = self.chance(25).then(|| self.any_type(1)).into_iter().collect();
+            let mut parameters: Vec<_> =
+                self.chance(25).then(|| self.any_type(1)).into_iter().collect();
             let (last, result) = match name {
                 ENTRY => (input.clone(), result.clone()),
                 _ => (self.part_of(&input), self.part_of(&result)),

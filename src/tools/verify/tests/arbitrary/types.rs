@@ -61,7 +61,10 @@ impl Type {
                 vec![("Tip", vec![]), ("(Leaf #)", vec![INT]), ("(Fork # #)", vec![Type::Tree; 2])]
             }
             Type::Record => {
-                vec![("(Record # #)", vec![INT, BYTE]), ("(Record { mark = #, size = # })", vec![BYTE, INT])]
+                vec![
+                    ("(Record # #)", vec![INT, BYTE]),
+                    ("(Record { mark = #, size = # })", vec![BYTE, INT]),
+                ]
             }
         }
     }
