@@ -121,7 +121,7 @@ impl Term {
     ) -> Result<Term, TooLarge> {
         budget.build()?;
         Ok(match first_order {
-            Type::Int => Term::Int,
+            Type::Int | Type::Sized(_) => Term::Int,
             Type::Char => Term::Char,
             Type::Parameter(index) => arguments[*index as usize].clone(),
             Type::Data(data, inner) => {

@@ -286,7 +286,7 @@ impl Solver {
 
     pub fn literal(literal: Literal) -> Term {
         match literal {
-            Literal::Int(_) => Term::Int,
+            Literal::Int(_) | Literal::Sized(..) => Term::Int,
             Literal::Char(_) => Term::Char,
         }
     }

@@ -135,6 +135,7 @@ impl<'a> Codec<'a> {
             let Some(constructor) = self.instance(of_type, node) else {
                 match node {
                     Node::Int(number) => write(place, number),
+                    Node::Sized(_, [low, _]) => write(place, low as i32),
                     Node::Char(code) => write(place, target.wrap(code.into())),
                     Node::Constructor(_) => unreachable!("the types are right"),
                 }

@@ -85,6 +85,6 @@ fn close(open: &Type, arguments: &[Type]) -> Type {
     match open {
         Type::Parameter(index) => arguments.get(*index as usize).cloned().unwrap_or(Type::Int),
         Type::Data(data, inner) => Type::data(*data, inner.iter().map(|it| close(it, arguments))),
-        Type::Int | Type::Char => open.clone(),
+        Type::Int | Type::Char | Type::Sized(_) => open.clone(),
     }
 }

@@ -55,12 +55,8 @@ fn fact(condition: Term, terms: &Terms) -> Option<(Term, ConstructorId)> {
 
 /// Whether `term` has a value wherever the fields that it reads exist.
 pub(super) fn is_total(term: Term, terms: &Terms) -> bool {
-    use Operator::*;
     terms.subterms([term]).into_iter().all(|part| match &terms[part] {
         TermKind::Call(..) | TermKind::Unmatched(_) => false,
-        TermKind::Operate(Divide | Modulo | ShiftLeft | ShiftRight, operands) => {
-            terms.word(operands[1]).is_some_and(|word| word > 0)
-        }
-        _ => true,
+        _ => !terms.is_partial_operation(part),
     })
 }

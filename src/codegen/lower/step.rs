@@ -114,16 +114,14 @@ impl Lowering<'_> {
     }
 
     fn update(&mut self, slot: Slot, change: core::Change) {
-        let (operator, operand) = match change {
-            core::Change::Negate => return self.code.update(slot, Change::Negate),
-            core::Change::Complement => return self.code.complement(slot),
-            core::Change::Add(operand) => (Operator::Add, operand),
-            core::Change::Subtract(operand) => (Operator::Subtract, operand),
-            core::Change::Xor(operand) => (Operator::Xor, operand),
-            core::Change::SubtractFrom(operand) => {
+        let (operator, operand) = match (change.operator(), change.operand()) {
+            (Operator::Negate, _) => return self.code.update(slot, Change::Negate),
+            (_, None) => return self.code.complement(slot),
+            (_, Some(operand)) if change.is_reversed() => {
                 self.code.update(slot, Change::Negate);
                 (Operator::Add, operand)
             }
+            (operator, Some(operand)) => (operator, operand),
         };
         let operand = self.analysis.prepare(operand);
         self.scoped(

@@ -245,6 +245,8 @@ fn reason(cause: Cause) -> &'static str {
         Cause::UnequalCopies => "two copies differ",
         Cause::DivisionByZero => "division by zero",
         Cause::NegativeShift => "negative shift",
+        Cause::Overflow => "overflow",
+        Cause::NoCharacter => "no character",
         Cause::OutOfMemory => "out of memory",
     }
 }

@@ -126,8 +126,5 @@ impl Monomorphic {
 }
 
 fn literal_type(literal: Literal) -> Type {
-    match literal {
-        Literal::Int(_) => Type::Int,
-        Literal::Char(_) => Type::Char,
-    }
+    literal.number().to_type()
 }

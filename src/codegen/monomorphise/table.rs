@@ -81,7 +81,7 @@ impl TypeTable {
             Type::Parameter(index) if (*index as usize) < arguments.len() => {
                 arguments[*index as usize]
             }
-            Type::Int | Type::Parameter(_) => self.intern(Form::Int),
+            Type::Int | Type::Sized(_) | Type::Parameter(_) => self.intern(Form::Int),
             Type::Char => self.intern(Form::Char),
             Type::Data(data, inner) => {
                 if let Some(&id) = seen.get(&(*data, inner.as_ptr())) {

@@ -163,7 +163,7 @@ impl Graph {
         seen: &mut FxHashMap<(DataId, *const Type), Node>,
     ) -> Node {
         match field {
-            Type::Int => self.node(Shape::Int),
+            Type::Int | Type::Sized(_) => self.node(Shape::Int),
             Type::Char => self.node(Shape::Char),
             Type::Parameter(index) => arguments[*index as usize],
             Type::Data(data, inner) => {

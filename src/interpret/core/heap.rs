@@ -1,10 +1,12 @@
 //! Immutable values whose cells are shared and counted, and are reused once nothing holds them.
 
+use std::cmp::Ordering;
+
 use cranelift_entity::EntityRef;
 
 use super::Stop;
 use super::meter::{Meter, push};
-use crate::ir::program::{ConstructorId, DataTypes, Literal};
+use crate::ir::program::{ConstructorId, DataTypes, Literal, Number, SizedInt};
 use crate::ir::value::{Node, Value};
 
 /// The root of a value. Two objects that are equal are equal values, but not conversely.
@@ -21,17 +23,10 @@ impl Object {
     const CHAR: u32 = u32::MAX - 1;
     /// Stands in for a variable's value while that is lent.
     pub const LENT: Object = Object { kind: u32::MAX - 2, word: 0 };
-
-    pub fn integer(word: i32) -> Self {
-        Self { kind: Self::INT, word: word as u32 }
-    }
-
-    pub fn of_literal(literal: Literal) -> Self {
-        match literal {
-            Literal::Int(number) => Self::integer(number as i32),
-            Literal::Char(code) => Self { kind: Self::CHAR, word: code },
-        }
-    }
+    /// Plus a type's place in `SizedInt::ALL`, for a number that fits `word`.
+    const NARROW: u32 = u32::MAX - 16;
+    /// The same for a number of 64 bits, which is a cell that holds its low and its high half.
+    const WIDE: u32 = u32::MAX - 32;
 
     pub fn of_bool(truth: bool) -> Self {
         Self { kind: ConstructorId::of_bool(truth).as_u32(), word: 0 }
@@ -41,21 +36,8 @@ impl Object {
         self.kind == constructor.as_u32()
     }
 
-    /// The number that an integer or a character is.
-    pub fn word(self) -> i32 {
-        self.word as i32
-    }
-
     fn cell(self) -> Option<usize> {
-        (self.kind < Self::CHAR && self.word != 0).then_some(self.word as usize)
-    }
-
-    fn node(self) -> Node {
-        match self.kind {
-            Self::INT => Node::Int(self.word()),
-            Self::CHAR => Node::Char(self.word),
-            constructor => Node::Constructor(ConstructorId::new(constructor as usize)),
-        }
+        (self.kind < Self::NARROW && self.word != 0).then_some(self.word as usize)
     }
 }
 
@@ -86,7 +68,40 @@ impl Heap {
 
     /// The caller holds the result, and no longer the fields.
     pub fn construct(&mut self, by: ConstructorId, fields: &[Object]) -> Result<Object, Stop> {
-        let (kind, size) = (by.as_u32(), fields.len());
+        self.allocate(by.as_u32(), fields)
+    }
+
+    /// The caller holds the result.
+    pub fn number(&mut self, literal: Literal) -> Result<Object, Stop> {
+        let (kind, word) = match literal {
+            Literal::Int(number) => (Object::INT, number as u32),
+            Literal::Char(code) => (Object::CHAR, code),
+            Literal::Sized(sized, bits) if Number::Sized(sized).fixed_width() == Some(64) => {
+                let half = |bits: u64| Object { kind: Object::INT, word: bits as u32 };
+                return self.allocate(Object::WIDE + sized as u32, &[half(bits), half(bits >> 32)]);
+            }
+            Literal::Sized(sized, bits) => (Object::NARROW + sized as u32, bits as u32),
+        };
+        Ok(Object { kind, word })
+    }
+
+    /// The number that `object` is, if it is one.
+    pub fn literal(&self, object: Object) -> Option<Literal> {
+        let sized = |base: u32| SizedInt::ALL[(object.kind - base) as usize];
+        Some(match object.kind {
+            Object::INT => Literal::Int((object.word as i32).into()),
+            Object::CHAR => Literal::Char(object.word),
+            Object::NARROW.. => Number::Sized(sized(Object::NARROW)).literal(object.word.into()),
+            Object::WIDE.. => {
+                let half = |index: usize| u64::from(self.fields(object)[index].word);
+                Literal::Sized(sized(Object::WIDE), half(1) << 32 | half(0))
+            }
+            _ => return None,
+        })
+    }
+
+    fn allocate(&mut self, kind: u32, fields: &[Object]) -> Result<Object, Stop> {
+        let size = fields.len();
         if size == 0 {
             return Ok(Object { kind, word: 0 });
         }
@@ -131,11 +146,18 @@ impl Heap {
     }
 
     pub fn equal(&self, left: Object, right: Object, meter: &mut Meter) -> Result<bool, Stop> {
-        let (mut next, mut pending) = (Some((left, right)), vec![]);
+        Ok(self.compare(left, right, meter)?.is_eq())
+    }
+
+    /// As a derived `Ord` instance does.
+    pub fn compare(&self, a: Object, b: Object, meter: &mut Meter) -> Result<Ordering, Stop> {
+        let rank = |object: Object| self.literal(object).map_or(object.kind.into(), Literal::value);
+        let (mut next, mut pending) = (Some((a, b)), vec![]);
         while let Some((left, right)) = next {
             if left != right {
-                if left.kind != right.kind || left.cell().is_none() {
-                    return Ok(false);
+                let order = rank(left).cmp(&rank(right));
+                if order.is_ne() {
+                    return Ok(order);
                 }
                 meter.step()?;
                 let fields = self.fields(left).iter().zip(self.fields(right)).rev();
@@ -143,15 +165,13 @@ impl Heap {
             }
             next = pending.pop();
         }
-        Ok(true)
+        Ok(Ordering::Equal)
     }
 
     pub fn import(&mut self, value: &Value, types: &DataTypes) -> Result<Object, Stop> {
         let mut built = vec![];
         for &node in value.nodes().iter().rev() {
             let object = match node {
-                Node::Int(number) => Object::integer(number),
-                Node::Char(code) => Object::of_literal(Literal::Char(code)),
                 Node::Constructor(constructor) => {
                     let start = built.len() - types.arity(constructor);
                     built[start..].reverse();
@@ -159,6 +179,7 @@ impl Heap {
                     built.truncate(start);
                     object
                 }
+                number => self.number(number.literal().expect("any other node is a number"))?,
             };
             push(&mut built, object)?;
         }
@@ -172,8 +193,12 @@ impl Heap {
             if nodes.len() > self.limit {
                 return Err(Stop::MemoryLimit(None));
             }
-            push(&mut nodes, object.node())?;
-            pending.extend(self.fields(object).iter().rev());
+            if let Some(literal) = self.literal(object) {
+                push(&mut nodes, Node::of_literal(literal))?;
+            } else {
+                push(&mut nodes, Node::Constructor(ConstructorId::new(object.kind as usize)))?;
+                pending.extend(self.fields(object).iter().rev());
+            }
         }
         Ok(Value::new(nodes))
     }

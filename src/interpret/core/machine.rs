@@ -244,25 +244,20 @@ impl<'a> Machine<'a> {
             StepKind::Update { from, to, change } => {
                 let (from, to) = oriented(start, *from, *to);
                 let change = oriented(start, *change, change.inverse()).0;
-                let old = self.variables.consume(from)?.word();
+                let old = self.variables.consume(from)?;
                 let new = self.changed(old, change, span)?;
-                self.variables.make(to, Object::integer(self.core.terms.target.wrap(new)))?;
+                self.variables.make(to, new)?;
             }
         }
         Ok(Frame { steps_done: frame.steps_done + 1, ..frame })
     }
 
-    fn changed(&mut self, old: i32, change: Change, span: Span) -> Result<i64, Stop> {
-        let old = i64::from(old);
-        let mut word = |term| self.evaluate(term, span).map(|object| i64::from(object.word()));
-        Ok(match change {
-            Change::Add(term) => old + word(term)?,
-            Change::Subtract(term) => old - word(term)?,
-            Change::SubtractFrom(term) => word(term)? - old,
-            Change::Xor(term) => old ^ word(term)?,
-            Change::Negate => -old,
-            Change::Complement => !old,
-        })
+    fn changed(&mut self, old: Object, change: Change, span: Span) -> Result<Object, Stop> {
+        let operand = change.operand().map(|term| self.evaluate(term, span)).transpose()?;
+        let operands = change.arrange(old, operand);
+        let new = self.calculate(change.operator(), &operands, span)?;
+        operands.into_iter().for_each(|object| self.heap.release(object));
+        self.heap.number(new)
     }
 
     fn copy(&mut self, to: Variable, value: Term, how: Certainty, span: Span) -> Result<(), Stop> {

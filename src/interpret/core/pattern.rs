@@ -1,6 +1,5 @@
 //! Takes apart and builds the values on top of the machine's stack.
 
-use super::heap::Object;
 use super::machine::Machine;
 use super::{Claim, Stop};
 use crate::ir::core::{Cause, Pattern};
@@ -19,7 +18,7 @@ impl<'a> Machine<'a> {
         while let Some((pattern, object)) = self.unmatched.pop() {
             match pattern {
                 Pattern::Variable(variable) => self.bound.push((*variable, object)),
-                Pattern::Literal(literal) if Object::of_literal(*literal) == object => {}
+                Pattern::Literal(literal) if self.heap.literal(object) == Some(*literal) => {}
                 Pattern::Construct(constructor, fields) if object.is(*constructor) => {
                     let parts = self.heap.fields(object).iter().copied();
                     self.unmatched.extend(fields.iter().zip(parts));
@@ -59,7 +58,7 @@ impl<'a> Machine<'a> {
         for pattern in patterns {
             let object = match pattern {
                 Pattern::Variable(variable) => self.variables.consume(*variable)?,
-                Pattern::Literal(literal) => Object::of_literal(*literal),
+                Pattern::Literal(literal) => self.heap.number(*literal)?,
                 Pattern::Construct(constructor, fields) => {
                     let start = self.values.len();
                     deep(|| self.build(fields))?;

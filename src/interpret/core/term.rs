@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Stop;
 use super::heap::Object;
 use super::machine::Machine;
+use super::{Claim, Stop};
 use crate::ir::core::{Cause, Term, TermKind, Variable};
-use crate::ir::program::{ConstructorId, Operator};
+use crate::ir::program::{ConstructorId, Literal, Operator};
 use crate::support::source::Span;
 use crate::support::stack::deep;
 
@@ -48,7 +48,7 @@ impl Machine<'_> {
 
     fn need(&mut self, term: Term, scope: &Scope) -> Result<Object, Stop> {
         match self.core.terms[term] {
-            TermKind::Literal(literal) => return Ok(Object::of_literal(literal)),
+            TermKind::Literal(literal) => return self.temporary(literal),
             TermKind::Variable(variable) if scope.caller.is_none() => {
                 return self.variables.read(variable);
             }
@@ -70,7 +70,7 @@ impl Machine<'_> {
     fn compute(&mut self, term: Term, scope: &Scope) -> Result<Object, Stop> {
         let terms = &self.core.terms;
         match &terms[term] {
-            TermKind::Literal(literal) => Ok(Object::of_literal(*literal)),
+            TermKind::Literal(literal) => self.temporary(*literal),
             TermKind::Variable(variable) => {
                 let place = scope.parameters.iter().position(|each| each == variable);
                 match place.zip(scope.caller) {
@@ -120,22 +120,40 @@ impl Machine<'_> {
             And => self.is_true(first, scope)? && self.is_true(last, scope)?,
             Or => self.is_true(first, scope)? || self.is_true(last, scope)?,
             Not => !self.is_true(first, scope)?,
-            Equal | NotEqual => {
-                let (left, right) = (self.need(first, scope)?, self.need(last, scope)?);
-                self.heap.equal(left, right, &mut self.meter)? == (operator == Equal)
-            }
             _ => {
                 let (left, right) = (self.need(first, scope)?, self.need(last, scope)?);
-                let word = operator.apply(left.word(), right.word(), self.core.terms.target);
-                let is_shift = matches!(operator, ShiftLeft | ShiftRight);
-                let cause = if is_shift { Cause::NegativeShift } else { Cause::DivisionByZero };
-                let word = word.ok_or(Stop::failed(scope.span, cause))?;
-                if !matches!(operator, Less | LessOrEqual | Greater | GreaterOrEqual) {
-                    return Ok(Object::integer(word));
+                if operator.result().is_some() {
+                    let result = self.calculate(operator, &[left, right], scope.span)?;
+                    return self.temporary(result);
                 }
-                word != 0
+                let order = self.heap.compare(left, right, &mut self.meter)?;
+                operator.compute(order as i128, 0, self.core.terms.target) == Ok(1)
             }
         };
         Ok(Object::of_bool(truth))
+    }
+
+    /// Applies an operator that gives a number.
+    pub fn calculate(
+        &self,
+        operator: Operator,
+        on: &[Object],
+        span: Span,
+    ) -> Result<Literal, Stop> {
+        let numbers = [on[0], on[on.len() - 1]].map(|object| self.heap.literal(object));
+        let ([Some(left), Some(right)], Some(number)) = (numbers, operator.result()) else {
+            return Err(Stop::Broken(span, Claim::WellFormed));
+        };
+        match operator.compute(left.value(), right.value(), self.core.terms.target) {
+            Ok(result) => Ok(number.literal(result)),
+            Err(undefined) => Err(Stop::failed(span, undefined.into())),
+        }
+    }
+
+    /// A number that lasts until the whole term is evaluated.
+    fn temporary(&mut self, literal: Literal) -> Result<Object, Stop> {
+        let object = self.heap.number(literal)?;
+        self.temporaries.extend((!self.heap.fields(object).is_empty()).then_some(object));
+        Ok(object)
     }
 }

@@ -1,7 +1,9 @@
 //! Values with sharing, in one arena that is freed only as a whole.
 
+use std::cmp::Ordering;
+
 use super::{Budget, Stop};
-use crate::ir::program::{ConstructorId, DataTypes};
+use crate::ir::program::{ConstructorId, DataTypes, Literal};
 use crate::ir::value::{Node, Value};
 
 /// The root of a value, and where its fields start in the heap.
@@ -88,13 +90,18 @@ impl<'a> Heap<'a> {
         Ok(Value::new(nodes))
     }
 
-    pub fn equal(&self, left: Object, right: Object, budget: &mut Budget) -> Result<bool, Stop> {
-        for (left, right) in self.nodes(left).zip(self.nodes(right)) {
-            if left != right {
-                return Ok(false);
+    /// As a derived `Ord` instance does.
+    pub fn compare(&self, a: Object, b: Object, budget: &mut Budget) -> Result<Ordering, Stop> {
+        for pair in self.nodes(a).zip(self.nodes(b)) {
+            if pair.0 != pair.1 {
+                let rank = |node: Node| match node {
+                    Node::Constructor(id) => self.types.constructors[id].index as i128,
+                    number => number.literal().map_or(0, Literal::value),
+                };
+                return Ok(rank(pair.0).cmp(&rank(pair.1)));
             }
             budget.spend()?;
         }
-        Ok(true)
+        Ok(Ordering::Equal)
     }
 }

@@ -27,6 +27,7 @@ pub(crate) fn hints(program: &Program, function: FunctionId) -> Hints {
     for literal in literals(program, function) {
         match literal {
             Literal::Int(number) => integers.extend(i32::try_from(number)),
+            Literal::Sized(sized, bits) => integers.extend(i32::try_from(sized.value(bits))),
             Literal::Char(code) => characters.push(code),
         }
     }

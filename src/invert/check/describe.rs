@@ -10,7 +10,7 @@ use super::branches::{Branching, Outcome, Premise, flatten};
 use super::graph::{Fact, Graph, Node, NodeKind, Test};
 use super::library::Library;
 use super::values::Values;
-use crate::ir::core::{Term, TermKind};
+use crate::ir::core::{Change, Term, TermKind};
 use crate::ir::program::{FunctionId, Operator};
 use crate::support::source::Span;
 use crate::support::stack::deep;
@@ -162,22 +162,13 @@ impl<'a, 'p> Description<'a, 'p> {
         }
         let (operand, term) = match &graph[root] {
             NodeKind::Expect(operand, _) => (*operand, value),
+            NodeKind::Operate(Operator::Not, only) => (only[0], self.library.terms.not(value)),
             NodeKind::Operate(operator, operands) => {
-                let (left, right) = (operands[0], operands[operands.len() - 1]);
-                let known = [left, right].map(|operand| self.values.term(self.library, operand));
-                let (operand, inverse, operands) = match (operator, known) {
-                    (Operator::Negate | Operator::Complement | Operator::Not, _) => {
-                        (left, *operator, vec![value])
-                    }
-                    (Operator::Add, [_, Some(by)]) => (left, Operator::Subtract, vec![value, by]),
-                    (Operator::Add, [Some(by), _]) => (right, Operator::Subtract, vec![value, by]),
-                    (Operator::Subtract, [_, Some(by)]) => (left, Operator::Add, vec![value, by]),
-                    (Operator::Subtract, [Some(from), _]) => (right, *operator, vec![from, value]),
-                    (Operator::Xor, [_, Some(by)]) => (left, *operator, vec![value, by]),
-                    (Operator::Xor, [Some(by), _]) => (right, *operator, vec![value, by]),
-                    _ => return false,
-                };
-                (operand, self.library.terms.operate(inverse, operands))
+                let known: Vec<_> =
+                    operands.iter().rev().map(|&it| self.values.term(self.library, it)).collect();
+                let change = |place| Some((place, Change::of(*operator, place, known[place])?));
+                let Some((place, change)) = (0..known.len()).find_map(change) else { return false };
+                (operands[place], change.inverse().applied(value, &mut self.library.terms))
             }
             _ => return false,
         };

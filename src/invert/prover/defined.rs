@@ -29,7 +29,6 @@ impl Definedness {
         let kind = terms[term].clone();
         let operands = kind.operands().iter().map(|&operand| self.of(terms, operand));
         let operands: Vec<Term> = operands.collect::<Option<_>>()?;
-        let zero = terms.integer(0);
         let (strict, own) = match kind {
             TermKind::Unmatched(_) => return Some(Term::FALSE),
             TermKind::If([condition, ..]) if operands[1..] != [Term::TRUE; 2] => {
@@ -55,13 +54,7 @@ impl Definedness {
                 return self.of(terms, body);
             }
             TermKind::Field(value, constructor, _) => (1, terms.is(value, constructor)),
-            TermKind::Operate(Operator::Divide | Operator::Modulo, both) => {
-                (2, terms.operate(Operator::NotEqual, vec![both[1], zero]))
-            }
-            TermKind::Operate(Operator::ShiftLeft | Operator::ShiftRight, both) => {
-                (2, terms.operate(Operator::GreaterOrEqual, vec![both[1], zero]))
-            }
-            _ => (operands.len(), Term::TRUE),
+            _ => (operands.len(), terms.precondition(term)),
         };
         Some(terms.all(operands[..strict].iter().copied().chain([own])))
     }

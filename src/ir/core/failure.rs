@@ -1,5 +1,6 @@
 //! Why a run stops. Every engine reports failures in these terms.
 
+use crate::ir::program::Undefined;
 use crate::support::source::{Diagnostic, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -25,7 +26,21 @@ pub(crate) enum Cause {
     UnequalCopies,
     DivisionByZero,
     NegativeShift,
+    /// The least value of a sized type is divided by -1.
+    Overflow,
+    NoCharacter,
     OutOfMemory,
+}
+
+impl From<Undefined> for Cause {
+    fn from(undefined: Undefined) -> Self {
+        match undefined {
+            Undefined::DivisionByZero => Cause::DivisionByZero,
+            Undefined::NegativeShift => Cause::NegativeShift,
+            Undefined::Overflow => Cause::Overflow,
+            Undefined::NoCharacter => Cause::NoCharacter,
+        }
+    }
 }
 
 impl Failure {
@@ -52,6 +67,8 @@ impl Failure {
             }
             Cause::DivisionByZero => at("division by zero", "the divisor is 0 here"),
             Cause::NegativeShift => at("shift by a negative amount", "the amount is below 0 here"),
+            Cause::Overflow => at("arithmetic overflow", "this divides `minBound` by -1"),
+            Cause::NoCharacter => at("no character has this code", "it is outside 0 to 1114111"),
             Cause::OutOfMemory => at("the machine's memory ran out", "while running this"),
         }
     }

@@ -4,7 +4,9 @@
 //! reversible steps, and builds values at another. An ordinary function has only the states
 //! `ENTRY` and `EXIT`; a loop, or a `case` that follows a call, has more.
 
+mod arithmetic;
 mod calls;
+mod change;
 mod failure;
 mod function;
 mod meaning;
@@ -17,6 +19,7 @@ mod verify;
 
 use cranelift_entity::PrimaryMap;
 
+pub(crate) use change::Change;
 pub(crate) use failure::{Cause, Failure};
 pub(crate) use function::{
     Choice, End, Function, FunctionId, Origin, Rule, RuleId, Side, State, StateId, StateRole,
@@ -25,7 +28,7 @@ pub(crate) use meaning::{
     Field, Label, Meaning, Mention, SourceValue, SourceValueId, SourceValues,
 };
 pub(crate) use pattern::Pattern;
-pub(crate) use step::{Certainty, Change, Step, StepKind};
+pub(crate) use step::{Certainty, Step, StepKind};
 pub(crate) use term::{Helper, HelperId, Term, TermKind, Terms, Variable};
 
 #[derive(Clone, Debug)]

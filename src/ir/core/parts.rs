@@ -2,25 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{
-    Change, End, Function, FunctionId, Pattern, Rule, Step, StepKind, Term, Terms, Variable,
-};
+use super::{End, Function, FunctionId, Pattern, Rule, Step, StepKind, Term, Terms, Variable};
 use crate::support::stack::deep;
-
-impl Change {
-    pub fn operand(mut self) -> Option<Term> {
-        self.operand_mut().copied()
-    }
-
-    pub fn operand_mut(&mut self) -> Option<&mut Term> {
-        match self {
-            Self::Add(term) | Self::Subtract(term) | Self::SubtractFrom(term) | Self::Xor(term) => {
-                Some(term)
-            }
-            Self::Negate | Self::Complement => None,
-        }
-    }
-}
 
 impl Pattern {
     /// Replaces each variable, from left to right.

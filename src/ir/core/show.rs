@@ -8,8 +8,7 @@ use std::fmt::{Display, Formatter, Result};
 use cranelift_entity::EntityRef;
 
 use super::{
-    Change, Choice, Core, Function, Pattern, Side, StateId, Step, StepKind, Term, TermKind,
-    Variable,
+    Choice, Core, Function, Pattern, Side, StateId, Step, StepKind, Term, TermKind, Variable,
 };
 use crate::ir::program::{ConstructorId, Literal};
 use crate::support::stack::deep;
@@ -48,6 +47,7 @@ fn show_literal(literal: Literal) -> String {
     match literal {
         Literal::Int(number) => number.to_string(),
         Literal::Char(code) => format!("'\\{code}'"),
+        Literal::Sized(sized, _) => format!("{}:{}", literal.value(), sized.name()),
     }
 }
 
@@ -91,13 +91,10 @@ impl Core {
             }
             StepKind::Update { from, to, change } => {
                 let (from, to) = (name(from), name(to));
-                match change {
-                    Change::Add(by) => format!("{to} = {from} + {}", term(by)),
-                    Change::Subtract(by) => format!("{to} = {from} - {}", term(by)),
-                    Change::SubtractFrom(by) => format!("{to} = {} - {from}", term(by)),
-                    Change::Xor(by) => format!("{to} = {from} xor {}", term(by)),
-                    Change::Negate => format!("{to} = negate {from}"),
-                    Change::Complement => format!("{to} = complement {from}"),
+                let operator = change.operator().text();
+                match &change.arrange(from, change.operand().as_ref().map(term))[..] {
+                    [left, right] => format!("{to} = {left} {operator} {right}"),
+                    only => format!("{to} = {operator} {}", only[0]),
                 }
             }
         }

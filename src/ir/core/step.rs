@@ -1,6 +1,6 @@
 //! The reversible steps of a rule. Each has an inverse that is also a step.
 
-use super::{FunctionId, Pattern, Term, Variable};
+use super::{Change, FunctionId, Pattern, Term, Variable};
 use crate::support::source::Span;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -26,7 +26,7 @@ pub(crate) enum StepKind {
     Copy { variable: Variable, value: Term, certainty: Certainty },
     /// Consumes a variable that equals `value`.
     Erase { variable: Variable, value: Term, certainty: Certainty },
-    /// Consumes the integer `from` and makes `to`.
+    /// Consumes the number `from` and makes `to`.
     Update { from: Variable, to: Variable, change: Change },
 }
 
@@ -40,27 +40,6 @@ pub(crate) enum Certainty {
     /// It always holds, `value` is a variable, and nothing reads that variable between the `Copy`
     /// and its `Erase`. So compiled code may hand over the original in place of a copy.
     Lent,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Change {
-    Add(Term),
-    Subtract(Term),
-    /// `term - from`
-    SubtractFrom(Term),
-    Xor(Term),
-    Negate,
-    Complement,
-}
-
-impl Change {
-    pub fn inverse(self) -> Change {
-        match self {
-            Change::Add(term) => Change::Subtract(term),
-            Change::Subtract(term) => Change::Add(term),
-            involution => involution,
-        }
-    }
 }
 
 impl Step {

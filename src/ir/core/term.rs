@@ -146,7 +146,7 @@ impl Terms {
         self.literal(Literal::Int(word.into()))
     }
 
-    /// The word that a literal stands for.
+    /// The word that a literal of type `Int` or `Char` stands for.
     pub fn word(&self, term: Term) -> Option<i32> {
         match self[term] {
             TermKind::Literal(Literal::Int(number)) => Some(number as i32),
@@ -227,17 +227,16 @@ impl Terms {
     pub fn operate(&mut self, operator: Operator, operands: Vec<Term>) -> Term {
         use Operator::*;
         let (first, last) = (operands[0], operands[operands.len() - 1]);
-        let folded = (self.word(first).zip(self.word(last)))
-            .and_then(|(left, right)| operator.apply(left, right, self.target));
-        match (operator, folded) {
-            (And, _) => self.and(first, last),
-            (Or, _) => self.or(first, last),
-            (Not, _) => self.not(first),
-            (Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual, Some(truth)) => {
-                Term::of_bool(truth != 0)
-            }
-            (_, Some(word)) => self.integer(word),
-            (_, None) => self.intern(TermKind::Operate(operator, operands)),
+        let folded = (self.constant(first).zip(self.constant(last)))
+            .and_then(|(left, right)| operator.compute(left, right, self.target).ok());
+        match (operator, folded, operator.result()) {
+            (And, ..) => self.and(first, last),
+            (Or, ..) => self.or(first, last),
+            (Not, ..) => self.not(first),
+            (Convert(from, to), ..) if from == to => first,
+            (_, Some(truth), None) => Term::of_bool(truth != 0),
+            (_, Some(value), Some(number)) => self.number(number, value),
+            (_, None, _) => self.intern(TermKind::Operate(operator, operands)),
         }
     }
 

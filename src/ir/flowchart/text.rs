@@ -239,6 +239,8 @@ fn cause(failure: Failure) -> &'static str {
         Cause::UnequalCopies => "unequal copies",
         Cause::DivisionByZero => "division by zero",
         Cause::NegativeShift => "negative shift",
+        Cause::Overflow => "overflow",
+        Cause::NoCharacter => "no character",
         Cause::OutOfMemory => "out of memory",
     }
 }

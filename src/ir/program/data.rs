@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 
+use super::SizedInt;
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct DataId(u32);
 entity_impl!(DataId, "data");
@@ -17,6 +19,7 @@ entity_impl!(ConstructorId, "constructor");
 pub(crate) enum Type {
     Int,
     Char,
+    Sized(SizedInt),
     /// A parameter of the enclosing data type or function, by position.
     Parameter(u32),
     Data(DataId, Arc<[Type]>),
@@ -97,7 +100,7 @@ impl Type {
     #[cfg(test)]
     pub fn instantiate(&self, arguments: &[Type]) -> Type {
         match self {
-            Type::Int | Type::Char => self.clone(),
+            Type::Int | Type::Char | Type::Sized(_) => self.clone(),
             Type::Parameter(index) => arguments[*index as usize].clone(),
             Type::Data(data, inner) => {
                 Type::data(*data, inner.iter().map(|inner| inner.instantiate(arguments)))

@@ -2,7 +2,7 @@
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 
-use super::{ConstructorId, Operator, Type};
+use super::{ConstructorId, Operator, SizedInt, Type};
 use crate::support::source::Span;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -106,6 +106,8 @@ pub(crate) enum Literal {
     /// With its minus sign. Whether it fits the word is decided once the target is known.
     Int(i64),
     Char(u32),
+    /// The value in 64 bits, extended by its sign if the type has one. Made by `Number::literal`.
+    Sized(SizedInt, u64),
 }
 
 #[derive(Clone, Debug)]

@@ -5,6 +5,7 @@
 
 mod data;
 mod function;
+mod number;
 mod operator;
 mod show;
 
@@ -17,7 +18,8 @@ pub(crate) use function::{
     Binding, Body, Clause, Expression, ExpressionKind, Function, FunctionId, Guarded, Literal,
     Pattern, PatternKind, Role, Variable, VariableInfo,
 };
-pub(crate) use operator::Operator;
+pub(crate) use number::{Number, SizedInt};
+pub(crate) use operator::{Arithmetic, Operator, Undefined};
 pub(crate) use show::{TypePosition, parameter_name};
 
 #[derive(Clone, Debug)]

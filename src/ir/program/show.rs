@@ -29,6 +29,7 @@ impl DataTypes {
         let (data, arguments) = match shown {
             Type::Int => return "Int".into(),
             Type::Char => return "Char".into(),
+            Type::Sized(sized) => return sized.name().into(),
             Type::Parameter(index) => {
                 return names
                     .get(*index as usize)

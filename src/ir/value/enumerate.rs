@@ -7,6 +7,7 @@ use std::ops::ControlFlow;
 
 use super::table::{Term, TypeId};
 use super::{Generator, Node, Value};
+use crate::ir::program::{Number, SizedInt};
 
 /// How far beyond the smallest size the search goes.
 const MOST_EXCESS: usize = 64;
@@ -15,20 +16,26 @@ impl Generator<'_> {
     /// Calls `visit` until it breaks or the small values run out. The numbers tried are those
     /// nearest 0, the hints and the word's extremes.
     pub fn enumerate<T>(&self, mut visit: impl FnMut(Vec<Value>) -> ControlFlow<T>) -> Option<T> {
-        let (least, most) = (*self.word.start(), *self.word.end());
-        let rare = [-2, 3, least, most, least + 1, most - 1, most / 2 + 1];
-        let integers = [0, 1, -1, 2].iter().chain(&self.hints.integers).chain(&rare);
         let letters = ['a', 'b', 'c'].map(u32::from);
         let characters = letters[..2].iter().chain(&self.hints.characters).chain(&letters[2..]);
         let mut search = Search {
             generator: self,
-            integers: distinct(integers.copied().map(Node::Int)),
+            integers: self.tried(Number::Int),
+            sized: SizedInt::ALL.map(|sized| self.tried(Number::Sized(sized))),
             characters: distinct(characters.copied().map(Node::Char)),
             nodes: vec![],
             pending: self.roots.iter().rev().copied().collect(),
             visit: &mut visit,
         };
         (0..=MOST_EXCESS).try_for_each(|excess| search.extend(excess)).break_value()
+    }
+
+    fn tried(&self, number: Number) -> Vec<Node> {
+        let (least, most) = number.range(self.target).into_inner();
+        let rare = [-2, 3, least, most, least + 1, most - 1, most / 2 + 1];
+        let hints = self.hints.integers.iter().map(|&hint| hint.into());
+        let all = [0, 1, -1, 2].into_iter().chain(hints).chain(rare);
+        distinct(all.filter(|it| (least..=most).contains(it)).map(|it| Node::number(number, it)))
     }
 }
 
@@ -40,6 +47,8 @@ fn distinct(nodes: impl Iterator<Item = Node>) -> Vec<Node> {
 struct Search<'a, T> {
     generator: &'a Generator<'a>,
     integers: Vec<Node>,
+    /// For each of `SizedInt::ALL`.
+    sized: [Vec<Node>; 9],
     characters: Vec<Node>,
     nodes: Vec<Node>,
     /// The types of the values still to choose, last first.
@@ -64,6 +73,7 @@ impl<T> Search<'_, T> {
             };
             let choice = match shape.term {
                 Term::Int | Term::Open => scalar(&self.integers),
+                Term::Sized(sized) => scalar(&self.sized[sized as usize]),
                 Term::Char => scalar(&self.characters),
                 Term::Data(..) => shape.variants.get(rank).map(|variant| {
                     (

@@ -8,13 +8,14 @@ use revtail_isa::Target;
 use super::shape::{Field, Shapes, Variant, explore};
 use super::table::{Term, TypeId};
 use super::{Node, Value, word_range};
-use crate::ir::program::{ConstructorId, DataTypes, Type};
+use crate::ir::program::{ConstructorId, DataTypes, Number, Type};
 
 /// Makes, enumerates and shrinks lists of values, one of each of its types.
 pub(crate) struct Generator<'a> {
     pub(super) types: &'a DataTypes,
     pub(super) shapes: Shapes,
     pub(super) roots: Vec<TypeId>,
+    pub(super) target: Target,
     pub(super) word: RangeInclusive<i32>,
     pub(super) hints: Hints,
 }
@@ -54,7 +55,14 @@ impl<'a> Generator<'a> {
     /// None if one of the types has no finite value. A type parameter counts as `Int`.
     pub fn new(types: &'a DataTypes, of: &[Type], target: Target) -> Option<Self> {
         let (shapes, roots) = explore(types, of)?;
-        Some(Self { types, shapes, roots, word: word_range(target), hints: Hints::default() })
+        Some(Self {
+            types,
+            shapes,
+            roots,
+            target,
+            word: word_range(target),
+            hints: Hints::default(),
+        })
     }
 
     /// Mixes `hints` into random and enumerated values, as far as they fit the word.
@@ -97,6 +105,7 @@ impl<'a> Generator<'a> {
             let crowded = nodes.len() > room;
             nodes.push(match self.shapes[of].term {
                 Term::Int | Term::Open => Node::Int(builder.integer()),
+                Term::Sized(sized) => builder.sized(Number::Sized(sized)),
                 Term::Char => Node::Char(builder.character()),
                 Term::Data(..) => Node::Constructor(builder.constructor(of, size, crowded)),
             });
@@ -189,6 +198,23 @@ impl Builder<'_> {
             (Palette::Small, _) => random.i32(-5..=20),
         };
         self.latest
+    }
+
+    /// Small numbers are made as an `Int` is. Edge cases reach every bit of the type.
+    fn sized(&mut self, number: Number) -> Node {
+        let target = self.generator.target;
+        let (least, most) = number.range(target).into_inner();
+        let random = &mut self.random;
+        let value = match (self.palette, random.u8(..8)) {
+            (Palette::Edges, 0 | 1) => {
+                pick(random, &[least, least + 1, most - 1, most, most / 2 + 1])
+            }
+            (Palette::Edges, 2) => (1 << random.u32(..number.width(target))) - random.i128(0..2),
+            (Palette::Edges, 3..6) | (Palette::Small, 0) => random.i128(least..=most),
+            (Palette::Small, _) if least == 0 => self.integer().unsigned_abs().into(),
+            _ => self.integer().into(),
+        };
+        Node::number(number, number.wrap(value, target))
     }
 
     fn character(&mut self) -> u32 {

@@ -21,12 +21,14 @@ use revtail_isa::Target;
 pub(crate) use generate::{Generator, Hints, Palette};
 pub(crate) use typing::ValueReader;
 
-use crate::ir::program::{ConstructorId, DataTypes};
+use crate::ir::program::{ConstructorId, DataTypes, Literal, Number, SizedInt};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Node {
     Int(i32),
     Char(u32),
+    /// The low and the high half of what `Literal::Sized` holds, so that a node stays small.
+    Sized(SizedInt, [u32; 2]),
     Constructor(ConstructorId),
 }
 
@@ -62,10 +64,35 @@ impl Value {
 }
 
 impl Node {
+    /// An `Int` here must fit the word.
+    pub fn of_literal(literal: Literal) -> Self {
+        match literal {
+            Literal::Int(number) => Node::Int(number as i32),
+            Literal::Char(code) => Node::Char(code),
+            Literal::Sized(sized, bits) => Node::Sized(sized, [bits as u32, (bits >> 32) as u32]),
+        }
+    }
+
+    /// An `Int`, a `Word` or a `Char` here must fit the word. Other types wrap.
+    pub fn number(number: Number, value: i128) -> Self {
+        Self::of_literal(number.literal(value))
+    }
+
+    pub fn literal(self) -> Option<Literal> {
+        Some(match self {
+            Node::Int(number) => Literal::Int(number.into()),
+            Node::Char(code) => Literal::Char(code),
+            Node::Sized(sized, [low, high]) => {
+                Literal::Sized(sized, u64::from(high) << 32 | u64::from(low))
+            }
+            Node::Constructor(_) => return None,
+        })
+    }
+
     pub fn arity(self, types: &DataTypes) -> usize {
         match self {
             Node::Constructor(constructor) => types.arity(constructor),
-            Node::Int(_) | Node::Char(_) => 0,
+            Node::Int(_) | Node::Char(_) | Node::Sized(..) => 0,
         }
     }
 }

@@ -1,14 +1,14 @@
 //! Reads a value's text in one pass, with a stack of the brackets that are open.
 //!
-//! Checks that constructors exist and have all their fields, and that numbers fit the word.
-//! Knows nothing of the type that is expected.
+//! Checks that constructors exist and have all their fields, and that characters fit the word.
+//! Knows nothing of the type that is expected, so a number gets any type that holds it.
 
 use revtail_isa::Target;
 use rustc_hash::FxHashMap;
 
 use super::token::{Reading, Token, Tokens};
-use super::{Node, Value, word_range};
-use crate::ir::program::{ConstructorId, DataTypes};
+use super::{Node, Value};
+use crate::ir::program::{ConstructorId, DataTypes, Number, SizedInt};
 use crate::support::source::{Diagnostic, Span};
 
 const DEEPEST_BRACKETS: usize = 10_000_000;
@@ -97,13 +97,30 @@ pub(super) fn token_at(text: &str, start: u32) -> Span {
     Span { start, ..tokens.span() }
 }
 
+/// A number of at most 64 bits, in the first type that holds it.
+fn untyped(number: i128) -> Node {
+    let wide = if number < 0 { SizedInt::Int64 } else { SizedInt::Word64 };
+    i32::try_from(number).map_or_else(|_| Node::number(Number::Sized(wide), number), Node::Int)
+}
+
+/// The error for a value that `number` cannot hold.
+pub(super) fn too_wide(what: &str, number: Number, target: Target, span: Span) -> Box<Diagnostic> {
+    let (least, most) = number.range(target).into_inner();
+    let (place, holder) = match number {
+        Number::Int => (format!("the target's word of {} bits", target.word_bits()), "a word"),
+        _ => (format!("the type `{}`", number.name()), "that type"),
+    };
+    let error = Diagnostic::error(format!("{what} does not fit {place}")).at(span, "");
+    error.note(format!("{holder} holds {least} to {most}")).into()
+}
+
 impl Parser<'_> {
     fn read(&mut self) -> Reading<()> {
         loop {
             match self.tokens.next()? {
                 Token::Number(number) => {
                     self.begin_argument(0)?;
-                    self.push_word(number, Node::Int, self.tokens.span())?;
+                    self.push_number(number, self.tokens.span())?;
                 }
                 Token::Mark('-') => self.negative()?,
                 Token::Character(code) => {
@@ -169,25 +186,19 @@ impl Parser<'_> {
     }
 
     fn push_character(&mut self, code: u32) -> Reading<()> {
-        self.push_word(code.into(), |word| Node::Char(word as u32), self.tokens.span())
+        if !Number::Char.range(self.target).contains(&code.into()) {
+            let what = format!("the character U+{code:04X}");
+            return Err(too_wide(&what, Number::Int, self.target, self.tokens.span()));
+        }
+        self.push(Node::Char(code))
     }
 
-    fn push_word(&mut self, number: i64, node: fn(i32) -> Node, span: Span) -> Reading<()> {
-        let range = word_range(self.target);
-        if let Some(word) = i32::try_from(number).ok().filter(|word| range.contains(word)) {
-            return self.push_at(node(word), span.start);
+    fn push_number(&mut self, number: i128, span: Span) -> Reading<()> {
+        if !(i64::MIN.into()..=u64::MAX.into()).contains(&number) {
+            let error = Diagnostic::error("this number does not fit any type").at(span, "");
+            return Err(error.note("the widest types have 64 bits").into());
         }
-        let (least, most) = range.into_inner();
-        let what = match node(0) {
-            Node::Int(_) => "this number".into(),
-            _ => format!("the character U+{number:04X}"),
-        };
-        let message =
-            format!("{what} does not fit the target's word of {} bits", self.target.word_bits());
-        Err(Diagnostic::error(message)
-            .at(span, "")
-            .note(format!("a word holds {least} to {most}"))
-            .into())
+        self.push_at(untyped(number), span.start)
     }
 
     fn negative(&mut self) -> Reading<()> {
@@ -201,7 +212,7 @@ impl Parser<'_> {
             return Err(error.help(format!("write `(-{number})`")).into());
         }
         self.begin_argument(0)?;
-        self.push_word(-number, Node::Int, span)
+        self.push_number(-number, span)
     }
 
     /// Counts what comes next as the start of an item, or as an argument of the current one.
@@ -323,9 +334,9 @@ impl Parser<'_> {
             [CONS, from, CONS, next, to] => (from, Some(next), to),
             _ => return Err(self.malformed_range()),
         };
-        let number = |bound| match (from, bound) {
-            (Node::Int(_), Node::Int(number)) => Ok(i64::from(number)),
-            (Node::Char(_), Node::Char(code)) => Ok(i64::from(code)),
+        let is_character = |node| matches!(node, Node::Char(_));
+        let number = |bound: Node| match bound.literal() {
+            Some(literal) if is_character(bound) == is_character(from) => Ok(literal.value()),
             _ => Err(self.malformed_range()),
         };
         let first = number(from)?;
@@ -340,8 +351,9 @@ impl Parser<'_> {
             _ if step == 0 || distance.signum() == -step.signum() => 0,
             _ => distance / step + 1,
         };
-        // Every node points at the first bound, which also tells the type of an empty range.
-        let start = self.parsed.starts[at + 1];
+        // Nodes point at the first bound, which also tells the type of an empty range.
+        let (start, end) =
+            (self.parsed.starts[at + 1], self.parsed.starts[self.parsed.starts.len() - 1]);
         self.parsed.nodes.truncate(at);
         self.parsed.starts.truncate(at);
         let size = usize::try_from(2 * length + 1).unwrap_or(Value::MOST_NODES + 1);
@@ -350,13 +362,14 @@ impl Parser<'_> {
         self.parsed.nodes.reserve(size + 1024);
         self.parsed.starts.reserve(size + 1024);
         for element in (0..length).map(|index| first + index * step) {
-            let is_number = matches!(from, Node::Int(_));
             let node =
-                if is_number { Node::Int(element as i32) } else { Node::Char(element as u32) };
+                if is_character(from) { Node::Char(element as u32) } else { untyped(element) };
             self.parsed.nodes.extend([CONS, node]);
         }
         self.parsed.nodes.push(NIL);
-        self.parsed.starts.resize(at + size, start);
+        self.parsed.starts.resize(at + size.min(2), start);
+        // If the first element fits its type and a later one does not, the last bound is to blame.
+        self.parsed.starts.resize(at + size, end);
         Ok(())
     }
 

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::table::{Term, TypeId, TypeTable};
 use super::{Node, Value};
-use crate::ir::program::{ConstructorId, DataId, DataTypes, Type};
+use crate::ir::program::{ConstructorId, DataId, DataTypes, Literal, Type};
 use crate::support::source::write_quoted;
 
 const CONS: Node = Node::Constructor(ConstructorId::CONS);
@@ -58,7 +58,8 @@ struct Printer<'a> {
 impl Printer<'_> {
     fn node(&mut self, of: TypeId, is_argument: bool) {
         match *self.nodes.next().expect("a value is a whole tree") {
-            Node::Int(number) => {
+            node @ (Node::Int(_) | Node::Sized(..)) => {
+                let number = node.literal().map_or(0, Literal::value);
                 self.parenthesise(is_argument && number < 0);
                 write!(self.text, "{number}").expect("a string takes any text");
             }

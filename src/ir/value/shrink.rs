@@ -54,12 +54,13 @@ impl Generator<'_> {
     /// Trees to try in place of one, the simplest first.
     fn simpler(&self, tree: &[Node], types: &[TypeId]) -> Vec<Vec<Node>> {
         let mut simpler = match tree[0] {
-            Node::Int(number) => {
+            Node::Int(_) | Node::Sized(..) => {
+                let literal = tree[0].literal().expect("this is a number");
                 // 0, then halfway, and so on up to the neighbour.
-                let steps = std::iter::successors(Some(number), |step| Some(step / 2));
+                let steps = std::iter::successors(Some(literal.value()), |step| Some(step / 2));
                 steps
                     .take_while(|&step| step != 0)
-                    .map(|step| vec![Node::Int(number - step)])
+                    .map(|step| vec![Node::number(literal.number(), literal.value() - step)])
                     .collect()
             }
             Node::Char(_) => vec![self.smallest(types[0])],
@@ -84,6 +85,7 @@ impl Generator<'_> {
                     Node::Constructor(variant.constructor)
                 }
                 None if shape.term == Term::Char => Node::Char('a'.into()),
+                None if let Term::Sized(sized) = shape.term => Node::Sized(sized, [0, 0]),
                 None => Node::Int(0),
             });
         }

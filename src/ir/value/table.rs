@@ -5,7 +5,7 @@
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
-use crate::ir::program::{ConstructorId, DataId, DataTypes, Type};
+use crate::ir::program::{ConstructorId, DataId, DataTypes, SizedInt, Type};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct TypeId(u32);
@@ -17,6 +17,7 @@ pub(super) enum Term {
     Open,
     Int,
     Char,
+    Sized(SizedInt),
     Data(DataId, Vec<TypeId>),
 }
 
@@ -42,6 +43,7 @@ impl<'a> TypeTable<'a> {
             }
             Type::Int | Type::Parameter(_) => Term::Int,
             Type::Char => Term::Char,
+            Type::Sized(sized) => Term::Sized(*sized),
             Type::Data(data, inner) => {
                 Term::Data(*data, inner.iter().map(|inner| self.add(inner, arguments)).collect())
             }
@@ -76,6 +78,7 @@ impl<'a> TypeTable<'a> {
             Term::Open => open.clone(),
             Term::Int => Type::Int,
             Term::Char => Type::Char,
+            Term::Sized(sized) => Type::Sized(*sized),
             Term::Data(data, inner) => {
                 Type::data(*data, inner.iter().map(|&inner| self.expand(inner, open, parts)))
             }

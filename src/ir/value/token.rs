@@ -6,8 +6,8 @@ pub(super) type Reading<T> = Result<T, Box<Diagnostic>>;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Token<'a> {
-    /// Without its sign. One too large for any word saturates.
-    Number(i64),
+    /// Without its sign. One too large for any type saturates.
+    Number(i128),
     Character(u32),
     String(Vec<u32>),
     Name(&'a str),
@@ -100,7 +100,7 @@ impl<'a> Tokens<'a> {
         self.at += if radix == 10 { 0 } else { 2 };
         let digits = self.eat_while(|digit| digit.is_digit(radix));
         let number =
-            (!digits.is_empty()).then(|| i64::from_str_radix(digits, radix).unwrap_or(i64::MAX));
+            (!digits.is_empty()).then(|| i128::from_str_radix(digits, radix).unwrap_or(i128::MAX));
         let goes_on =
             |character: char| character.is_alphanumeric() || character == '_' || character == '.';
         match number {

@@ -2,11 +2,11 @@
 
 use revtail_isa::Target;
 
-use super::parse::{Parsed, parse, token_at};
+use super::parse::{Parsed, parse, token_at, too_wide};
 use super::table::{Term, TypeId, TypeTable};
 use super::token::Reading;
 use super::{Node, Value};
-use crate::ir::program::{ConstructorId, DataId, DataTypes, Type, TypePosition};
+use crate::ir::program::{ConstructorId, DataId, DataTypes, Number, Type, TypePosition};
 use crate::support::source::Diagnostic;
 
 /// The most parts that values may add to a function's type.
@@ -42,12 +42,29 @@ impl<'a> ValueReader<'a> {
 
     /// Reads a value of `expected`, a type from the signature. An error's spans are in `text`.
     pub fn read(&mut self, text: &str, expected: &Type) -> Reading<Value> {
-        let Parsed { nodes, starts } = parse(text, self.table.types, self.target)?;
+        let Parsed { mut nodes, starts } = parse(text, self.table.types, self.target)?;
         let mut pending = vec![self.table.add(expected, &self.parameters)];
-        for (&node, &start) in nodes.iter().zip(&starts) {
+        for (node, &start) in nodes.iter_mut().zip(&starts) {
             let expected = pending.pop().expect("the parser gives one tree");
             let written = text.as_bytes()[start as usize];
-            let Err(misfit) = self.check(node, written, expected, &mut pending) else { continue };
+            let Err(misfit) = self.check(*node, written, expected, &mut pending) else {
+                let number = match self.table.terms[expected] {
+                    Term::Int => Number::Int,
+                    Term::Sized(sized) => Number::Sized(sized),
+                    _ => continue,
+                };
+                let value = node.literal().expect("the node fits a number's type").value();
+                if !number.range(self.target).contains(&value) {
+                    return Err(too_wide(
+                        "this number",
+                        number,
+                        self.target,
+                        token_at(text, start),
+                    ));
+                }
+                *node = Node::number(number, value);
+                continue;
+            };
             let (message, label) = match misfit {
                 Misfit::Mismatch(expected) => {
                     let mut parts = SHOWN_TYPE_PARTS;
@@ -57,7 +74,7 @@ impl<'a> ValueReader<'a> {
                         self.table.types.show_type_at(&expected, position, &["_".into()]);
                     (
                         format!("a value of type `{expected}` is expected here"),
-                        self.describe(node, written),
+                        self.describe(*node, written),
                     )
                 }
                 Misfit::TooLarge => (
@@ -104,13 +121,14 @@ impl<'a> ValueReader<'a> {
     fn fit(&mut self, node: Node, expected: TypeId) -> Result<(), Misfit> {
         let types = self.table.types;
         self.table.terms[expected] = match (&self.table.terms[expected], node) {
-            (Term::Int, Node::Int(_)) | (Term::Char, Node::Char(_)) => return Ok(()),
+            (Term::Int | Term::Sized(_), Node::Int(_) | Node::Sized(..))
+            | (Term::Char, Node::Char(_)) => return Ok(()),
             (Term::Data(data, _), Node::Constructor(found))
                 if types.constructors[found].data == *data =>
             {
                 return Ok(());
             }
-            (Term::Open, Node::Int(_)) => Term::Int,
+            (Term::Open, Node::Int(_) | Node::Sized(..)) => Term::Int,
             (Term::Open, Node::Char(_)) => Term::Char,
             (Term::Open, Node::Constructor(found)) => {
                 let data = types.constructors[found].data;
@@ -132,7 +150,7 @@ impl<'a> ValueReader<'a> {
     fn describe(&self, node: Node, written: u8) -> String {
         let types = self.table.types;
         let what = match node {
-            Node::Int(_) => "a number".into(),
+            Node::Int(_) | Node::Sized(..) => "a number".into(),
             Node::Char(_) if written == b'"' => "a string, whose elements are characters".into(),
             Node::Char(_) => "a character".into(),
             Node::Constructor(found) => match types.constructors[found].data {
@@ -149,7 +167,7 @@ impl<'a> ValueReader<'a> {
 
 fn parameter_count(of: &Type) -> usize {
     match of {
-        Type::Int | Type::Char => 0,
+        Type::Int | Type::Char | Type::Sized(_) => 0,
         Type::Parameter(index) => *index as usize + 1,
         Type::Data(_, inner) => inner.iter().map(parameter_count).max().unwrap_or(0),
     }

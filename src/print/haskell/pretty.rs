@@ -4,7 +4,7 @@ use pretty::{Arena, DocAllocator, DocBuilder};
 
 use super::prelude::Imports;
 use super::tree::{Binding, Clause, Expression, Guarded};
-use crate::ir::program::{ConstructorId, DataTypes, Literal, Operator};
+use crate::ir::program::{ConstructorId, DataTypes, Literal, Number, Operator};
 use crate::support::source::write_quoted;
 use crate::support::stack::deep;
 
@@ -183,6 +183,9 @@ impl<'a> Layout<'a> {
             Expression::Literal(Literal::Int(number)) => {
                 (self.text(number.to_string()), if *number < 0 { 5 } else { ATOM })
             }
+            Expression::Literal(literal @ Literal::Sized(..)) => {
+                (self.text(literal.value().to_string()), if literal.value() < 0 { 5 } else { ATOM })
+            }
             Expression::Literal(Literal::Char(code)) => (self.text(quoted('\'', &[*code])), ATOM),
             Expression::Construct(ConstructorId::CONS, _) => self.list(expression),
             Expression::Construct(constructor, fields) if constructor.is_tuple() => {
@@ -326,9 +329,10 @@ impl<'a> Layout<'a> {
 fn precedence(operator: Operator) -> u8 {
     use Operator::*;
     match operator {
-        Negate | Complement | Not => APPLICATION,
-        ShiftLeft | ShiftRight => 8,
-        Multiply | Divide | Modulo | BitAnd => 7,
+        Sized(arithmetic, _) => precedence(arithmetic.at(Number::Int)),
+        Negate | Complement | Not | Convert(..) => APPLICATION,
+        ShiftLeft | ShiftRight | RotateLeft | RotateRight => 8,
+        Multiply | Divide | Modulo | Quotient | Remainder | BitAnd => 7,
         Add | Subtract | Xor => 6,
         BitOr => 5,
         Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual => 4,

@@ -150,7 +150,7 @@ fn has_open_type(term: Term, terms: &Terms, budget: &mut usize) -> bool {
             match next {
                 Type::Parameter(position) => is_fixed[*position as usize] = true,
                 Type::Data(_, arguments) => pending.extend(arguments.iter()),
-                Type::Int | Type::Char => {}
+                Type::Int | Type::Char | Type::Sized(_) => {}
             }
         }
     }

@@ -15,8 +15,7 @@ use crate::support::stack::deep;
 const LONGEST_UPDATE: usize = 4;
 
 pub(in crate::transform) fn is_undoable(operator: Operator) -> bool {
-    use Operator::*;
-    matches!(operator, Add | Subtract | Xor | Negate | Complement)
+    operator.inverse().is_some()
 }
 
 /// How one part of an argument gets to the callee.
@@ -167,24 +166,19 @@ fn as_update(
     is_free: &impl Fn(Variable) -> bool,
     longest: usize,
 ) -> Option<(Variable, Vec<Change>)> {
-    use Operator::*;
-    let ways = match &terms[term] {
+    let (operator, operands) = match &terms[term] {
         TermKind::Variable(variable) => return is_free(*variable).then(|| (*variable, vec![])),
-        TermKind::Operate(operator, operands) if longest > 0 => match (operator, &operands[..]) {
-            (Add, &[a, b]) => vec![(a, Change::Add(b)), (b, Change::Add(a))],
-            (Subtract, &[a, b]) => vec![(a, Change::Subtract(b)), (b, Change::SubtractFrom(a))],
-            (Xor, &[a, b]) => vec![(a, Change::Xor(b)), (b, Change::Xor(a))],
-            (Negate, &[a]) => vec![(a, Change::Negate)],
-            (Complement, &[a]) => vec![(a, Change::Complement)],
-            _ => return None,
-        },
+        TermKind::Operate(operator, operands) if longest > 0 => (*operator, operands),
         _ => return None,
     };
-    ways.into_iter().find_map(|(changed, change)| {
-        let (variable, mut changes) = as_update(terms, changed, is_free, longest - 1)?;
-        changes.push(change);
-        (!terms.reads(change.operand()).contains(&variable)).then_some((variable, changes))
-    })
+    operands.iter().zip(operands.iter().rev()).enumerate().find_map(
+        |(place, (&changed, &other))| {
+            let change = Change::of(operator, place, Some(other))?;
+            let (variable, mut changes) = as_update(terms, changed, is_free, longest - 1)?;
+            changes.push(change);
+            (!terms.reads(change.operand()).contains(&variable)).then_some((variable, changes))
+        },
+    )
 }
 
 /// Gives the variable that is handed over for `part`.

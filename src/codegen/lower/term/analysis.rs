@@ -65,10 +65,7 @@ impl<'a> Analysis<'a> {
     }
 
     pub fn literal_word(&self, literal: Literal) -> i32 {
-        self.layout.target.wrap(match literal {
-            Literal::Int(number) => number,
-            Literal::Char(code) => code.into(),
-        })
+        self.layout.target.wrap(literal.value() as i64)
     }
 
     /// A term that can only fail has no type.

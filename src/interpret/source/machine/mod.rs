@@ -15,7 +15,7 @@ use crate::ir::program::{
     Binding, Clause, ConstructorId, Expression, ExpressionKind, FunctionId, Literal, Operator,
     Pattern, PatternKind, Program, Variable,
 };
-use crate::ir::value::{Node, Value, word_range};
+use crate::ir::value::{Node, Value};
 use crate::support::source::Span;
 
 #[derive(Clone, Copy)]
@@ -272,37 +272,22 @@ impl<'a> Machine<'a> {
     }
 
     fn literal(&self, literal: Literal) -> Option<Node> {
-        let word = |number: i64| {
-            i32::try_from(number).ok().filter(|word| word_range(self.target).contains(word))
-        };
-        match literal {
-            Literal::Int(number) => word(number).map(Node::Int),
-            Literal::Char(code) => word(code.into()).map(|_| Node::Char(code)),
-        }
+        literal.fitted(self.target).map(Node::of_literal)
     }
 
     fn operate(&mut self, operator: Operator, span: Span) -> Result<Object, Stop> {
-        use Operator::{
-            Complement, Equal, Greater, GreaterOrEqual, Less, LessOrEqual, Negate, Not, NotEqual,
-        };
         let right = self.pop();
-        let left = if matches!(operator, Negate | Complement | Not) { right } else { self.pop() };
-        if let Equal | NotEqual = operator {
-            return Ok(Object::of_bool(
-                self.heap.equal(left, right, self.budget)? == (operator == Equal),
-            ));
-        }
-        let word = |object: Object| match object.node {
-            Node::Int(number) => number,
-            Node::Char(code) => code as i32,
-            Node::Constructor(_) => object.is_true().into(),
+        let left = if operator.arity() == 1 { right } else { self.pop() };
+        let [left, right] = match [left, right].map(|object| object.node.literal()) {
+            [Some(left), Some(right)] => [left.value(), right.value()],
+            _ if operator == Operator::Not => return Ok(Object::of_bool(!left.is_true())),
+            _ => [self.heap.compare(left, right, self.budget)? as i128, 0],
         };
-        let result = operator
-            .apply(word(left), word(right), self.target)
-            .ok_or(Stop::Undefined(operator, span))?;
-        Ok(match operator {
-            Less | LessOrEqual | Greater | GreaterOrEqual | Not => Object::of_bool(result != 0),
-            _ => Object::atom(Node::Int(result)),
+        let result = operator.compute(left, right, self.target);
+        let result = result.map_err(|_| Stop::Undefined(operator, span))?;
+        Ok(match operator.result() {
+            Some(number) => Object::atom(Node::of_literal(number.literal(result))),
+            None => Object::of_bool(result != 0),
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ir::core::{Change, Pattern, Step, StepKind, Term, Terms, Variable};
+use crate::ir::core::{Pattern, Step, StepKind, Term, Terms, Variable};
 use crate::support::stack::deep;
 
 pub(super) fn fuse_matches(terms: &Terms, steps: Vec<Step>) -> Vec<Step> {
@@ -27,9 +27,8 @@ fn read_by(step: &Step) -> Vec<Term> {
     match step.kind {
         StepKind::Call { ref known, .. } => known.clone(),
         StepKind::Copy { value, .. } | StepKind::Erase { value, .. } => vec![value],
-        StepKind::Update { change: Change::Add(by) | Change::Subtract(by), .. }
-        | StepKind::Update { change: Change::SubtractFrom(by) | Change::Xor(by), .. } => vec![by],
-        StepKind::Update { .. } | StepKind::Match { .. } => vec![],
+        StepKind::Update { change, .. } => change.operand().into_iter().collect(),
+        StepKind::Match { .. } => vec![],
     }
 }
 

@@ -276,10 +276,9 @@ impl<'a, 'p> Scheduler<'a, 'p> {
 
 /// Whether holding `node` could lead anywhere.
 fn can_be_undone(graph: &Graph, values: &Values, node: Node) -> bool {
-    use Operator::*;
     match graph[node] {
         NodeKind::Operate(operator, _) if !values.is_leaf(node) => {
-            matches!(operator, Add | Subtract | Xor | Negate | Complement | Not)
+            operator == Operator::Not || operator.inverse().is_some()
         }
         _ => true,
     }
@@ -292,16 +291,6 @@ fn update(
     operator: Operator,
     operands: &[Node],
 ) -> Option<(Node, Change)> {
-    let (left, right) = (operands[0], operands[operands.len() - 1]);
-    Some(match (operator, [left, right].map(|operand| values.term(library, operand))) {
-        (Operator::Negate, [None, _]) => (left, Change::Negate),
-        (Operator::Complement, [None, _]) => (left, Change::Complement),
-        (Operator::Add, [None, Some(by)]) => (left, Change::Add(by)),
-        (Operator::Add, [Some(by), None]) => (right, Change::Add(by)),
-        (Operator::Subtract, [None, Some(by)]) => (left, Change::Subtract(by)),
-        (Operator::Subtract, [Some(from), None]) => (right, Change::SubtractFrom(from)),
-        (Operator::Xor, [None, Some(by)]) => (left, Change::Xor(by)),
-        (Operator::Xor, [Some(by), None]) => (right, Change::Xor(by)),
-        _ => return None,
-    })
+    let known: Vec<_> = operands.iter().map(|&operand| values.term(library, operand)).collect();
+    Change::of_unknown(operator, &known).map(|(place, change)| (operands[place], change))
 }

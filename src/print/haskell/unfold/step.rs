@@ -6,7 +6,7 @@ use super::{Call, Demand, MOST_FACTS, Made, Unfolder, Values};
 use crate::ir::core::{
     Certainty, Change, Pattern, StateId, Step, StepKind, Term, TermKind, Variable,
 };
-use crate::ir::program::Operator;
+use crate::ir::program::Arithmetic;
 use crate::print::haskell::branch::{Branch, Value};
 use crate::print::haskell::plan::{Form, Use, View};
 use crate::print::haskell::shapes::Home;
@@ -100,22 +100,22 @@ impl<'a> Unfolder<'a> {
 
     /// `was_last` if the user wrote the operand that changes on the right.
     fn update(&mut self, old: Term, change: Change, by: Option<Term>, was_last: bool) -> Term {
-        let negative =
-            by.and_then(|by| self.terms.word(by)).filter(|word| (-0x7FFF..0).contains(word));
-        let opposite = negative.map(|word| self.terms.integer(-word));
-        let (operator, operands) = match change {
-            Change::Add(_) if opposite.is_some() => (Operator::Subtract, [Some(old), opposite]),
-            Change::Subtract(_) if opposite.is_some() => (Operator::Add, [Some(old), opposite]),
-            Change::Add(_) if was_last => (Operator::Add, [by, Some(old)]),
-            Change::Xor(_) if was_last => (Operator::Xor, [by, Some(old)]),
-            Change::Add(_) => (Operator::Add, [Some(old), by]),
-            Change::Subtract(_) => (Operator::Subtract, [Some(old), by]),
-            Change::SubtractFrom(_) => (Operator::Subtract, [by, Some(old)]),
-            Change::Xor(_) => (Operator::Xor, [Some(old), by]),
-            Change::Negate => (Operator::Negate, [Some(old), None]),
-            Change::Complement => (Operator::Complement, [Some(old), None]),
-        };
-        self.terms.operate(operator, operands.into_iter().flatten().collect())
+        let operator = change.operator();
+        let mut operands = change.arrange(old, by);
+        if let Some((arithmetic, number)) = operator.arithmetic() {
+            let negative = by.and_then(|by| self.terms.constant(by));
+            if let Some(negative @ -0x7FFF..0) = negative
+                && matches!(arithmetic, Arithmetic::Add | Arithmetic::Subtract)
+                && !change.is_reversed()
+            {
+                let opposite = self.terms.number(number, -negative);
+                return self.terms.operate(change.inverse().operator(), vec![old, opposite]);
+            }
+            if was_last && arithmetic.is_commutative() {
+                operands.reverse();
+            }
+        }
+        self.terms.operate(operator, operands)
     }
 
     fn call(

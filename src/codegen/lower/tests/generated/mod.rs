@@ -11,7 +11,7 @@ use super::Subject;
 use crate::codegen::lower::Options;
 use crate::invert::prover;
 use crate::ir::core::*;
-use crate::ir::program::{self, ConstructorId, DataId, DataTypes, Literal, Type};
+use crate::ir::program::{self, ConstructorId, DataId, DataTypes, Literal, Operator, Type};
 use crate::support::source::Span;
 
 const INT: usize = 0;
@@ -138,8 +138,8 @@ impl Maker {
             steps.push(match reused {
                 None => StepKind::Copy { variable, value, certainty },
                 Some(from) if of_type == INT => {
-                    let changes =
-                        [Change::Add(value), Change::SubtractFrom(value), Change::Xor(value)];
+                    let changes = [Operator::Add, Operator::Subtract, Operator::Xor]
+                        .map(|it| Change::of(it, 1, Some(value)).unwrap());
                     StepKind::Update {
                         from,
                         to: variable,
