@@ -79,7 +79,8 @@ impl Ghc {
         let (input_type, read_only_types) = panel.signature.parameters.split_last().unwrap();
         let result_type = &panel.signature.result;
         let (mut forward, mut backward) = (vec![], vec![]);
-        for Trial { values, direction, found } in trials {
+        let is_shown = panel.signature.parameters.iter().chain([result_type]).all(has_show);
+        for Trial { values, direction, found } in trials.iter().filter(|_| is_shown) {
             let (given, read_only) = values.split_last().unwrap();
             let call = |name: &str, last: &Value, [from, to]: [&Type; 2]| {
                 let arguments = read_only.iter().zip(read_only_types).chain([(last, from)]);
@@ -172,6 +173,11 @@ impl Ghc {
         self.counts.modules += 1;
         None
     }
+}
+
+/// GHC shows no tuple of more than 15 components.
+fn has_show(of: &Type) -> bool {
+    !matches!(of, Type::Data(_, parts) if parts.len() > 15 || !parts.iter().all(has_show))
 }
 
 fn is_small(value: &Value) -> bool {
