@@ -40,6 +40,7 @@ impl AssemblyError {
             | Problem::UnknownLabel { text, .. }
             | Problem::RepeatedLabel { text, .. } => Some(text.clone()),
             Problem::OtherMachine { op, .. } => Some(op.text().to_owned()),
+            Problem::Read => Some("READ".to_owned()),
             Problem::StrayCharacter { character } => Some(character.to_string()),
             _ => None,
         };
@@ -56,6 +57,8 @@ pub(crate) enum Problem {
     OtherMachine { op: Op, target: Target },
     #[error("`{text}` is from Vieri's older dialect of Pendulum assembly, not Frank's PISA")]
     OlderDialect { text: String },
+    #[error("`READ` is in Frank's PISA, but is not supported")]
+    Read,
     #[error("`{mnemonic}` takes {} but has {found}", operands(*expected))]
     OperandCount { mnemonic: &'static str, example: &'static str, expected: usize, found: usize },
     #[error("`{}` is not a {target} register", clip(text))]
@@ -77,6 +80,8 @@ pub(crate) enum Problem {
         if op.is_branch() { "offset" } else { "immediate" }, range.start(), range.end()
     )]
     TooWide { op: Op, value: Word, range: RangeInclusive<Word> },
+    #[error("`{op}` cannot reach address {address}: numbers after a branch are addresses, not offsets")]
+    FarAddress { op: Op, address: Word },
     #[error("the {part} passes the limit of {limit} words on {target}")]
     TooLarge { part: &'static str, limit: u32, target: Target },
     #[error("code and data alternate too often for ELF, which holds at most {limit} runs of them")]
@@ -107,6 +112,12 @@ impl Problem {
             Problem::OlderDialect { .. } => "that dialect branches through registers; \
                 PISA pairs branches to labels, such as `BEQ $1 $0 label`"
                 .to_owned(),
+            Problem::Read => "like PendVM, the simulator has no input; \
+                put the value in a `DATA` word and fetch it with `EXCH`"
+                .to_owned(),
+            Problem::FarAddress { op, .. } => {
+                format!("name the target with a label, as in `{op}{}`", op.form().example())
+            }
             Problem::OperandCount { mnemonic, example, .. } => {
                 format!("write it like `{mnemonic}{example}`")
             }

@@ -145,7 +145,7 @@ impl Linker<'_> {
                         self.resolve(number, operand).map_or(0, |v| v.wrapping_sub(origin));
                     let used = &registers[..op.form().register_count()];
                     let instruction = Instruction::new(op, used, immediate);
-                    self.check(number, instruction);
+                    self.check(number, instruction, operand);
                     let source_line = line.source_line.filter(|&line| line != 0);
                     code.push(Placed { address, instruction, line: number, source_line });
                 }
@@ -194,13 +194,20 @@ impl Linker<'_> {
         Some(sign * definition?.address as Word)
     }
 
-    fn check(&mut self, line: u32, instruction: Instruction) {
+    fn check(&mut self, line: u32, instruction: Instruction, operand: Operand) {
         let checked = match self.listing.target() {
             Target::Pisa => instruction.check_exists(Target::Pisa),
             Target::Bob => instruction.word(Target::Bob),
         };
-        if let Err(problem) = checked {
-            self.report(line, problem);
+        match (checked, operand) {
+            (Ok(_), _) => {}
+            // A number that would fit as an offset was probably meant as one.
+            (Err(Problem::TooWide { op, range, .. }), Operand::Number(address))
+                if op.is_branch() && range.contains(&address) =>
+            {
+                self.report(line, Problem::FarAddress { op, address });
+            }
+            (Err(problem), _) => self.report(line, problem),
         }
     }
 

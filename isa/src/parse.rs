@@ -1,7 +1,8 @@
 //! Reads PAL and `.bob` text into a listing: `label: OP a b c ; comment`.
 //!
 //! It reads more than PendVM does. The header is optional, commas and any Unicode space separate
-//! words, and names and lines have any length.
+//! words, names and lines have any length, and it knows the spellings of Janus compilers: `SUBI`,
+//! and `r5` for `$5`.
 
 use std::ops::Range;
 
@@ -185,7 +186,10 @@ impl Parser {
             count(".data", " 4096", 1)?;
             return Ok(Item::DataAt(target.address(number(target, words[0])?)));
         }
+        let is_subtraction = target == Target::Pisa && is("SUBI");
         let op = match Op::from_text(mnemonic) {
+            None if is_subtraction => Op::Addi,
+            None if target == Target::Pisa && is("READ") => return Err(Problem::Read),
             Some(op) if op.exists_on(target) => op,
             Some(op) => return Err(Problem::OtherMachine { op, target }),
             None if OLDER_DIALECT.into_iter().any(is) => {
@@ -194,12 +198,14 @@ impl Parser {
             None => return Err(Problem::UnknownMnemonic { text: mnemonic.to_owned(), target }),
         };
         let (form, register_count) = (op.form(), op.form().register_count());
-        count(op.text(), form.example(), register_count + usize::from(form.immediate().is_some()))?;
+        let text = if is_subtraction { "SUBI" } else { op.text() };
+        count(text, form.example(), register_count + usize::from(form.immediate().is_some()))?;
         let mut registers = [Register::ZERO; 3];
         for (slot, word) in registers.iter_mut().zip(&words[..register_count]) {
             *slot = register(target, word)?;
         }
         let operand = match form.immediate() {
+            Some(_) if is_subtraction => -self.operand(words[register_count])?,
             Some(_) => self.operand(words[register_count])?,
             None => Operand::Number(0),
         };
@@ -243,8 +249,9 @@ fn split_label(text: &str) -> Option<(&str, &str)> {
     (!name.contains(is_separator)).then_some((name, rest))
 }
 
+/// Only a register can stand where this is asked, so `r5` is still free to be a label.
 fn register(target: Target, word: &str) -> Result<Register, Problem> {
-    word.strip_prefix('$')
+    word.strip_prefix(['$', 'r', 'R'])
         .filter(|digits| !digits.starts_with('+'))
         .and_then(|digits| digits.parse::<u8>().ok())
         .filter(|&number| usize::from(number) < target.register_count())

@@ -32,6 +32,7 @@ mod stop;
 #[cfg(test)]
 mod tests;
 
+pub use console::{Convention, Misprint};
 pub use control::Direction;
 pub use machine::Machine;
 pub use program::Program;

@@ -8,7 +8,7 @@ use revtail_isa::{Address, Placed, Register, Segment, Target, Word};
 use crate::console::Console;
 use crate::control::Control;
 use crate::memory::{Memory, Usage};
-use crate::{Direction, Hazards, Program, WriteError};
+use crate::{Convention, Direction, Hazards, Misprint, Program, WriteError};
 
 /// One slot for every `u8`, so that indexing needs no check.
 pub(crate) type RegisterFile = [Word; 256];
@@ -132,6 +132,16 @@ impl Machine {
     /// While muted, nothing is printed, and a format that `OUT` has announced stays waiting.
     pub fn set_muted(&mut self, is_muted: bool) {
         self.console.is_muted = is_muted;
+    }
+
+    /// Chooses how `OUT` prints from now on. At first that is as on PendVM.
+    pub fn set_convention(&mut self, convention: Convention) {
+        self.console.convention = convention;
+    }
+
+    /// The first sign that the program prints by another convention than the chosen one.
+    pub fn misprint(&self) -> Option<Misprint> {
+        self.console.misprint(self.halt().is_some())
     }
 
     /// All the machine's registers.

@@ -70,7 +70,7 @@ impl Machine {
                 let word = self.memory.exchange(&self.program, address, values[0])?;
                 self.set_register(written, word);
             }
-            Op::Out => self.console.out(values[0]),
+            Op::Out => self.console.out(values[0], self.control.pc),
             Op::Emit => {
                 self.console.emit(values[0]);
                 self.set_register(written, 0);

@@ -88,10 +88,29 @@ impl Executable {
         let stray = hazards.stray_branch.map(|StrayBranch { from, to, .. }| {
             let warning = Diagnostic::warning("this branch lands on no partner");
             let warning = self.point_at(warning, from, "it jumps from here");
-            self.point_at(warning, to, "BR is not zero after it lands here")
-                .help("the target must be a branch back that is taken too, or must swap BR")
+            let mut warning = self.point_at(warning, to, "BR is not zero after it lands here");
+            warning.notes.extend(self.numeric_target(from));
+            warning.help("the target must be a branch back that is taken too, or must swap BR")
         });
         loss.into_iter().chain(stray).collect()
+    }
+
+    /// A note for a branch whose target is written as a number, which some take for an offset.
+    pub fn numeric_target(&self, address: Address) -> Option<String> {
+        let placed = self.image().instruction_at(address)?;
+        if self.file.text().is_empty() || !placed.instruction.op.is_branch() {
+            return None;
+        }
+        let code = self.file.line_text(placed.line as usize).split(';').next()?;
+        let operand = code.rsplit([' ', '\t', ',']).find(|word| !word.is_empty())?;
+        let is_number = operand.trim_start_matches(['-', '+']).starts_with(|c: char| c.is_ascii_digit());
+        let target = address.cast_signed().wrapping_add(placed.instruction.immediate);
+        is_number.then(|| {
+            format!(
+                "numbers after a branch are addresses, not offsets: line {} jumps to address {target}",
+                placed.line
+            )
+        })
     }
 }
 

@@ -19,6 +19,10 @@ fn each_refusal_has_its_line_its_words_and_its_culprit() {
     for (target, line, message, culprit) in [
         (Target::Pisa, "ADDD $1 $2", "not a PISA instruction", "ADDD"),
         (Target::Pisa, "a: rbez $1 $2", "Vieri's older dialect", "rbez"),
+        (Target::Pisa, "read $4", "in Frank's PISA, but is not supported", "read"),
+        (Target::Pisa, "SUBI r1", "`SUBI` takes 2 operands", "SUBI r1"),
+        (Target::Pisa, "NEG r32", "not a PISA register", "r32"),
+        (Target::Bob, "BRA -128", "addresses, not offsets", "BRA -128"),
         (Target::Pisa, "MUL2 $1", "not a PISA instruction", "MUL2"),
         (Target::Pisa, "BRA nowhere", "`nowhere` is not defined", "nowhere"),
         (Target::Pisa, "ADD $1 ; $2", "takes 2 operands but has 1", "ADD $1"),
@@ -34,6 +38,15 @@ fn each_refusal_has_its_line_its_words_and_its_culprit() {
         assert!(error.line == 3 && error.to_string().contains(message), "{error}");
         assert_eq!(&line[error.span_in(line)], culprit);
     }
+}
+
+#[test]
+fn janus_spellings_are_read_and_r5_can_still_be_a_label() {
+    let image = |text| assemble(Target::Pisa, text).unwrap().image;
+    assert_eq!(
+        image("SUBI r5 9 \n r5: subi R31, r5 \n SUBI r0 -r5 \n BEQ r5 $5 r5"),
+        image("ADDI $5 -9 \n r5: ADDI $31 -1 \n ADDI $0 1 \n BEQ $5 $5 1")
+    );
 }
 
 #[test]

@@ -64,15 +64,6 @@ fn a_return_counts_the_data_that_it_jumps_over() {
 }
 
 #[test]
-fn out_prints_in_the_announced_format() {
-    let text = "ADDI $1 -2 / OUT $0 / OUT $1 / XORI $2 0xFF00 / OUT $2 / XORI $3 0x10 / OUT $3
-                OUT $1 / XORI $4 0x100 / XORI $5 0x6B6F20 / OUT $4 / OUT $5 / EMIT $3 / FINISH";
-    let mut machine = machine(Target::Pisa, text);
-    machine.run(100);
-    assert_eq!(machine.output(), b"-2\nfffffffe ok00000016\n");
-}
-
-#[test]
 fn faults_and_hazards_have_their_places() {
     let mut lossy = machine(Target::Pisa, "START / XOR $1 $1 / BRA 4 / FINISH / NEG $1");
     assert_eq!(lossy.run(100), Stop::Fault { cause: Fault::NoInstruction, pc: 6 });

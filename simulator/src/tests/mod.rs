@@ -1,5 +1,6 @@
 //! Seeded laws on generated programs, and examples whose results are known.
 
+mod console;
 mod examples;
 mod generate;
 mod laws;

@@ -1,5 +1,6 @@
 //! `revtail sim`: runs assembly or ELF, and if asked runs it back again.
 
+pub(super) mod console;
 mod report;
 mod runner;
 mod trace;
@@ -15,6 +16,7 @@ use super::options::{JsonOption, LimitOptions, TargetOption};
 use super::{Exit, Outcome, output};
 use crate::interpret::core::Limits;
 use crate::support::source::Diagnostic;
+use console::ConsoleOption;
 use runner::{Printed, Runner};
 
 /// Even if they are all scattered, this many words fit in 2 GiB.
@@ -38,6 +40,8 @@ pub(super) struct Sim {
     #[arg(long)]
     trace: bool,
     #[command(flatten)]
+    console: ConsoleOption,
+    #[command(flatten)]
     target: TargetOption,
     #[command(flatten)]
     limits: LimitOptions,
@@ -49,6 +53,7 @@ impl Sim {
     pub fn run(self) -> Outcome {
         let executable = Executable::load(&self.program, self.target)?;
         let mut machine = Machine::new(&executable.program);
+        machine.set_convention(self.console.get());
         let most_words = usize::try_from(self.max_memory()).unwrap_or(usize::MAX);
         machine.set_memory_limit(most_words);
         let printed = if self.json.json { Printed::Kept } else { Printed::Shown };
@@ -58,7 +63,9 @@ impl Sim {
             Runner { printed, traces: self.trace }.run(&mut machine, self.max_steps())?
         };
 
-        output::warn(&executable.file, &executable.warnings(machine.hazards()));
+        let mut warnings = executable.warnings(machine.hazards());
+        warnings.extend(machine.misprint().map(|it| console::warning(&executable, it)));
+        output::warn(&executable.file, &warnings);
         let mut error = self.failure(&executable, &machine, stop);
         if self.json.json {
             output::stream(|out| report::write_json(out, &machine, error.is_none()))?;
@@ -94,9 +101,10 @@ impl Sim {
                 return None;
             }
             Stop::Halted { .. } => {
-                let br = machine.br();
+                let (br, stray) = (machine.br(), machine.hazards().stray_branch);
+                let cause = stray.and_then(|stray| executable.numeric_target(stray.from));
                 Diagnostic::error(format!("the run jumped out of the program, with BR = {br}"))
-                    .note("in compiled code, this is how a failed check ends")
+                    .note(cause.as_deref().unwrap_or("in compiled code, this is how a failed check ends"))
             }
             Stop::StepLimit => limit(self.max_steps(), "step", "--max-steps"),
             Stop::MemoryLimit => limit(self.max_memory(), "word", "--max-memory"),
