@@ -80,7 +80,9 @@ pub(crate) enum Problem {
         if op.is_branch() { "offset" } else { "immediate" }, range.start(), range.end()
     )]
     TooWide { op: Op, value: Word, range: RangeInclusive<Word> },
-    #[error("`{op}` cannot reach address {address}: numbers after a branch are addresses, not offsets")]
+    #[error(
+        "`{op}` cannot reach address {address}: numbers after a branch are addresses, not offsets"
+    )]
     FarAddress { op: Op, address: Word },
     #[error("the {part} passes the limit of {limit} words on {target}")]
     TooLarge { part: &'static str, limit: u32, target: Target },

@@ -49,7 +49,7 @@ pub struct Misprint {
     pub pc: Address,
     /// The word, which was taken for a format.
     pub word: Word,
-    /// Whether it is a known format, and the run halted before its value came.
+    /// Whether the run halted with no word after it. If not, it is no known format.
     pub lacks_value: bool,
     /// The convention that the output up to there fits best.
     pub likely: Convention,
@@ -121,6 +121,8 @@ pub(crate) struct Console {
     /// Whether the line has a number, under R's convention.
     needs_space: bool,
     first_unknown_format: Option<Misprint>,
+    /// Whether that is the last word so far.
+    has_just_misprinted: bool,
 }
 
 impl Console {
@@ -134,12 +136,14 @@ impl Console {
             Convention::R => roles.1,
             Convention::Plain => Role::Value { format: INTEGER },
         };
+        self.has_just_misprinted = false;
         match role {
             Role::Format => {}
             Role::UnknownFormat if self.first_unknown_format.is_some() => {}
             Role::UnknownFormat => {
                 let likely = self.alternative(false);
                 self.first_unknown_format = Some(Misprint { pc, word, lacks_value: false, likely });
+                self.has_just_misprinted = true;
             }
             Role::Newline => {
                 self.printed.push(b'\n');
@@ -170,9 +174,12 @@ impl Console {
         };
         // Text is printed as it comes, so none is lost if its end is missing.
         let waiting = announced.filter(|&(word, _)| has_halted && word != TEXT);
-        let likely = self.alternative(true);
-        self.first_unknown_format
-            .or(waiting.map(|(word, pc)| Misprint { pc, word, lacks_value: true, likely }))
+        match waiting {
+            Some((word, pc)) if self.first_unknown_format.is_none() || self.has_just_misprinted => {
+                Some(Misprint { pc, word, lacks_value: true, likely: self.alternative(true) })
+            }
+            _ => self.first_unknown_format,
+        }
     }
 
     /// The other convention with formats if the words so far fit that, and else the plain one.

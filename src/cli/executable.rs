@@ -103,7 +103,8 @@ impl Executable {
         }
         let code = self.file.line_text(placed.line as usize).split(';').next()?;
         let operand = code.rsplit([' ', '\t', ',']).find(|word| !word.is_empty())?;
-        let is_number = operand.trim_start_matches(['-', '+']).starts_with(|c: char| c.is_ascii_digit());
+        let is_number =
+            operand.trim_start_matches(['-', '+']).starts_with(|c: char| c.is_ascii_digit());
         let target = address.cast_signed().wrapping_add(placed.instruction.immediate);
         is_number.then(|| {
             format!(

@@ -85,6 +85,28 @@ fn an_unpaired_branch_is_shown_with_both_its_ends() {
 }
 
 #[test]
+fn a_number_after_a_branch_is_explained_as_an_address() {
+    let said = sim("p.bob", "ADD1 $4 / BRA 2 / ADD1 $5 / BRA -2 / ADD1 $6", &[]).fails_with(3);
+    let (_, error) = said.split_once("error:").unwrap();
+    assert!(error.contains("addresses, not offsets: line 2 jumps to address 2"), "{said}");
+}
+
+#[test]
+fn output_by_another_convention_is_warned_of_once_with_the_option() {
+    let lines = "ADDI r1 1 / SUBI R2 -500 / OUT $0 / OUT $2 / OUT $1 / OUT $0 / OUT $2 / OUT $1";
+    for (text, convention, printed) in
+        [(lines, "r", "500\n500\n"), ("ADDI $1 41 / SHOW $1", "plain", "41\n")]
+    {
+        let text = format!("{text} / FINISH");
+        let said = sim("p.pal", &text, &[]).fails_with(0);
+        assert_eq!(said.matches("warning").count(), 1, "{said}");
+        assert!(said.contains(&format!("`--console {convention}`")), "{said}");
+        let run = sim("p.pal", &text, &["--console", convention]);
+        assert!(run.stdout == printed && !run.stderr.contains("warning"), "{}", run.stderr);
+    }
+}
+
+#[test]
 fn mistakes_are_reported_together_before_the_run() {
     let run = sim("p.pal", "EMIT $1 / ADDD $1 $2 / top: BEZ $1 $2 / BRA tpo", &[]);
     assert_eq!(run.stdout, "");

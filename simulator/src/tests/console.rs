@@ -7,7 +7,8 @@ use crate::{Convention, Misprint};
 
 fn print(convention: Convention, words: &[Word]) -> (String, Option<Misprint>) {
     let send = |word| format!("XORI $1 {word} / OUT $1 / XORI $1 {word} / ");
-    let mut machine = machine(Target::Pisa, &(words.iter().map(send).collect::<String>() + "FINISH"));
+    let mut machine =
+        machine(Target::Pisa, &(words.iter().map(send).collect::<String>() + "FINISH"));
     machine.set_convention(convention);
     machine.run(1000);
     (String::from_utf8(machine.take_output()).unwrap(), machine.misprint())
@@ -37,10 +38,12 @@ fn the_first_misprint_names_the_convention_that_fits() {
         (PendVm, &[0, 500, 1], "500", 2, true, R),
         (PendVm, &[1000, 7, 26], "unknown type: 7\nunknown type: 1a\n", 0, false, Plain),
         (PendVm, &[41, 7, 42, 8], "78", 0, false, Plain),
+        (PendVm, &[41], "", 0, true, Plain),
         (PendVm, &[0], "", 0, true, Plain),
         (R, &[0, 5, 0xFF00], "5", 2, false, PendVm),
     ] {
-        let misprint = Misprint { pc: 3 * culprit as u32 + 1, word: words[culprit], lacks_value, likely };
+        let misprint =
+            Misprint { pc: 3 * culprit as u32 + 1, word: words[culprit], lacks_value, likely };
         assert_eq!(print(convention, words), (text.to_owned(), Some(misprint)), "{words:?}");
     }
 }

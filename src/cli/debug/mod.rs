@@ -10,6 +10,7 @@ use revtail_isa::Image;
 use super::executable::Executable;
 use super::input::{self, ValueArgument};
 use super::options::{CallOptions, LimitOptions, StrategyOption, TargetOption, direction};
+use super::sim::console::ConsoleOption;
 use super::source::Source;
 use super::{Exit, Outcome};
 use crate::run::{Call, Engine, Options, Strategy};
@@ -35,6 +36,8 @@ pub(super) struct DebugCommand {
     /// Step through exactly the code that `run` runs, in which variables cannot be shown
     #[arg(long, requires = "function")]
     optimised: bool,
+    #[command(flatten)]
+    console: ConsoleOption,
     #[command(flatten)]
     target: TargetOption,
     #[command(flatten)]
@@ -91,7 +94,8 @@ impl DebugCommand {
     fn program(&self) -> Outcome {
         let executable = Executable::load(&self.file, self.target)?;
         let source = self.source_of(executable.image());
-        let subject = Subject::of_program(&executable.program, &executable.file, source.as_ref());
+        let subject = Subject::of_program(&executable.program, &executable.file, source.as_ref())
+            .printing_by(self.console.get());
         terminal::converse(&subject, self.limits.or(super::sim::DEFAULT_LIMITS), Some(&executable))
     }
 

@@ -11,6 +11,7 @@ use rustyline::{CompletionType, Config, Context, Editor};
 
 use crate::cli::executable::Executable;
 use crate::cli::interrupts;
+use crate::cli::sim::console;
 use crate::cli::{Exit, Outcome, output};
 use crate::interpret::core::Limits;
 use crate::support::source::SourceFile;
@@ -27,7 +28,7 @@ pub(super) fn converse(subject: &Subject, limits: Limits, loaded: Option<&Execut
     let mut screen = StandardOutput(Ok(()));
     let mut session =
         Session::start(subject, Settings { limits, colour, clips_result }, &mut screen);
-    let (mut known, mut has_mistake) = (Hazards::default(), false);
+    let (mut known, mut has_misprinted, mut has_mistake) = (Hazards::default(), false, false);
     while let Some(line) = commands.next()? {
         interrupts::IS_CAUGHT.store(false, Ordering::Relaxed);
         match session.obey(&line) {
@@ -43,7 +44,11 @@ pub(super) fn converse(subject: &Subject, limits: Limits, loaded: Option<&Execut
             let old = std::mem::replace(&mut known, new);
             new.information_loss.take_if(|_| old.information_loss.is_some());
             new.stray_branch.take_if(|_| old.stray_branch.is_some());
-            output::warn(&loaded.file, &loaded.warnings(new));
+            let mut warnings = loaded.warnings(new);
+            let misprint = session.machine().misprint().filter(|_| !has_misprinted);
+            has_misprinted |= misprint.is_some();
+            warnings.extend(misprint.map(|it| console::warning(loaded, it)));
+            output::warn(&loaded.file, &warnings);
         }
     }
     screen.0?;

@@ -37,7 +37,7 @@ pub(in crate::cli) fn warning(executable: &Executable, misprint: Misprint) -> Di
     let Misprint { pc, word, lacks_value, likely, .. } = misprint;
     let message = match lacks_value {
         true => format!("the run ended with the format {word} announced and no value"),
-        false => format!("{word} is announced as a format, but is none, so output is lost"),
+        false => format!("{word} is announced as a format, but is none, so output may be lost"),
     };
     let help = match likely {
         Convention::R => "the output fits Frank's R compiler; try `--console r`",

@@ -104,7 +104,11 @@ impl Sim {
                 let (br, stray) = (machine.br(), machine.hazards().stray_branch);
                 let cause = stray.and_then(|stray| executable.numeric_target(stray.from));
                 Diagnostic::error(format!("the run jumped out of the program, with BR = {br}"))
-                    .note(cause.as_deref().unwrap_or("in compiled code, this is how a failed check ends"))
+                    .note(
+                        cause
+                            .as_deref()
+                            .unwrap_or("in compiled code, this is how a failed check ends"),
+                    )
             }
             Stop::StepLimit => limit(self.max_steps(), "step", "--max-steps"),
             Stop::MemoryLimit => limit(self.max_memory(), "word", "--max-memory"),

@@ -1,7 +1,7 @@
 //! What is being debugged: a program, the texts that it came from, and any call that it makes.
 
 use revtail_isa::Image;
-use revtail_simulator::{Direction, Machine, Program};
+use revtail_simulator::{Convention, Direction, Machine, Program};
 
 use super::clipped;
 use super::source_map::SourceMap;
@@ -55,6 +55,11 @@ impl<'a> Subject<'a> {
         };
         let compiled = Some((compiled, memory));
         Ok(Subject { start: machine, assembly: None, source: Some(file), compiled, map })
+    }
+
+    pub fn printing_by(mut self, convention: Convention) -> Self {
+        self.start.set_convention(convention);
+        self
     }
 
     pub(super) fn image(&self) -> &Image {
