@@ -129,7 +129,14 @@ impl Lowered {
         characters: Characters,
     ) -> Result<(), Diagnostic> {
         let types = self.types_at_start(direction.reversed()).to_vec();
-        lower::add_printer(&mut self.flowchart, &self.program, &self.layout, &types, characters)
+        lower::add_printer(
+            &mut self.flowchart,
+            &self.program,
+            &self.source_types,
+            &self.layout,
+            &types,
+            characters,
+        )
     }
 
     /// A program whose forward run takes the function in `direction`. With a `call` in that

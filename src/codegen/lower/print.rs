@@ -12,7 +12,7 @@ use crate::ir::flowchart::{
     Bulk, Flowchart, Operand, OperationKind, Printed, Procedure, ProcedureId, Relation, Source,
     Test,
 };
-use crate::ir::program::{ConstructorId, DataId, Type};
+use crate::ir::program::{ConstructorId, DataId, DataTypes, Fixity, Type};
 use crate::ir::representation::Layout;
 use crate::support::source::{Diagnostic, Span, write_quoted};
 
@@ -29,6 +29,7 @@ pub(crate) enum Characters {
 pub(crate) fn add_printer(
     flowchart: &mut Flowchart,
     program: &Monomorphic,
+    source_types: &DataTypes,
     layout: &Layout,
     types: &[Type],
     characters: Characters,
@@ -36,6 +37,7 @@ pub(crate) fn add_printer(
     let span = flowchart.procedures[flowchart.main].span;
     let mut printers = Printers {
         program,
+        source_types,
         characters,
         first: flowchart.procedures.len(),
         jobs: vec![],
@@ -54,13 +56,16 @@ pub(crate) fn add_printer(
 /// Where a value stands in the text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Place {
-    Alone,
-    /// After a constructor, where it may need parentheses.
-    Argument,
+    /// At this precedence, as `showsPrec` has it.
+    At(u8),
     /// After an element of a list, of which it is the rest.
     Rest,
     /// In a string, after a character that ended like this.
     InString(Ending),
+}
+
+impl Place {
+    const ALONE: Self = Self::At(0);
 }
 
 /// How a character's text ends. `show` puts `\&` between an escape and what would prolong it.
@@ -98,6 +103,7 @@ enum Part {
 
 struct Printers<'a> {
     program: &'a Monomorphic,
+    source_types: &'a DataTypes,
     characters: Characters,
     /// The index that the first job's procedure has in the flowchart.
     first: usize,
@@ -122,7 +128,7 @@ impl Printers<'_> {
                     types.iter().map(|of_type| self.code.slots(layout.width(of_type))).collect();
                 let last = types.len() - 1;
                 self.code.name(&values[last], "result");
-                self.value(&sources(&values[last]), &types[last], Place::Alone);
+                self.value(&sources(&values[last]), &types[last], Place::ALONE);
                 self.code.text("\n");
                 values.push(self.code.slots(heads));
                 ("printResult".into(), values.concat())
@@ -152,12 +158,14 @@ impl Printers<'_> {
 
     fn value(&mut self, words: &[Source], of_type: &Type, place: Place) {
         let job = match *of_type {
-            Type::Data(data, _) if place == Place::Argument && self.is_bracketed(data) => {
-                Job::Data(data, Place::Alone)
+            Type::Data(data, _) if self.is_as_if_alone(data, place) => {
+                Job::Data(data, Place::ALONE)
             }
             Type::Data(data, _) => Job::Data(data, place),
             Type::Char => return self.character(words[0], place),
-            _ if place == Place::Argument => Job::NumberAsArgument,
+            _ if matches!(place, Place::At(level) if level > Fixity::NEGATION.1) => {
+                Job::NumberAsArgument
+            }
             _ => {
                 let print = |code: &mut Builder, number| code.print(Printed::Number(number));
                 return self.code.with(|code| code.in_slot(words[0]), print);
@@ -204,10 +212,17 @@ impl Printers<'_> {
         self.code.with(|code| code.in_slot(head), choose);
     }
 
-    /// Whether the type's values bring brackets of their own.
-    fn is_bracketed(&self, data: DataId) -> bool {
-        let source = self.program.source_type(&Type::data(data, []));
-        matches!(source, Type::Data(data, _) if data == DataId::LIST || data.is_tuple())
+    /// Whether no value of the type needs parentheses at `place`.
+    fn is_as_if_alone(&self, data: DataId, place: Place) -> bool {
+        let (Place::At(level), Type::Data(source, _)) =
+            (place, self.program.source_type(&Type::data(data, [])))
+        else {
+            return false;
+        };
+        let types = self.source_types;
+        let mut constructors = types.data[source].constructors.iter();
+        source == DataId::LIST
+            || constructors.all(|&it| level <= types.constructors[it].shown().outer)
     }
 
     fn data(&mut self, data: DataId, value: &[Slot], place: Place) {
@@ -261,12 +276,6 @@ impl Printers<'_> {
         let declared = &types.constructors[constructor];
         let source = self.program.source_constructor(constructor);
         let text = |text: &str| Part::Text(text.into());
-        let fields = |first: &str, between: &str, place, last: &str| {
-            let marks = std::iter::once(first).chain(std::iter::repeat(between));
-            let fields = marks.zip(0..declared.fields.len());
-            let parts = fields.flat_map(|(mark, index)| [text(mark), Part::Field(index, place)]);
-            parts.chain([text(last)]).collect()
-        };
         if [ConstructorId::NIL, ConstructorId::CONS].contains(&source) {
             let cons = self.program.instance_constructor(declared.data, ConstructorId::CONS);
             let is_string = types.constructors[cons].fields[0] == Type::Char;
@@ -274,7 +283,7 @@ impl Printers<'_> {
             let (element, rest) = match place {
                 Place::InString(_) => (place, Part::RestOfString),
                 _ if is_string => (Place::InString(Ending::Closed), Part::RestOfString),
-                _ => (Place::Alone, Part::Field(1, Place::Rest)),
+                _ => (Place::ALONE, Part::Field(1, Place::Rest)),
             };
             return match (constructor == cons, matches!(place, Place::Rest | Place::InString(_))) {
                 (true, true) => vec![text(between), Part::Field(0, element), rest],
@@ -283,13 +292,20 @@ impl Printers<'_> {
                 (false, false) => vec![text(&format!("{open}{close}"))],
             };
         }
-        let name = &declared.name;
-        match place {
-            _ if declared.fields.is_empty() => vec![text(name)],
-            _ if source.is_tuple() => fields("(", ",", Place::Alone, ")"),
-            Place::Argument => fields(&format!("({name} "), " ", Place::Argument, ")"),
-            _ => fields(&format!("{name} "), " ", Place::Argument, ""),
+        let shown = self.source_types.constructors[source].shown();
+        let mut texts = shown.texts;
+        if matches!(place, Place::At(level) if level > shown.outer) {
+            texts[0].insert(0, '(');
+            texts[declared.fields.len()].push(')');
         }
+        let field = |index| {
+            (index < declared.fields.len()).then_some(Part::Field(index, Place::At(shown.inner)))
+        };
+        (0..)
+            .zip(texts)
+            .flat_map(|(index, it)| [Some(Part::Text(it)), field(index)])
+            .flatten()
+            .collect()
     }
 }
 

@@ -224,24 +224,24 @@ impl<'s> Resolver<'_, 's> {
     }
 
     fn attach_fixities(&mut self, declarations: &[Declaration<'s>], scope: usize) {
+        let mut places = FxHashMap::default();
         for declaration in declarations {
-            let Declaration::Fixity(names, fixity) = declaration else { continue };
+            let &Declaration::Fixity(ref names, fixity) = declaration else { continue };
             for &name in names {
                 let constructor = self.own_constructor(name).filter(|_| self.blocks.len() == 1);
-                let earlier = match (self.bound_since(name.text, scope), constructor) {
-                    (Some(bound), _) => self.fixities.insert(bound.variable, *fixity),
-                    (None, Some(id)) => self.constructor_fixities.insert(id, *fixity),
-                    (None, None) if self.excused.contains(name.text) => None,
-                    (None, None) => {
-                        let message = format!("`{}` has a fixity but no definition", name.text);
-                        let help = "define it in the same block, or remove the fixity";
-                        self.report(Diagnostic::error(message).at(name.span, "").help(help));
-                        None
-                    }
-                };
-                if earlier.is_some() {
-                    let message = format!("`{}` has two fixities", name.text);
-                    self.report(Diagnostic::error(message).at(name.span, "").help("remove one"));
+                if let Some(first) = places.insert(name.text, name.span) {
+                    let error = Diagnostic::error(format!("`{}` has two fixities", name.text));
+                    self.report(
+                        error.at(name.span, "the second").at(first, "the first").help("remove one"),
+                    );
+                } else if let Some(bound) = self.bound_since(name.text, scope) {
+                    self.fixities.insert(bound.variable, fixity);
+                } else if let Some(id) = constructor {
+                    self.resolved.types.constructors[id].fixity = fixity;
+                } else if !self.excused.contains(name.text) {
+                    let message = format!("`{}` has a fixity but no definition", name.text);
+                    let help = "define it in the same block, or remove the fixity";
+                    self.report(Diagnostic::error(message).at(name.span, "").help(help));
                 }
             }
         }

@@ -120,7 +120,7 @@ impl<'s> Resolver<'_, 's> {
         let declared = if let Some(bound) = self.lookup(name) {
             self.fixities.get(&bound.variable).copied()
         } else if let Some(id) = self.own_constructor(name) {
-            self.constructor_fixities.get(&id).copied()
+            Some(self.resolved.types.constructors[id].fixity)
         } else {
             let (namespace, text) = match self.origin(name, Namespace::value) {
                 Origin::Library(namespace, entry) => (namespace, entry.name),

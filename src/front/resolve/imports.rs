@@ -13,11 +13,11 @@ use crate::support::source::Diagnostic;
 const SHARED_MODULES: &str = "Prelude Control.Applicative Control.Arrow Control.Monad Data.Bifunctor \
     Data.Bits Data.Bool Data.Char Data.Either Data.Eq Data.Foldable Data.Function Data.Functor \
     Data.Int Data.Ix Data.List Data.Maybe Data.Monoid Data.Ord Data.Semigroup Data.String \
-    Data.Traversable Data.Tuple Data.Word Numeric Text.Show";
+    Data.Traversable Data.Tuple Data.Word Numeric Text.Read Text.Show";
 
 /// Modules, and families of them, that serve `main` and reuse none of the library's names.
 const MODULES_FOR_MAIN: &str = "Control.Concurrent Control.DeepSeq Control.Exception Data.IORef \
-    Data.Time Debug.Trace GHC.Generics GHC.Stack System Test Text.Printf Text.Read";
+    Data.Time Debug.Trace GHC.Generics GHC.Stack System Test Text.Printf";
 
 /// The namespace that a module's names are in, if the library has the module.
 fn namespace_of(module: &str) -> Option<Namespace> {

@@ -58,7 +58,6 @@ pub(super) fn resolve<'s>(module: &Module<'s>, errors: &mut Errors) -> Resolved<
         implied_fields: 0,
         reached: library::Reached::default(),
         fixities: FxHashMap::default(),
-        constructor_fixities: FxHashMap::default(),
         provided: FxHashMap::default(),
         types: types::TypeNames::default(),
         constructors: FxHashMap::default(),
@@ -103,7 +102,6 @@ struct Resolver<'a, 's> {
     reached: library::Reached<'s>,
     /// Those that the file declares.
     fixities: FxHashMap<Variable, Fixity>,
-    constructor_fixities: FxHashMap<ConstructorId, Fixity>,
     /// The built-in functions and constructors.
     provided: FxHashMap<String, Head>,
     types: types::TypeNames<'s>,

@@ -15,7 +15,7 @@ use crate::front::syntax::tree::{
     self, ConstructorDeclaration, ExpressionKind as Written, Name, Record,
 };
 use crate::front::tree::{Block, Expression, Head};
-use crate::ir::program::{ConstructorId, Pattern, PatternKind, Variable};
+use crate::ir::program::{ConstructorId, Notation, Pattern, PatternKind, Variable};
 use crate::support::source::{Diagnostic, Span};
 
 #[derive(Default)]
@@ -60,6 +60,15 @@ impl<'s> Resolver<'_, 's> {
         written: &ConstructorDeclaration<'s>,
     ) {
         let labels: Rc<[_]> = written.labels().map(|label| label.text).collect();
+        let fixity = self.fixity(written.name);
+        let constructor = &mut self.resolved.types.constructors[id];
+        let strict = (0..).zip(&written.fields).filter(|(_, field)| field.is_strict);
+        (constructor.strict, constructor.fixity) = (strict.map(|it| it.0).collect(), fixity);
+        constructor.notation = match labels.is_empty() {
+            true if written.is_infix => Notation::Infix,
+            true => Notation::Prefix,
+            false => Notation::Record(labels.iter().map(|&label| label.into()).collect()),
+        };
         self.records.labels.insert(id, labels);
         (0..).zip(written.labels()).for_each(|(index, label)| self.add_field(label, id, index));
     }

@@ -2,7 +2,7 @@
 //! that `main` may hold anything.
 
 use super::MOST_TOKENS;
-use crate::support::source::Span;
+use crate::support::source::{Span, is_symbol};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -128,13 +128,6 @@ pub(super) fn length_while(text: &str, accept: impl Fn(char) -> bool) -> usize {
 
 pub(super) fn is_space(character: char) -> bool {
     character.is_ascii_whitespace() || character == '\x0b'
-}
-
-fn is_symbol(character: char) -> bool {
-    // Unicode's arrows, mathematical operators, shapes and other symbols.
-    let is_unicode = matches!(character, '\u{2190}'..='\u{22ff}' | '\u{25a0}'..='\u{2767}')
-        || matches!(character, '\u{27f0}'..='\u{2982}' | '\u{2a00}'..='\u{2bff}');
-    is_unicode || "!#$%&*+./<=>?@\\^|-~:¬°±·×÷•†‡".contains(character)
 }
 
 /// The reserved word that a symbol stands for under `UnicodeSyntax`.

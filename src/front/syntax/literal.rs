@@ -1,18 +1,20 @@
 //! The values of integer, character and string tokens.
 
 use super::lexer::radix;
-use crate::ir::program::Literal;
+use crate::ir::program::{Literal, SizedInt};
 use crate::support::source::{Diagnostic, Span, read_escape};
 
-/// Saturates. No target's word holds such a number, but that matters only if a run can reach it.
+/// A number beyond 63 bits becomes a `Word64` of its low bits, which are all that any type keeps.
+/// Inference gives it the type that its place calls for, as it does an `Int`.
 pub(super) fn integer(text: &str, is_negative: bool) -> Literal {
     let (radix, digits) = radix(text);
-    let literal = Literal::Int(
-        digits
-            .chars()
-            .filter_map(|digit| digit.to_digit(radix))
-            .fold(0i64, |sum, digit| sum.saturating_mul(radix.into()).saturating_add(digit.into())),
-    );
+    let (mut bits, mut is_wide) = (0u64, false);
+    for digit in digits.chars().filter_map(|digit| digit.to_digit(radix)) {
+        let exact = u128::from(bits) * u128::from(radix) + u128::from(digit);
+        (bits, is_wide) = (exact as u64, is_wide || exact > i64::MAX as u128);
+    }
+    let literal =
+        if is_wide { Literal::Sized(SizedInt::Word64, bits) } else { Literal::Int(bits as i64) };
     negated(literal).filter(|_| is_negative).unwrap_or(literal)
 }
 
@@ -20,7 +22,8 @@ pub(super) fn integer(text: &str, is_negative: bool) -> Literal {
 pub(crate) fn negated(literal: Literal) -> Option<Literal> {
     match literal {
         Literal::Int(number) => Some(Literal::Int(-number)),
-        _ => None,
+        Literal::Sized(sized, bits) => Some(Literal::Sized(sized, bits.wrapping_neg())),
+        Literal::Char(_) => None,
     }
 }
 

@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::Extensions;
 use crate::ir::program::Literal;
+pub(crate) use crate::ir::program::{Associativity, Fixity};
 use crate::support::source::Span;
 
 /// An identifier or an operator, with its qualifier if it has one.
@@ -63,32 +64,6 @@ pub(crate) struct Import<'s> {
 pub(crate) enum Listed<'s> {
     Only(Vec<Name<'s>>),
     AllBut(Vec<Name<'s>>),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Associativity {
-    Left,
-    Right,
-    Neither,
-}
-
-/// With the precedence, from 0 to 9.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Fixity(pub Associativity, pub u8);
-
-impl Fixity {
-    pub const DEFAULT: Self = Self(Associativity::Left, 9);
-    pub const NEGATION: Self = Self(Associativity::Left, 6);
-
-    pub fn of(keyword: &str, precedence: u8) -> Option<Self> {
-        let associativity = match keyword {
-            "infixl" => Associativity::Left,
-            "infixr" => Associativity::Right,
-            "infix" => Associativity::Neither,
-            _ => return None,
-        };
-        (precedence <= 9).then_some(Self(associativity, precedence))
-    }
 }
 
 /// A class, and the variable that it constrains.

@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 
+use super::{Fixity, Notation};
+
 use super::SizedInt;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -41,6 +43,10 @@ pub(crate) struct Constructor {
     /// Its place among its type's constructors.
     pub index: usize,
     pub fields: Vec<Type>,
+    /// The places of the fields that are declared with a `!`.
+    pub strict: Vec<usize>,
+    pub notation: Notation,
+    pub fixity: Fixity,
 }
 
 /// Every data type of a program. The built-in ones have fixed ids.
@@ -156,7 +162,10 @@ impl DataTypes {
         fields: Vec<Type>,
     ) -> ConstructorId {
         let index = self.data[data].constructors.len();
-        let constructor = self.constructors.push(Constructor { name, data, index, fields });
+        let (strict, notation) = (vec![], Notation::Prefix);
+        let fixity = if name == ":" { Fixity::CONS } else { Fixity::DEFAULT };
+        let constructor = Constructor { name, data, index, fields, strict, notation, fixity };
+        let constructor = self.constructors.push(constructor);
         self.data[data].constructors.push(constructor);
         constructor
     }

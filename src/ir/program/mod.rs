@@ -5,19 +5,19 @@
 
 mod data;
 mod function;
+mod notation;
 mod number;
 mod operator;
 mod show;
 
 use cranelift_entity::PrimaryMap;
 
-#[cfg(test)]
-pub(crate) use data::Constructor;
-pub(crate) use data::{ConstructorId, DataId, DataType, DataTypes, Type};
+pub(crate) use data::{Constructor, ConstructorId, DataId, DataType, DataTypes, Type};
 pub(crate) use function::{
     Binding, Body, Clause, Expression, ExpressionKind, Function, FunctionId, Guarded, Literal,
     Pattern, PatternKind, Role, Variable, VariableInfo,
 };
+pub(crate) use notation::{Associativity, Fixity, Notation, Shown, prefix_form};
 pub(crate) use number::{Number, SizedInt};
 pub(crate) use operator::{Arithmetic, Operator, Undefined};
 pub(crate) use show::{TypePosition, parameter_name};

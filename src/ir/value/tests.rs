@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::ops::ControlFlow;
 
 use super::*;
-use crate::ir::program::{DataId, Type};
+use crate::ir::program::{DataId, Fixity, Notation, Type};
 use crate::support::source::SourceFile;
 
 const ANY: Type = Type::Parameter(0);
@@ -19,6 +19,7 @@ fn tuple<const N: usize>(items: [Type; N]) -> Type {
 
 struct Fixture {
     types: DataTypes,
+    operators: Type,
     natural: Type,
     tree: Type,
     rose: Type,
@@ -47,7 +48,26 @@ impl Fixture {
             vec![("Flat", vec![]), ("Nest", vec![ANY, Type::data(data, [tuple([ANY, ANY])])])]
         });
         let endless = declare("Stream", &|data| vec![("More", vec![ANY, own(data)])]);
-        Self { types, natural, tree, rose, nest, endless }
+        let operators = declare("Sum", &|data| {
+            let binary = |name| (name, vec![own(data), own(data)]);
+            let rest = [("N", vec![ANY]), (":=", vec![ANY, ANY]), ("Point", vec![ANY, ANY])];
+            [":+", ":*", ":^", "Or", ":%"].map(binary).into_iter().chain(rest).collect()
+        });
+        let infix =
+            |keyword, precedence| (Notation::Infix, Fixity::of(keyword, precedence).unwrap());
+        let record = Notation::Record(vec!["x".into(), "%".into()]);
+        for constructor in types.constructors.values_mut() {
+            (constructor.notation, constructor.fixity) = match &*constructor.name {
+                ":+" => infix("infixl", 6),
+                ":*" => infix("infixl", 7),
+                ":^" => infix("infixr", 8),
+                "Or" => infix("infixr", 2),
+                ":=" => infix("infix", 7),
+                "Point" => (record.clone(), Fixity::DEFAULT),
+                _ => continue,
+            };
+        }
+        Self { types, operators, natural, tree, rose, nest, endless }
     }
 
     /// What is printed for `text`, or the message that refuses it.
@@ -66,7 +86,14 @@ impl Fixture {
     fn varied(&self) -> Type {
         let either = Type::data(DataId::EITHER, [Type::Char, tuple([])]);
         let nested = list(tuple([list(Type::Char), Type::data(DataId::MAYBE, [Type::Int])]));
-        tuple([nested, either, self.tree.clone(), self.rose.clone(), self.nest.clone()])
+        tuple([
+            nested,
+            either,
+            self.tree.clone(),
+            self.rose.clone(),
+            self.nest.clone(),
+            self.operators.clone(),
+        ])
     }
 }
 
@@ -92,6 +119,11 @@ fn values_print_as_show_does() {
             r#""\SO\&H\SOH\SOHAA\DEL \a\b\f\n\r\t\v\\\"'""#,
         ),
         (r#"('\'','"','\1114111','\0')"#, r#"('\'','"','\1114111','\NUL')"#),
+        ("N 1:+N 2 :* N 3:^N 4:^N 5 :+ N 6", "(N 1 :+ N 2 :* N 3 :^ (N 4 :^ N 5)) :+ N 6"),
+        ("N 1 :+ N 2 : (:%) (N 3) (N 4):[]", "[N 1 :+ N 2,(:%) (N 3) (N 4)]"),
+        ("Just ((-1) := 2 `Or` Or (N 1) (N 2))", "Just ((-1) := 2 `Or` (N 1 `Or` N 2))"),
+        ("Just Point{x= -1,(%)=2}", "Just (Point {x = -1, (%) = 2})"),
+        ("(Point 1 2 :+ N 3, Z {}, 1:-2:[])", "(Point {x = 1, (%) = 2} :+ N 3,Z,[1,-2])"),
         ("Nest 1\u{A0}(Nest (2,3) Flat)", "Nest 1 (Nest (2,3) Flat)"),
     ] {
         assert_eq!(fixture.echo(written, &ANY, Target::Pisa).as_deref(), Ok(shown));
@@ -105,6 +137,14 @@ fn refusals_name_the_place_and_the_cause() {
     let deep = format!("{}{}", "[".repeat(5000), "]".repeat(5000));
     for (written, column, reason) in [
         ("", 1, "a value is missing"),
+        ("Point {(%) = 1, x = 2}", 8, "`x =` is missing"),
+        ("Point {x = 1}", 13, "`(%) =` is missing"),
+        ("Point {x = 1, (%) = 2, y = 3}", 22, "no more fields"),
+        ("Point {x = 1, (%) = 2", 22, "`}` is missing"),
+        ("Just {x = 1}", 1, "no named fields"),
+        ("1 := 2 := 3", 8, "need parentheses"),
+        ("1 :? 2", 3, "no constructor `:?`"),
+        ("1 `Just` 2", 4, "does not take two fields"),
         ("[1,]", 4, "a value is missing"),
         ("[1,2", 5, "`]` is missing"),
         ("(1,2]", 5, "`)` is missing"),

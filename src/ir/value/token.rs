@@ -1,6 +1,6 @@
 //! The tokens of a written value. Errors are boxed to keep the common path small.
 
-use crate::support::source::{Diagnostic, Span, read_escape};
+use crate::support::source::{Diagnostic, Span, is_symbol, read_escape};
 
 pub(super) type Reading<T> = Result<T, Box<Diagnostic>>;
 
@@ -11,12 +11,13 @@ pub(super) enum Token<'a> {
     Character(u32),
     String(Vec<u32>),
     Name(&'a str),
-    /// One of `( ) [ ] , : -`.
+    /// One of `( ) [ ] { } , : -`, or a backtick.
     Mark(char),
     Dots,
     End,
 }
 
+#[derive(Clone)]
 pub(super) struct Tokens<'a> {
     text: &'a str,
     at: usize,
@@ -41,6 +42,12 @@ impl<'a> Tokens<'a> {
         true
     }
 
+    /// Takes the symbols that come next as part of the latest token, and gives all of that.
+    pub fn eat_symbols(&mut self) -> &'a str {
+        self.eat_while(is_symbol);
+        &self.text[self.start..self.at]
+    }
+
     pub fn next(&mut self) -> Reading<Token<'a>> {
         self.eat_while(char::is_whitespace);
         self.start = self.at;
@@ -55,7 +62,7 @@ impl<'a> Tokens<'a> {
         }
         self.at += first.len_utf8();
         match first {
-            '(' | ')' | '[' | ']' | ',' | ':' | '-' => Ok(Token::Mark(first)),
+            '(' | ')' | '[' | ']' | '{' | '}' | ',' | ':' | '-' | '`' => Ok(Token::Mark(first)),
             '.' if self.eat(".") => Ok(Token::Dots),
             '"' => Ok(Token::String(self.quoted('"')?)),
             '\'' => match self.quoted('\'')?[..] {

@@ -7,9 +7,11 @@ mod file;
 mod literate;
 mod render;
 mod span;
+mod symbol;
 
 pub(crate) use decode::Syntax;
 pub(crate) use diagnostic::{Diagnostic, Severity};
 pub(crate) use escape::{read_escape, write_quoted};
 pub(crate) use file::SourceFile;
 pub(crate) use span::Span;
+pub(crate) use symbol::is_symbol;

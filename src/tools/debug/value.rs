@@ -7,7 +7,7 @@ use revtail_isa::{Address, Word};
 use revtail_simulator::Machine;
 
 use crate::ir::core::Field;
-use crate::ir::program::{ConstructorId, DataId, Type};
+use crate::ir::program::{ConstructorId, DataId, Fixity, Type};
 use crate::ir::representation::Form;
 use crate::run::Lowered;
 use crate::support::source::write_quoted;
@@ -35,7 +35,7 @@ impl<'a> Held<'a> {
     /// As Haskell's `show`, but what starts after `room` characters is left out as `...`.
     pub fn show(&self, room: usize) -> String {
         let mut writer = Writer { room, text: String::new() };
-        writer.value(self, false);
+        writer.value(self, 0);
         writer.text
     }
 
@@ -78,17 +78,19 @@ struct Writer {
 }
 
 impl Writer {
-    fn value(&mut self, part: &Held, is_argument: bool) {
+    fn value(&mut self, part: &Held, precedence: u8) {
         let word = part.words.first().copied().unwrap_or(0);
         match (part.of_type, part.open()) {
             _ if self.is_full() => self.leave_out(),
-            (Type::Int, _) if is_argument && word < 0 => self.text += &format!("({word})"),
+            (Type::Int, _) if precedence > Fixity::NEGATION.1 && word < 0 => {
+                self.text += &format!("({word})")
+            }
             (Type::Int, _) => self.text += &word.to_string(),
             (Type::Char, _) if let Some(code) = part.character() => {
                 write_quoted(&mut self.text, '\'', [code]);
             }
             (_, Some((constructor, fields))) => {
-                deep(|| self.constructed(part, constructor, fields, is_argument));
+                deep(|| self.constructed(part, constructor, fields, precedence));
             }
             _ => self.text += &format!("<?{word}>"),
         }
@@ -99,7 +101,7 @@ impl Writer {
         whole: &Held,
         constructor: ConstructorId,
         fields: Vec<Held>,
-        is_argument: bool,
+        precedence: u8,
     ) {
         let declared = &whole.lowered.source_types.constructors[constructor];
         if declared.data == DataId::LIST {
@@ -108,31 +110,31 @@ impl Writer {
                 _ => self.list(fields),
             };
         }
-        let is_tuple = constructor.is_tuple();
-        let is_bracketed = is_tuple || is_argument && !fields.is_empty();
+        let shown = declared.shown();
+        let is_bracketed = precedence > shown.outer;
         self.text += if is_bracketed { "(" } else { "" };
-        self.text += if is_tuple { "" } else { &declared.name };
-        for (index, field) in fields.iter().enumerate() {
+        for (before, field) in shown.texts.iter().zip(&fields) {
             if self.has_left_out() {
                 break;
             }
-            self.text.extend(if is_tuple { (index > 0).then_some(',') } else { Some(' ') });
-            self.value(field, !is_tuple);
+            self.text += before;
+            self.value(field, shown.inner);
         }
+        self.text += &shown.texts[fields.len()];
         self.text += if is_bracketed { ")" } else { "" };
     }
 
     fn list(&mut self, mut cell: Vec<Held>) {
         self.text.push('[');
         while let [head, tail] = &cell[..] {
-            self.value(head, false);
+            self.value(head, 0);
             let rest = tail.open().map(|(_, fields)| fields);
             if self.has_left_out() || rest.as_ref().is_some_and(Vec::is_empty) {
                 break;
             }
             self.text.push(',');
             let Some(rest) = rest else {
-                self.value(tail, false);
+                self.value(tail, 0);
                 break;
             };
             cell = rest;

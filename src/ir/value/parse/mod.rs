@@ -3,6 +3,9 @@
 //! Checks that constructors exist and have all their fields, and that characters fit the word.
 //! Knows nothing of the type that is expected, so a number gets any type that holds it.
 
+mod notation;
+mod range;
+
 use revtail_isa::Target;
 use rustc_hash::FxHashMap;
 
@@ -22,7 +25,7 @@ pub(super) struct Parsed {
     pub starts: Vec<u32>,
 }
 
-/// A node that is known only after its first field has been read: a tuple, or `:`.
+/// A node that is known only after its first field has been read: a tuple, or an infix one.
 struct Late {
     before: u32,
     node: Node,
@@ -40,6 +43,21 @@ enum Kind {
     },
     List,
     Range,
+    /// With the place of the field that is being read.
+    Record {
+        constructor: ConstructorId,
+        field: u32,
+    },
+}
+
+impl Kind {
+    fn closer(self) -> char {
+        match self {
+            Kind::List | Kind::Range => ']',
+            Kind::Record { .. } => '}',
+            Kind::Whole | Kind::Parentheses | Kind::Tuple { .. } => ')',
+        }
+    }
 }
 
 /// The whole text or a pair of brackets, with the item being read in it.
@@ -48,6 +66,8 @@ struct Group {
     kind: Kind,
     start: u32,
     first_node: u32,
+    /// Where its own infix constructors start among those that are waiting.
+    first_waiting: u32,
     item: Option<Item>,
 }
 
@@ -67,21 +87,25 @@ struct Parser<'a> {
     tokens: Tokens<'a>,
     parsed: Parsed,
     late: Vec<Late>,
+    waiting: Vec<notation::Waiting>,
     group: Group,
     outer: Vec<Group>,
 }
 
 pub(super) fn parse(text: &str, types: &DataTypes, target: Target) -> Reading<Parsed> {
+    let mut named: Vec<_> = types.constructors.iter().collect();
+    // A program's own constructors go last, and so replace the library's.
+    named.sort_by_key(|(_, each)| !types.data[each.data].built_in);
     let mut parser = Parser {
         text,
         types,
         target,
-        // A program's own constructors come later, and so replace the built-in ones.
-        names: types.constructors.iter().map(|(id, each)| (each.name.as_str(), id)).collect(),
+        names: named.into_iter().map(|(id, each)| (each.name.as_str(), id)).collect(),
         tokens: Tokens::new(text, 0),
         parsed: Parsed::default(),
         late: vec![],
-        group: Group { kind: Kind::Whole, start: 0, first_node: 0, item: None },
+        waiting: vec![],
+        group: Group { kind: Kind::Whole, start: 0, first_node: 0, first_waiting: 0, item: None },
         outer: vec![],
     };
     parser.read()?;
@@ -135,16 +159,14 @@ impl Parser<'_> {
                     }
                     self.push(NIL)?;
                 }
-                Token::Name(name) => {
-                    let constructor = *self.names.get(name).ok_or_else(|| self.unknown(name))?;
-                    self.begin_argument(self.types.arity(constructor))?;
-                    self.push(Node::Constructor(constructor))?;
-                }
+                Token::Name(name) => self.prefix(self.named(name)?)?,
+                Token::Mark('(') if let Some(it) = self.in_parentheses()? => self.prefix(it)?,
                 Token::Mark('(') => self.open(Kind::Parentheses, ")", ConstructorId::tuple(0))?,
                 Token::Mark('[') => self.open(Kind::List, "]", ConstructorId::NIL)?,
-                Token::Mark(':') => {
-                    let before = self.end_item()?;
-                    self.late.push(Late { before, node: CONS, start: self.tokens.span().start });
+                Token::Mark(':') => self.symbolic().and_then(|it| self.infix(it))?,
+                Token::Mark('`') => self.in_backticks().and_then(|it| self.infix(it))?,
+                Token::Mark('{') => {
+                    return Err(self.error("a record's constructor must come before this").into());
                 }
                 Token::Mark(',') => self.comma()?,
                 Token::Dots if self.group.kind == Kind::List => {
@@ -153,7 +175,7 @@ impl Parser<'_> {
                 }
                 Token::Dots => return Err(self.malformed_range()),
                 Token::Mark(bracket) => self.close(bracket)?,
-                Token::End if self.group.kind == Kind::Whole => return self.end_item().map(drop),
+                Token::End if self.group.kind == Kind::Whole => return self.end_item(),
                 Token::End => return Err(self.unclosed()),
             }
         }
@@ -239,8 +261,17 @@ impl Parser<'_> {
         Ok(())
     }
 
-    /// Gives the first node of the item.
-    fn end_item(&mut self) -> Reading<u32> {
+    fn named(&self, name: &str) -> Reading<ConstructorId> {
+        self.names.get(name).copied().ok_or_else(|| self.unknown(name))
+    }
+
+    /// Ends the item, and the infix constructors before it.
+    fn end_item(&mut self) -> Reading<()> {
+        self.waiting.truncate(self.group.first_waiting as usize);
+        self.end_operand().map(drop)
+    }
+
+    fn end_operand(&mut self) -> Reading<Item> {
         let Some(item) = self.group.item.take() else {
             return Err(match self.group.kind {
                 Kind::Range => self.malformed_range(),
@@ -259,7 +290,7 @@ impl Parser<'_> {
                 ));
                 Err(error.at(token_at(self.text, self.parsed.starts[first]), "").into())
             }
-            _ => Ok(item.first_node),
+            _ => Ok(item),
         }
     }
 
@@ -268,17 +299,24 @@ impl Parser<'_> {
         if self.tokens.eat_mark(closer) {
             return self.push(Node::Constructor(empty));
         }
+        self.enter(kind, self.tokens.span().start)?;
+        if kind == Kind::List { self.push(CONS) } else { Ok(()) }
+    }
+
+    /// Starts a group at the bracket at `start`.
+    fn enter(&mut self, kind: Kind, start: u32) -> Reading<()> {
         if self.outer.len() == DEEPEST_BRACKETS {
             return Err(self
                 .error(format!("brackets nest deeper than the limit of {DEEPEST_BRACKETS}"))
                 .into());
         }
-        let (start, first_node) = (self.tokens.span().start, self.parsed.nodes.len() as u32);
+        let (first_node, first_waiting) =
+            (self.parsed.nodes.len() as u32, self.waiting.len() as u32);
         self.outer.push(std::mem::replace(
             &mut self.group,
-            Group { kind, start, first_node, item: None },
+            Group { kind, start, first_node, first_waiting, item: None },
         ));
-        if kind == Kind::List { self.push(CONS) } else { Ok(()) }
+        Ok(())
     }
 
     fn comma(&mut self) -> Reading<()> {
@@ -286,6 +324,7 @@ impl Parser<'_> {
         let (late, width) = match self.group.kind {
             Kind::List => return self.push(CONS),
             Kind::Range => return Err(self.malformed_range()),
+            Kind::Record { constructor, field } => return self.label(constructor, field + 1),
             Kind::Whole => {
                 let error = self.error("this comma is outside all brackets");
                 return Err(error.help("write a tuple as `(1,2)` and a list as `[1,2]`").into());
@@ -312,75 +351,23 @@ impl Parser<'_> {
         let Some(outer) = self.outer.pop() else {
             return Err(self.error(format!("this `{bracket}` closes nothing")).into());
         };
-        if matches!(kind, Kind::List | Kind::Range) != (bracket == ']') {
+        if kind.closer() != bracket {
             return Err(self.unclosed());
         }
         self.end_item()?;
         match kind {
             Kind::List => self.push(NIL)?,
             Kind::Range => self.expand_range()?,
+            Kind::Record { constructor, field } => self.end_record(constructor, field)?,
             _ => {}
         }
         self.group = outer;
         Ok(())
     }
 
-    /// Replaces the bounds that have just been read by the list that they describe.
-    fn expand_range(&mut self) -> Reading<()> {
-        let at = self.group.first_node as usize;
-        let span = Span { start: self.group.start, ..self.tokens.span() };
-        let (from, next, to) = match self.parsed.nodes[at..] {
-            [CONS, from, to] => (from, None, to),
-            [CONS, from, CONS, next, to] => (from, Some(next), to),
-            _ => return Err(self.malformed_range()),
-        };
-        let is_character = |node| matches!(node, Node::Char(_));
-        let number = |bound: Node| match bound.literal() {
-            Some(literal) if is_character(bound) == is_character(from) => Ok(literal.value()),
-            _ => Err(self.malformed_range()),
-        };
-        let first = number(from)?;
-        let step = next.map_or(Ok(first + 1), number)? - first;
-        let distance = number(to)? - first;
-        let length = match step {
-            0 if distance >= 0 => {
-                return Err(Diagnostic::error("this range never ends")
-                    .at(span, "its step is 0")
-                    .into());
-            }
-            _ if step == 0 || distance.signum() == -step.signum() => 0,
-            _ => distance / step + 1,
-        };
-        // Nodes point at the first bound, which also tells the type of an empty range.
-        let (start, end) =
-            (self.parsed.starts[at + 1], self.parsed.starts[self.parsed.starts.len() - 1]);
-        self.parsed.nodes.truncate(at);
-        self.parsed.starts.truncate(at);
-        let size = usize::try_from(2 * length + 1).unwrap_or(Value::MOST_NODES + 1);
-        self.admit(size, span)?;
-        // With room for what usually follows, so that a long range is not doubled.
-        self.parsed.nodes.reserve(size + 1024);
-        self.parsed.starts.reserve(size + 1024);
-        for element in (0..length).map(|index| first + index * step) {
-            let node =
-                if is_character(from) { Node::Char(element as u32) } else { untyped(element) };
-            self.parsed.nodes.extend([CONS, node]);
-        }
-        self.parsed.nodes.push(NIL);
-        self.parsed.starts.resize(at + size.min(2), start);
-        // If the first element fits its type and a later one does not, the last bound is to blame.
-        self.parsed.starts.resize(at + size, end);
-        Ok(())
-    }
-
-    fn malformed_range(&self) -> Box<Diagnostic> {
-        let error = self.error("a range needs both its ends, in numbers or in characters");
-        error.help("write it as `[1..9]`, `[1,3..9]` or `['a'..'z']`").into()
-    }
-
     fn unclosed(&self) -> Box<Diagnostic> {
         let opening = token_at(self.text, self.group.start);
-        let closer = if matches!(self.group.kind, Kind::List | Kind::Range) { ']' } else { ')' };
+        let closer = self.group.kind.closer();
         self.error(format!("a `{closer}` is missing here")).at(opening, "this is still open").into()
     }
 
