@@ -1,7 +1,7 @@
 //! Looks for garbage in a machine that has halted.
 //!
 //! Every heap word that was ever in use must be claimed exactly once, by a value or by a free list.
-//! Every other word, and every register that holds no output, must be zero.
+//! The trace must be empty. Every other word, and every register that holds no output, must be zero.
 
 use bitvec::vec::BitVec;
 use revtail_isa::{Address, Word};
@@ -34,7 +34,7 @@ impl Area {
 
 impl Claims {
     pub fn new(map: &MemoryMap, machine: &Machine) -> Self {
-        let taken = map.regions.iter().map(|region| region.taken(machine));
+        let taken = map.regions.iter().map(|it| if it.is_trace { 0..0 } else { it.taken(machine) });
         let areas = std::iter::once(map.arguments.clone()).chain(taken);
         let area = |range: std::ops::Range<Address>| Area {
             start: range.start,
@@ -69,6 +69,10 @@ impl Claims {
             }
         }
         for (index, (&region, &head)) in map.regions.iter().zip(heads).enumerate() {
+            if region.is_trace {
+                (head == region.start as Word).then_some(()).ok_or(Garbage::Leak(region.start))?;
+                continue;
+            }
             let fresh = self.areas[1 + index].end();
             let end = if fresh == region.end() { map.end_of_list() } else { fresh as Word };
             self.claim_free_list(region, head, end, machine)?;

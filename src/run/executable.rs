@@ -93,8 +93,12 @@ impl Executable {
     /// Whether a machine that has halted, or met a fault, has come to its proper end.
     pub fn verdict(&self, machine: &Machine, map: &MemoryMap, stop: Stop) -> Result<(), Halt> {
         let (pc, br) = (machine.pc(), machine.br());
+        // Nothing stops a trace at the very end of its region, so it may have run on into the stack.
+        let has_overrun = map.regions.iter().any(|it| it.is_trace && it.is_exhausted(machine));
         let failure = match stop {
-            Stop::Halted { .. } => self.assembly.failure(pc, br, machine.registers()),
+            Stop::Halted { .. } if !has_overrun => {
+                self.assembly.failure(pc, br, machine.registers())
+            }
             _ => (map.regions.iter().any(|region| region.is_exhausted(machine)))
                 .then(|| self.compiled.out_of_memory()),
         };

@@ -41,10 +41,10 @@ impl Lowered {
         let measured = call.filter(|_| !sizes.is_empty()).and_then(|call| self.peak_heap(call));
         let share = measured.unwrap_or(taken + GUESSED_WORDS);
         let first = *self.layout.addresses().start() as Address;
-        let words = taken + sizes.iter().map(|&size| share + size as usize).sum::<usize>();
+        let words = taken + sizes.iter().map(|&size| share + size.max(1) as usize).sum::<usize>();
         let heap_size = first.saturating_add(words.try_into().unwrap_or(Address::MAX));
         let map = MemoryMap::new(&self.layout, first..heap_size, taken, sizes)?;
-        let heap_size = map.regions.last().map_or(map.arguments.end, |region| region.end());
+        let heap_size = map.end();
 
         let Encoded { mut words, cells } = match call {
             Some(call) => {
@@ -54,7 +54,8 @@ impl Lowered {
         };
         words.extend(map.heads());
         // Each free list ends outside the array, so that running out stops the interpreter.
-        let links = map.regions.iter().map(|it| (it.last_cell, (heap_size - it.end()) as i32));
+        let lists = map.regions.iter().filter(|it| !it.is_trace);
+        let links = lists.map(|it| (it.last_cell, (heap_size - it.end()) as i32));
         Ok(Start {
             comment: self.comment(source),
             is_backward: direction == Direction::Backward,

@@ -5,6 +5,7 @@ use revtail_simulator::Direction;
 
 use super::{Compiled, Lowered};
 use crate::codegen::machine::Location;
+use crate::ir::flowchart::TRACE;
 use crate::ir::program::{ConstructorId, DataId, Type, parameter_name};
 use crate::ir::representation::{Form, Mark};
 
@@ -41,7 +42,10 @@ fn places(lowered: &Lowered, direction: Direction, locations: &[Location]) -> Ve
         (format!("{role} :: {}", type_name(lowered, of_type)), lowered.layout.width(of_type))
     });
     let heads = lowered.flowchart.free_lists.iter();
-    let heads = heads.map(|size| (format!("the first free cell of {}", words(*size as usize)), 1));
+    let heads = heads.map(|&size| match size {
+        TRACE => ("the bottom of the trace, which grows upward into zero words".into(), 1),
+        _ => (format!("the first free cell of {}", words(size as usize)), 1),
+    });
     let mut locations = locations.iter().map(|location| match location {
         Location::Register(register) => register.to_string(),
         Location::Stack(offset) => format!("memory[{offset}]"),
@@ -68,7 +72,7 @@ pub(super) fn types(lowered: &Lowered) -> Vec<String> {
             text.push(format!("  {} = {held}", shape(lowered, constructor)));
         }
     }
-    if !lowered.flowchart.free_lists.is_empty() {
+    if lowered.flowchart.free_lists.iter().any(|&size| size != TRACE) {
         text.push("A free cell is [next free cell - (this cell + its size), 0, ...].".into());
     }
     if !text.is_empty() {

@@ -1,5 +1,5 @@
 //! The memory map of one run: the arguments' cells, then a region for each size of cell that the
-//! code allocates. The stack has the upper half of the address space.
+//! code allocates, then the trace. The stack has the upper half of the address space.
 //!
 //! Word 0 of a free cell is the distance from the cell's end to the next free one, so a region of
 //! zeros is a free list. Only the last cell of a region needs a link, which ends the list.
@@ -10,6 +10,7 @@ use revtail_isa::{Address, Target, Word};
 use revtail_simulator::Machine;
 
 use super::halt::Excess;
+use crate::ir::flowchart::TRACE;
 use crate::ir::representation::Layout;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -26,6 +27,8 @@ pub(crate) struct Region {
     pub cell_size: u32,
     pub start: Address,
     pub last_cell: Address,
+    /// The trace counts as a region whose cells are words. It has no links.
+    pub is_trace: bool,
 }
 
 impl Region {
@@ -60,7 +63,7 @@ impl MemoryMap {
         let (target, addresses) = (layout.target, layout.addresses());
         let start = room.start.max(*addresses.start() as Address);
         let heap_end = room.end.min(*addresses.end() as Address + 1);
-        let reserved: u32 = cell_sizes.iter().sum();
+        let reserved: u32 = cell_sizes.iter().map(|&size| size.max(1)).sum();
         let available = heap_end.saturating_sub(start).checked_sub(reserved);
         let Some(spare) = available.and_then(|it| (it as usize).checked_sub(argument_words)) else {
             let available = available.unwrap_or(0) as usize;
@@ -69,17 +72,25 @@ impl MemoryMap {
         let arguments = start..start + argument_words as Address;
         let map = MemoryMap { target, arguments, regions: vec![], heap_end };
         let share = (spare / cell_sizes.len().max(1)) as u32;
-        Ok(map.with_regions(cell_sizes.iter().map(|&size| (size, size + share))))
+        Ok(map.with_regions(cell_sizes.iter().map(|&size| (size, size.max(1) + share))))
     }
 
-    /// Each region comes as its size of cell and its most words.
+    /// Each region comes as its size of cell and its most words. The trace ends with the heap, since
+    /// that is where Bob's code sees it overflow.
     fn with_regions(&self, regions: impl Iterator<Item = (u32, u32)>) -> Self {
-        let regions = regions.scan(self.arguments.end, |next, (cell_size, words)| {
-            let start = *next;
-            *next += words - words % cell_size;
-            Some(Region { cell_size, start, last_cell: *next - cell_size })
+        let regions = regions.scan(self.arguments.end, |next, (size, words)| {
+            let (is_trace, cell_size) = (size == TRACE, size.max(1));
+            let words = words - words % cell_size;
+            let start = if is_trace { self.heap_end - words } else { *next };
+            *next += if is_trace { 0 } else { words };
+            Some(Region { cell_size, start, last_cell: start + words - cell_size, is_trace })
         });
         MemoryMap { regions: regions.collect(), ..self.clone() }
+    }
+
+    /// The first address after all the regions.
+    pub fn end(&self) -> Address {
+        self.regions.iter().map(|region| region.end()).max().unwrap_or(self.arguments.end)
     }
 
     /// A map for another try, after a run on this one has exhausted a region. Every region keeps
@@ -94,7 +105,8 @@ impl MemoryMap {
         let others = kept.len() as u32 - 1;
         let small = spare / 4 / others.max(1);
         let regions = self.regions.iter().zip(kept).enumerate().map(|(index, (region, kept))| {
-            (region.cell_size, kept + if index == full { spare - small * others } else { small })
+            let size = if region.is_trace { TRACE } else { region.cell_size };
+            (size, kept + if index == full { spare - small * others } else { small })
         });
         let map = self.with_regions(regions);
         let length = |region: Region| region.end() - region.start;
@@ -116,7 +128,8 @@ impl MemoryMap {
     /// The link in each region's last cell, with its address.
     pub fn last_links(&self) -> impl Iterator<Item = (Address, Word)> {
         let link = |end| self.target.wrap(i64::from(self.end_of_list()) - i64::from(end));
-        self.regions.iter().map(move |region| (region.last_cell, link(region.end())))
+        let lists = self.regions.iter().filter(|region| !region.is_trace);
+        lists.map(move |region| (region.last_cell, link(region.end())))
     }
 
     pub fn is_on_stack(&self, address: Address) -> bool {

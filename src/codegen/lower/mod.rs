@@ -20,21 +20,21 @@ mod tests;
 mod watch;
 
 use cranelift_entity::PrimaryMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::codegen::monomorphise::Monomorphic;
 use crate::ir::core::{Failure, FunctionId};
 use crate::ir::flowchart::{Bulk, Flowchart, Procedure, ProcedureId};
-use crate::ir::program::DataId;
+use crate::ir::program::{ConstructorId, DataId};
 use crate::ir::representation::Layout;
 use crate::support::source::{Diagnostic, Span};
 use builder::Builder;
 pub(crate) use print::{Characters, add_printer};
-use term::{Analysis, Outlined, Scope};
+use term::{Analysis, Scope, Traced};
 
 /// The most procedures that read-only expressions may need. A large helper gets one for each way in
 /// which it is given arguments that may fail and that it may not use.
-const MOST_OUTLINED: usize = 20_000;
+const MOST_TRACED: usize = 20_000;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Options {
@@ -58,19 +58,21 @@ pub(crate) fn lower(
         ids: FxHashMap::default(),
         code: Builder::new(layout, program.core.functions[program.root()].span),
         scope: Scope::default(),
+        pinned: FxHashSet::default(),
     };
     let main = lowering.procedure(Job::Function(program.root()));
-    let (mut procedures, mut outlined) = (PrimaryMap::new(), 0);
+    let (mut procedures, mut traced) = (PrimaryMap::new(), 0);
     let mut bulk = Bulk::default();
     while let Some((job, span)) = lowering.jobs.get(procedures.next_key()).cloned() {
-        outlined += usize::from(matches!(job, Job::Term(_)));
-        if outlined > MOST_OUTLINED {
+        traced += usize::from(matches!(job, Job::Traced(_)));
+        if traced > MOST_TRACED {
             return Err(too_many_helpers(span));
         }
         procedures.push(lowering.build(job, span, &mut bulk)?);
     }
     let target = layout.target;
-    let flowchart = Flowchart::new(target, procedures, main);
+    let flowchart =
+        Flowchart { pinned: lowering.pinned, ..Flowchart::new(target, procedures, main) };
     flowchart.debug_verify("lowering");
     Ok(flowchart)
 }
@@ -78,7 +80,7 @@ pub(crate) fn lower(
 fn too_many_helpers(span: Span) -> Diagnostic {
     Diagnostic::error("the read-only expressions are too large to compile")
         .at(span, "this is used in too many ways")
-        .note(format!("the limit is {MOST_OUTLINED} procedures for read-only expressions"))
+        .note(format!("the limit is {MOST_TRACED} procedures for read-only expressions"))
         .help("pass functions only arguments that cannot fail, or that they always use")
 }
 
@@ -86,7 +88,7 @@ fn too_many_helpers(span: Span) -> Diagnostic {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 enum Job {
     Function(FunctionId),
-    Term(Outlined),
+    Traced(Traced),
     /// Copies a lent value. Run backward, it compares the two if there is a failure to give.
     Copy(DataId, Option<Failure>),
     /// The same for a value that is consumed and given back.
@@ -106,6 +108,8 @@ struct Lowering<'a> {
     /// The procedure being built.
     code: Builder<'a>,
     scope: Scope,
+    /// As [`Flowchart::pinned`].
+    pinned: FxHashSet<ConstructorId>,
 }
 
 /// The name and the boundary of a procedure whose code is complete.
@@ -130,7 +134,7 @@ impl Lowering<'_> {
         (self.code.span, self.scope) = (span, Scope::default());
         let Signature { name, lent, inputs, outputs } = match job {
             Job::Function(function) => self.function(function),
-            Job::Term(outlined) => self.outlined_procedure(&outlined),
+            Job::Traced(traced) => self.traced_procedure(&traced),
             Job::Copy(data, doubt) => self.copy_procedure(data, doubt),
             Job::Duplicate(data, doubt) => self.duplicate_procedure(data, doubt),
             Job::Differences(data) => self.differences_procedure(data),

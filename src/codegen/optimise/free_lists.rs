@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use crate::ir::core::{Cause, Failure};
 use crate::ir::flowchart::{
     BlockId, Change, Direction, Flowchart, Operand, Operation, OperationKind, Procedure,
-    ProcedureId, Relation, Source, Test, Value, free_list_name,
+    ProcedureId, Relation, Source, TRACE, Test, Value, free_list_name,
 };
 use crate::support::source::Span;
 
@@ -27,7 +27,7 @@ pub(super) fn thread(flowchart: &mut Flowchart) {
             thread_block(procedure, block, &sizes[id], &sizes, flowchart.target);
         }
     }
-    flowchart.free_lists = sizes[flowchart.main].iter().copied().collect();
+    flowchart.free_lists.extend(&sizes[flowchart.main]);
     flowchart.debug_verify("threading free lists");
 }
 
@@ -76,6 +76,8 @@ fn thread_block(
         operation.rename(|value| *names.get(&value).unwrap_or(&value));
         let span = operation.span;
         match &mut operation.kind {
+            OperationKind::Allocate { cell, size: TRACE } => _ = names.insert(*cell, heads[&TRACE]),
+            OperationKind::Free { cell, size: TRACE } => _ = heads.insert(TRACE, *cell),
             OperationKind::Allocate { cell, size } => {
                 let (old, new) = (heads[size], procedure.value_like(heads[size]));
                 body.extend(unlink(procedure, old, new, *size, target, span));

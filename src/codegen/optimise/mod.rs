@@ -55,9 +55,13 @@ const SPARE_GROWTH: usize = 40;
 /// the cells of the `hidden` constructors, which need not follow the layout.
 pub(crate) fn optimise(flowchart: &mut Flowchart, layout: &mut Layout, hidden: &[ConstructorId]) {
     flowchart.debug_verify("lowering");
+    // So far only the trace is allocated from. No other pass may take it for a free list.
+    free_lists::thread(flowchart);
+    let hidden: Vec<_> =
+        hidden.iter().copied().filter(|it| !flowchart.pinned.contains(it)).collect();
     let mut optimiser = Optimiser::new(flowchart, layout);
     optimiser.run_on_all(&[EXPAND_CHECKS, MERGE]);
-    reshape::run(optimiser.flowchart, layout, hidden);
+    reshape::run(optimiser.flowchart, layout, &hidden);
     offsets::choose(optimiser.flowchart, layout);
     cells::lower(optimiser.flowchart, layout);
 

@@ -6,6 +6,8 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashSet;
+
 use super::trace::{Place, follow};
 use crate::ir::flowchart::{BlockId, Flowchart, OperationKind, Procedure, Source};
 use crate::ir::program::ConstructorId;
@@ -39,7 +41,7 @@ pub(super) fn choose(flowchart: &Flowchart, layout: &mut Layout) {
             usage.note_block(procedure, block, calls * frequencies[block], layout);
         }
     }
-    assign(usage.classes(layout), layout);
+    assign(usage.classes(layout), &flowchart.pinned, layout);
 }
 
 impl Usage {
@@ -173,8 +175,9 @@ fn by_offset(constructor: ConstructorId, layout: &Layout) -> Vec<usize> {
     words
 }
 
-/// Gives each class the lowest offset that all its constructors have free, if there is one.
-fn assign(classes: Vec<Vec<Word>>, layout: &mut Layout) {
+/// Gives each class the lowest offset that all its constructors have free, if there is one. The
+/// words of a pinned constructor stay where they are, and their classes follow them.
+fn assign(mut classes: Vec<Vec<Word>>, pinned: &FxHashSet<ConstructorId>, layout: &mut Layout) {
     let mut offsets = BTreeMap::new();
     let mut free = BTreeMap::<ConstructorId, Vec<u32>>::new();
     for cell in layout.cells() {
@@ -182,11 +185,14 @@ fn assign(classes: Vec<Vec<Word>>, layout: &mut Layout) {
         offsets.insert(cell, vec![0; size]);
         free.insert(cell, (u32::from(layout.form(cell).header().is_some())..size as u32).collect());
     }
+    let pin = |&(cell, word): &Word| pinned.contains(&cell).then(|| layout.offsets(cell)[word]);
+    classes.sort_by_key(|class| class.iter().all(|word| pin(word).is_none()));
     for class in classes {
         let suits_all = |offset: &u32| class.iter().all(|(cell, _)| free[cell].contains(offset));
-        let shared = free[&class[0].0].iter().copied().find(suits_all);
-        for (cell, word) in class {
-            let offset = shared.unwrap_or(free[&cell][0]);
+        let mut candidates = class.iter().filter_map(pin).chain(free[&class[0].0].clone());
+        let shared = candidates.find(suits_all);
+        for &(cell, word) in &class {
+            let offset = pin(&(cell, word)).or(shared).unwrap_or(free[&cell][0]);
             free.entry(cell).and_modify(|free| free.retain(|&other| other != offset));
             offsets.entry(cell).and_modify(|offsets| offsets[word] = offset);
         }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::{
     BlockId, Change, Direction, Flowchart, Link, Operand, Operation, OperationKind, ProcedureId,
-    Source, Test, Value,
+    Source, TRACE, Test, Value,
 };
 use crate::ir::core::Failure;
 use crate::ir::program::ConstructorId;
@@ -31,6 +31,8 @@ pub(crate) struct Interpreter<'a> {
     pub memory: BTreeMap<i32, i32>,
     /// Where `Allocate` and `Pack` take their next cell. They never use one twice.
     pub next_cell: i32,
+    /// The top of the trace, until that is threaded.
+    trace: i32,
     /// How many operations and forks have been run, and how many may be.
     pub steps: u64,
     pub fuel: u64,
@@ -45,7 +47,15 @@ fn require(holds: bool, reason: impl FnOnce() -> String) -> Result<(), Stop> {
 impl<'a> Interpreter<'a> {
     pub fn new(flowchart: &'a Flowchart) -> Self {
         let memory = BTreeMap::new();
-        Self { flowchart, layout: None, memory, next_cell: 16_000, steps: 0, fuel: 1_000_000 }
+        Self {
+            flowchart,
+            layout: None,
+            memory,
+            next_cell: 16_000,
+            trace: 8000,
+            steps: 0,
+            fuel: 1_000_000,
+        }
     }
 
     pub fn forward(&mut self, inputs: &[i32]) -> Result<Vec<i32>, Stop> {
@@ -191,6 +201,8 @@ impl<'a> Interpreter<'a> {
                     frame.insert(value, self.exchange(address, 0));
                 }
             }
+            Allocate { cell, size: TRACE } => _ = frame.insert(cell, self.trace),
+            Free { cell, size: TRACE } => self.trace = frame[&cell],
             Allocate { cell, size } => _ = frame.insert(cell, self.allocate(size)),
             Free { cell, size } => {
                 for offset in 0..size as i32 {

@@ -21,6 +21,7 @@ mod verify;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use revtail_isa::Target;
+use rustc_hash::FxHashSet;
 
 pub(crate) use access::{Role, Values};
 pub(crate) use block::{Arm, Block, BlockId, Gate, Link, Relation, Test};
@@ -30,6 +31,7 @@ pub(crate) use operation::{
     Watchlist,
 };
 
+use crate::ir::program::ConstructorId;
 use crate::support::source::Span;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -46,8 +48,10 @@ pub(crate) struct Flowchart {
     /// Borrows all the words that a run ends with, and prints what it found.
     pub printer: Option<ProcedureId>,
     /// Once cells are lowered: the cell sizes whose free lists' heads are main's last inputs and
-    /// last outputs, in order.
+    /// last outputs, in order. The first may be [`TRACE`].
     pub free_lists: Vec<u32>,
+    /// The constructors whose cells some code fills word by word, so that their offsets must stay.
+    pub pinned: FxHashSet<ConstructorId>,
     /// Once legalised: the constants that are kept in registers throughout.
     pub constants: Vec<i32>,
 }
@@ -66,9 +70,13 @@ pub(crate) struct Procedure {
     pub values: PrimaryMap<Value, Option<std::sync::Arc<str>>>,
 }
 
+/// In place of a cell's size, stands for the trace of read-only calls. That is a stack, whose top
+/// is threaded like the head of a free list.
+pub(crate) const TRACE: u32 = 0;
+
 /// What the head of the free list for cells of `size` words is called.
 pub(crate) fn free_list_name(size: u32) -> std::sync::Arc<str> {
-    format!("free{size}").into()
+    if size == TRACE { "trace".into() } else { format!("free{size}").into() }
 }
 
 impl Flowchart {
@@ -77,7 +85,8 @@ impl Flowchart {
         procedures: PrimaryMap<ProcedureId, Procedure>,
         main: ProcedureId,
     ) -> Self {
-        Flowchart { target, procedures, main, printer: None, free_lists: vec![], constants: vec![] }
+        let (printer, free_lists, pinned, constants) = Default::default();
+        Flowchart { target, procedures, main, printer, free_lists, pinned, constants }
     }
 
     /// Turns `main` round. Calls of it keep their meaning.

@@ -230,7 +230,7 @@ fn toward_case(test: Test, sides: &[Search; 2]) -> (Test, &Search) {
 }
 
 /// The changes that turn a marked word into an address.
-fn unmarking(mark: Mark) -> Vec<Change> {
+pub(super) fn unmarking(mark: Mark) -> Vec<Change> {
     match mark {
         Mark::Plain => vec![],
         Mark::Negated => vec![Change::Negate],

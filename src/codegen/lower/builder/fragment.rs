@@ -13,6 +13,7 @@ pub(crate) struct Recording {
     /// The path that leads here, if any.
     before: Option<Path>,
     entry: BlockId,
+    first_event: usize,
 }
 
 /// Code with one way in and one way out.
@@ -20,6 +21,8 @@ pub(crate) struct Fragment {
     /// The entry comes first.
     nodes: Range<usize>,
     exit: BlockId,
+    /// Its part of a traced procedure's history.
+    events: Range<usize>,
 }
 
 impl Node {
@@ -40,7 +43,7 @@ impl Builder<'_> {
         let before = self.current.take().map(Path);
         let entry = self.new_node();
         self.current = Some(entry);
-        Recording { before, entry }
+        Recording { before, entry, first_event: self.event_count() }
     }
 
     /// Leaves the recorded code as it was built.
@@ -48,7 +51,7 @@ impl Builder<'_> {
         let Path(exit) = self.pause();
         let nodes = recording.entry.index()..self.nodes.len();
         self.splice(recording.before.expect("a path was current"), recording.entry, exit);
-        Fragment { nodes, exit }
+        Fragment { nodes, exit, events: recording.first_event..self.event_count() }
     }
 
     /// Puts the inverse of the recorded code in its place.
@@ -91,6 +94,7 @@ impl Builder<'_> {
 
     /// Runs the inverse of the fragment, on the same slots.
     pub fn undo(&mut self, fragment: &Fragment) {
+        self.history.iter_mut().for_each(|history| _ = history.drain(fragment.events.clone()));
         if let Some((entry, exit)) = self.duplicate(fragment) {
             self.invert_from(entry);
             let before = self.pause();

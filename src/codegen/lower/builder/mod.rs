@@ -5,11 +5,13 @@
 //! finds what each gate holds. Code goes on the current path, which `pause` and `resume` change.
 //!
 //! `fragment` undoes and inverts code, `data` handles constructors, and `search` tells them apart.
+//! `trace` serves the procedures that need not clean up after themselves.
 
 mod data;
 mod finish;
 mod fragment;
 mod search;
+mod trace;
 
 use std::sync::Arc;
 
@@ -18,6 +20,8 @@ use revtail_isa::Target;
 
 pub(crate) use fragment::Fragment;
 pub(crate) use search::{Key, Search};
+use trace::Event;
+pub(crate) use trace::Stretch;
 
 use crate::ir::core::Failure;
 use crate::ir::flowchart::{
@@ -49,6 +53,8 @@ pub(crate) struct Builder<'a> {
     /// How well each slot's name fits it. The least is the best.
     fits: SecondaryMap<Slot, Option<Fit>>,
     current: Option<BlockId>,
+    /// Kept only in a traced procedure.
+    history: Option<Vec<Event>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -83,7 +89,8 @@ impl<'a> Builder<'a> {
     pub fn new(layout: &'a Layout, span: Span) -> Self {
         let (nodes, slots) = (PrimaryMap::new(), PrimaryMap::new());
         let fits = SecondaryMap::new();
-        let mut builder = Builder { layout, span, nodes, slots, fits, current: None };
+        let mut builder =
+            Builder { layout, span, nodes, slots, fits, current: None, history: None };
         builder.current = Some(builder.new_node());
         builder
     }
@@ -118,6 +125,7 @@ impl<'a> Builder<'a> {
 
     /// Ends the current path. Gives those on which the test holds, and on which it fails.
     pub fn fork(&mut self, test: Test) -> [Path; 2] {
+        self.note(|| Event::Fork);
         let Path(from) = self.pause();
         let arms = [self.new_node(), self.new_node()];
         self.nodes[from].tail = self.link(test, arms);
@@ -184,12 +192,15 @@ impl Builder<'_> {
 
     pub fn emit(&mut self, kind: OperationKind) {
         let operation = Operation { kind, span: self.span };
+        self.note(|| Event::Operation(operation.clone()));
         self.node().body.push(Item::Operation(operation));
     }
 
     pub fn rename(&mut self, from: &[Slot], to: &[Slot]) {
         assert_eq!(from.len(), to.len());
         if from != to {
+            self.note(|| Event::Consumed(from.to_vec()));
+            self.note_made(to);
             self.node().body.push(Item::Rename { from: from.to_vec(), to: to.to_vec() });
         }
     }

@@ -1,20 +1,25 @@
 //! What lowering needs to know of a term before it computes it. Each answer is found once.
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntityRef, SecondaryMap};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::codegen::monomorphise::Monomorphic;
-use crate::ir::core::{HelperId, Term, TermKind, Terms, Variable};
+use crate::ir::core::{Helper, HelperId, Term, TermKind, Terms, Variable};
 use crate::ir::program::{Literal, Operator, Type};
 use crate::ir::representation::{Form, Layout};
+use crate::support::components::components;
 use crate::support::source::Span;
 use crate::support::stack::deep;
+
+/// What a recursive helper counts for: too much to repeat, but little enough to inline its callers.
+const RECURSIVE_SIZE: u32 = 25;
 
 pub(in crate::codegen::lower) struct Analysis<'a> {
     /// The program's terms, and those that lowering adds.
     pub terms: Terms,
     program: &'a Monomorphic,
     layout: &'a Layout,
+    recursive: FxHashSet<HelperId>,
     new_variables: FxHashMap<Variable, Type>,
     traits: SecondaryMap<Term, Option<Traits>>,
     types: FxHashMap<Term, Option<Type>>,
@@ -22,25 +27,37 @@ pub(in crate::codegen::lower) struct Analysis<'a> {
     pub(super) simplified: FxHashMap<Term, Term>,
     /// The terms that some prepared term uses more than once.
     pub(super) shared: FxHashSet<Term>,
-    /// The large choices that have a procedure.
-    pub(super) outlined: FxHashSet<Term>,
 }
 
 #[derive(Clone, Copy)]
 pub(in crate::codegen::lower) struct Traits {
-    /// Its nodes, were it written out as a tree with every helper in place.
+    /// Its nodes, were it written out as a tree with every helper that is not recursive in place.
     pub size: u32,
+    /// Or never end.
     pub may_fail: bool,
+    pub calls: bool,
     /// Whether it builds a cell anywhere.
     pub allocates: bool,
 }
 
+fn recursive_helpers(terms: &Terms) -> FxHashSet<HelperId> {
+    let callee = |term| match terms[term] {
+        TermKind::Call(helper, _) => Some(helper.index()),
+        _ => None,
+    };
+    let callees = |body| terms.subterms([body]).into_iter().filter_map(callee).collect();
+    let edges: Vec<Vec<_>> = terms.helpers.values().map(|helper| callees(helper.body)).collect();
+    let mut groups = components(&edges);
+    groups.retain(|group| group.len() > 1 || edges[group[0]].contains(&group[0]));
+    groups.into_iter().flatten().map(HelperId::new).collect()
+}
+
 impl<'a> Analysis<'a> {
     pub fn new(program: &'a Monomorphic, layout: &'a Layout) -> Self {
-        let (new_variables, traits, types, needs, simplified, shared, outlined) =
-            Default::default();
+        let (new_variables, traits, types, needs, simplified, shared) = Default::default();
         let terms = program.core.terms.clone();
         Self {
+            recursive: recursive_helpers(&terms),
             terms,
             program,
             layout,
@@ -50,7 +67,6 @@ impl<'a> Analysis<'a> {
             needs,
             simplified,
             shared,
-            outlined,
         }
     }
 
@@ -78,7 +94,6 @@ impl<'a> Analysis<'a> {
             TermKind::If([_, then, otherwise]) => {
                 self.type_of(then).or_else(|| self.type_of(otherwise))
             }
-            TermKind::Call(helper, _) => self.type_of(self.terms.helpers[helper].body),
             _ => self.program.term_type(&self.terms, term),
         });
         self.types.insert(term, found.clone());
@@ -90,8 +105,13 @@ impl<'a> Analysis<'a> {
             return known;
         }
         let mut parts = self.terms[term].operands().to_vec();
-        let mut traits = Traits { size: 1, may_fail: self.may_itself_fail(term), allocates: false };
+        let (may_fail, calls) =
+            (self.may_itself_fail(term), matches!(self.terms[term], TermKind::Call(..)));
+        let mut traits = Traits { size: 1, may_fail, calls, allocates: false };
         match self.terms[term] {
+            TermKind::Call(helper, _) if self.is_recursive(helper) => {
+                traits = Traits { size: RECURSIVE_SIZE, may_fail: true, calls, allocates: true };
+            }
             TermKind::Call(helper, _) => parts.push(self.terms.helpers[helper].body),
             TermKind::Construct(constructor, _) => {
                 traits.allocates = matches!(self.layout.form(constructor), Form::Cell { .. });
@@ -102,6 +122,7 @@ impl<'a> Analysis<'a> {
             let inner = deep(|| self.traits(part));
             traits.size = traits.size.saturating_add(inner.size);
             traits.may_fail |= inner.may_fail;
+            traits.calls |= inner.calls;
             traits.allocates |= inner.allocates;
         }
         self.traits[term] = Some(traits);
@@ -126,8 +147,17 @@ impl<'a> Analysis<'a> {
 
     /// Whether every evaluation of the helper that succeeds evaluates this argument.
     pub fn always_uses(&mut self, helper: HelperId, index: usize) -> bool {
-        let helper = &self.terms.helpers[helper];
-        self.needs(helper.body, helper.parameters[index])
+        let Helper { body, ref parameters, .. } = self.terms.helpers[helper];
+        self.is_recursive(helper) || self.needs(body, parameters[index])
+    }
+
+    pub fn is_recursive(&self, helper: HelperId) -> bool {
+        self.recursive.contains(&helper)
+    }
+
+    /// Where a failure within the helper is reported.
+    pub fn place_of(&self, helper: HelperId) -> Option<Span> {
+        self.terms.helpers[helper].parameters.first().map(|&first| self.terms.variables[first].span)
     }
 
     fn needs(&mut self, term: Term, variable: Variable) -> bool {
@@ -157,6 +187,16 @@ impl<'a> Analysis<'a> {
     pub fn is_choice(&self, term: Term) -> bool {
         matches!(self.terms[term], TermKind::If(_) | TermKind::Call(..) | TermKind::Unmatched(_))
             || self.is_connective(term)
+    }
+
+    /// The condition and the two arms of an `If`, `&&` or `||`.
+    pub fn arms(&self, term: Term) -> Option<[Term; 3]> {
+        match &self.terms[term] {
+            TermKind::If(parts) => Some(*parts),
+            TermKind::Operate(Operator::And, both) => Some([both[0], both[1], Term::FALSE]),
+            TermKind::Operate(Operator::Or, both) => Some([both[0], Term::TRUE, both[1]]),
+            _ => None,
+        }
     }
 
     pub fn is_connective(&self, term: Term) -> bool {

@@ -1,5 +1,6 @@
 //! Makes a term's value in new slots, leaving nothing else behind. Choices are computed this way,
-//! since their arms must end with the same slots live.
+//! since their arms must end with the same slots live. That doubles the work at each level, so
+//! deep choices, and those with calls, are traced instead.
 
 use rustc_hash::FxHashSet;
 
@@ -8,10 +9,15 @@ use crate::codegen::lower::Lowering;
 use crate::codegen::lower::builder::{Path, Slot};
 use crate::ir::core::{Cause, Failure, Term, TermKind};
 use crate::ir::flowchart::Direction;
-use crate::ir::program::{Operator, Type};
+use crate::ir::program::Type;
 use crate::ir::representation::Form;
 use crate::support::source::Span;
 use crate::support::stack::deep;
+
+/// Each choice that is computed for the sake of another is written out twice as often as it.
+const DEEPEST_NESTING: usize = 2;
+/// The most temporary words that wait across a choice, each of whose blocks must list them.
+const MOST_WAITING: usize = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(in crate::codegen::lower) struct Manner {
@@ -29,17 +35,13 @@ impl Lowering<'_> {
         manner: Manner,
     ) -> Vec<Slot> {
         let manner = Manner { deep: manner.deep && self.layout.has_cells(of_type), ..manner };
-        let is_at_hand = self.scope.has(term);
+        let is_clean_choice =
+            !self.scope.has(term) && self.analysis.is_choice(term) && !self.wants_trace(term);
         deep(|| match self.analysis.terms[term].clone() {
-            _ if !is_at_hand && self.wants_outlining(term) => self.scoped(
-                |this| this.outline(term, of_type, manner),
-                |this, (procedure, lent)| {
-                    this.code.call(procedure, lent, this.layout.width(of_type))
-                },
+            _ if is_clean_choice => self.scoped(
+                |this| this.hoist(term),
+                |this, ()| this.make_choice(term, of_type, manner),
             ),
-            _ if !is_at_hand && self.analysis.is_choice(term) => {
-                self.make_hoisted(term, of_type, manner)
-            }
             TermKind::Construct(constructor, fields)
                 if manner.deep && !self.analysis.shared.contains(&term) =>
             {
@@ -60,22 +62,35 @@ impl Lowering<'_> {
 
     /// The words of a choice, as temporary slots.
     pub(super) fn evaluate_choice(&mut self, term: Term) -> Vec<Slot> {
-        let of_type = self.analysis.type_of(term).unwrap_or(Type::Int);
-        // A cell that an arm builds is gone when the arm ends, so the result may not refer to it.
-        let deep = self.layout.has_cells(&of_type) && self.builds_cells(term);
-        let manner = Manner { deep, doubt: None };
-        let is_outlined = self.wants_outlining(term) || {
-            self.hoist(term);
-            self.is_crowded() && !matches!(self.analysis.terms[term], TermKind::Unmatched(_))
-        };
-        if is_outlined {
-            let (procedure, lent) = self.outline(term, &of_type, manner);
-            return self.code.call(procedure, lent, self.layout.width(&of_type));
+        let of_type = self.some_type(term);
+        let is_call = matches!(self.analysis.terms[term], TermKind::Call(..));
+        if self.scope.tracing.is_some() && !is_call {
+            return self.owned(term, &of_type);
+        }
+        // A cell that an arm builds is gone when the arm ends, unless it lies on the trace.
+        if self.wants_trace(term) || self.layout.has_cells(&of_type) && self.builds_cells(term) {
+            return self.call_traced(term);
+        }
+        self.hoist(term);
+        if self.scope.computed.len() > MOST_WAITING && self.analysis.arms(term).is_some() {
+            return self.call_traced(term);
         }
         self.scope.nesting += 1;
-        let words = self.make_choice(term, &of_type, manner);
+        let words = self.make_choice(term, &of_type, Manner { deep: false, doubt: None });
         self.scope.nesting -= 1;
         words
+    }
+
+    /// Whether a choice should be a traced procedure. Asked each time that it is to be computed.
+    fn wants_trace(&mut self, choice: Term) -> bool {
+        let traits = self.analysis.traits(choice);
+        match self.analysis.terms[choice] {
+            TermKind::Unmatched(_) => false,
+            _ if traits.calls || self.scope.nesting > DEEPEST_NESTING => true,
+            // Outside all choices, a value is computed once and kept.
+            _ if self.scope.arms + self.scope.nesting == 0 => false,
+            _ => traits.size > LARGE && !self.scope.expanded.insert(choice),
+        }
     }
 
     /// Whether it has a constructor with a cell, or reads the whole of a cell that is open.
@@ -95,21 +110,14 @@ impl Lowering<'_> {
         self.analysis.traits(term).allocates
     }
 
-    pub(super) fn make_hoisted(&mut self, term: Term, of_type: &Type, manner: Manner) -> Vec<Slot> {
-        self.scoped(|this| this.hoist(term), |this, ()| this.make_choice(term, of_type, manner))
-    }
-
     fn make_choice(&mut self, term: Term, of_type: &Type, manner: Manner) -> Vec<Slot> {
-        let [condition, then, otherwise] = match self.analysis.terms[term].clone() {
-            TermKind::If(parts) => parts,
-            TermKind::Operate(Operator::And, both) => [both[0], both[1], Term::FALSE],
-            TermKind::Operate(Operator::Or, both) => [both[0], Term::TRUE, both[1]],
-            TermKind::Unmatched(span) => {
-                let width = self.layout.width(of_type);
-                let zeros = |this: &mut Self| (0..width).map(|_| this.code.create(0)).collect();
-                return self.provided(Condition::truth(Term::FALSE, true), span, zeros);
-            }
-            _ => return self.make(term, of_type, manner),
+        let Some([condition, then, otherwise]) = self.analysis.arms(term) else {
+            let TermKind::Unmatched(span) = self.analysis.terms[term] else {
+                unreachable!("a call is traced")
+            };
+            let width = self.layout.width(of_type);
+            let zeros = |this: &mut Self| (0..width).map(|_| this.code.create(0)).collect();
+            return self.provided(Condition::truth(Term::FALSE, true), span, zeros);
         };
         let condition = self.analysis.condition(condition, true);
         if let Some(truth) = self.decided(condition) {

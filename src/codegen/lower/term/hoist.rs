@@ -1,14 +1,13 @@
 //! Computes ahead of a choice the parts that it would otherwise compute more than once. Without
 //! this, a chain of choices that each read the one before would take exponential time.
 
+use super::CHEAP;
 use crate::codegen::lower::Lowering;
 use crate::ir::core::{Term, TermKind};
 use crate::ir::program::{DataId, Operator, Type};
 
 /// How many nodes of a choice are looked at. An inner choice has its own turn.
 const NODES_IN_VIEW: usize = 200;
-/// A part of up to this many nodes is cheap to repeat.
-const LARGEST_CHEAP: u32 = 12;
 
 struct Hunt {
     nodes_left: usize,
@@ -35,7 +34,7 @@ impl Lowering<'_> {
             return vec![];
         }
         hunt.nodes_left -= 1;
-        let is_large = self.analysis.traits(term).size > LARGEST_CHEAP;
+        let is_large = self.analysis.traits(term).size > CHEAP;
         let is_shared = self.analysis.shared.contains(&term);
         let is_choice = self.analysis.is_choice(term);
         let is_work = is_choice || matches!(self.analysis.terms[term], TermKind::Operate(..));

@@ -1,23 +1,25 @@
 //! Read-only expressions: computed, used and uncomputed, without consuming anything.
 //!
 //! Straight-line work leaves its temporary words in place and is undone all at once, so it costs
-//! twice its size however deeply it nests. Each arm of a choice cleans up after itself. A check on
-//! the way is for forward runs; the undoing holds its mirror image, for backward ones.
+//! twice its size however deeply it nests. Each arm of a small choice cleans up after itself. Calls
+//! and all other choices are `traced`. A check on the way is for forward runs; the undoing holds
+//! its mirror image, for backward ones.
 
 mod analysis;
 mod choice;
 mod condition;
 mod hoist;
-mod outline;
 mod simplify;
+mod traced;
 mod value;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) use analysis::Analysis;
 pub(super) use choice::Manner;
-pub(super) use outline::Outlined;
 pub(super) use simplify::Condition;
+pub(super) use traced::Traced;
+use traced::Tracing;
 
 use super::Lowering;
 use super::builder::{Fragment, Slot};
@@ -27,6 +29,8 @@ use crate::ir::program::ConstructorId;
 
 /// A term of more nodes than this is not written out twice.
 const LARGE: u32 = 64;
+/// A term of up to this many nodes is cheap to compute again.
+const CHEAP: u32 = 12;
 
 /// What the code has at hand, at the point being built.
 #[derive(Default)]
@@ -46,11 +50,15 @@ pub(super) struct Scope {
     nesting: usize,
     /// How many arms of choices surround this point.
     arms: usize,
+    /// Present in a traced procedure.
+    tracing: Option<Tracing>,
 }
 
 enum Entry {
     Computed(Term, usize),
     Fact(Condition),
+    /// A binding of a traced procedure, which is held or suspended.
+    Bound(Term),
 }
 
 /// A point to which a scope can be wound back.
@@ -68,6 +76,10 @@ impl Scope {
             match entry {
                 Entry::Computed(term, index) => _ = self.computed.remove(&(term, index)),
                 Entry::Fact(fact) => _ = self.facts.remove(&fact),
+                Entry::Bound(term) => {
+                    self.held.remove(&term);
+                    self.tracing.iter_mut().for_each(|it| _ = it.suspensions.remove(&term));
+                }
             }
         }
     }
@@ -84,9 +96,15 @@ impl Scope {
         }
     }
 
-    /// Whether the term's value takes no more work.
+    /// Whether the term's value is to be had without looking at its operands.
     fn has(&self, term: Term) -> bool {
-        self.held.contains_key(&term) || self.computed.contains_key(&(term, 0))
+        self.held.contains_key(&term)
+            || self.computed.contains_key(&(term, 0))
+            || self.is_suspended(term)
+    }
+
+    fn is_suspended(&self, term: Term) -> bool {
+        self.tracing.as_ref().is_some_and(|tracing| tracing.suspensions.contains_key(&term))
     }
 }
 

@@ -36,12 +36,16 @@ impl Analysis<'_> {
     /// The form in which to compute a term. Notes which of its parts are worth keeping.
     pub fn prepare(&mut self, term: Term) -> Term {
         let term = self.simplify(term);
+        self.note_shared(term);
+        term
+    }
+
+    pub fn note_shared(&mut self, term: Term) {
         let mut used = FxHashSet::default();
         for part in self.terms.subterms([term]) {
             let operands = self.terms[part].operands().iter();
             self.shared.extend(operands.filter(|&&operand| !used.insert(operand)));
         }
-        term
     }
 
     pub fn simplify(&mut self, term: Term) -> Term {
@@ -60,7 +64,7 @@ impl Analysis<'_> {
 
     fn rewrite(&mut self, term: Term) -> Option<Term> {
         match self.terms[term].clone() {
-            TermKind::Call(helper, arguments) => {
+            TermKind::Call(helper, arguments) if !self.is_recursive(helper) => {
                 let is_small = self.traits(self.terms.helpers[helper].body).size <= LARGE;
                 is_small.then(|| self.terms.inline(helper, &arguments))
             }

@@ -54,6 +54,10 @@ impl Lowering<'_> {
             return read(words[index]);
         }
         match self.analysis.terms[term].clone() {
+            _ if self.scope.is_suspended(term) => {
+                let words = self.force(term);
+                self.keep(term, &words, index)
+            }
             TermKind::Variable(_) => unreachable!("a term reads only live variables"),
             TermKind::Literal(literal) => constant(self.analysis.literal_word(literal)),
             TermKind::Construct(constructor, fields) => {
@@ -71,19 +75,21 @@ impl Lowering<'_> {
                 both,
             ) => self.binary(term, operator, both[0], both[1]),
             _ if self.analysis.is_choice(term) => {
-                // What has no type has failed by now, so any word will do.
                 let words = self.evaluate_choice(term);
-                words
-                    .iter()
-                    .enumerate()
-                    .for_each(|(at, &word)| self.scope.remember(term, at, word.into()));
-                words.get(index).map_or(constant(0), |&word| read(word))
+                self.keep(term, &words, index)
             }
             _ => {
                 let condition = self.analysis.condition(term, true);
                 Source::Truth(self.test(condition))
             }
         }
+    }
+
+    /// Remembers all the words of a term, and gives one.
+    fn keep(&mut self, term: Term, words: &[Slot], index: usize) -> Source {
+        words.iter().enumerate().for_each(|(at, &word)| self.scope.remember(term, at, word.into()));
+        // What has no type has failed by now, so any word will do.
+        words.get(index).map_or(constant(0), |&word| read(word))
     }
 
     pub(super) fn failure(&self, cause: Cause) -> Failure {
@@ -113,6 +119,9 @@ impl Lowering<'_> {
                     Some((words, &field)) => self.source(field, index - words.start),
                     None => constant(0),
                 }
+            }
+            (Form::Cell { .. }, _) if self.scope.tracing.is_some() => {
+                read(self.traced_cell(constructor, fields))
             }
             (Form::Successor | Form::Cell { .. }, _) => {
                 let fields = fields.iter().zip(self.field_types(constructor));
