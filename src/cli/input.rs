@@ -153,17 +153,14 @@ mod tests {
     use crate::ir::program::{DataId, Role, Type};
 
     fn read(words: &[&str], backward: bool) -> Outcome<Signature> {
-        read_ordering(words, backward, vec![])
-    }
-
-    fn read_ordering(words: &[&str], backward: bool, ordered: Vec<u32>) -> Outcome<Signature> {
         let function = Function {
             name: "wrap".into(),
             role: Role::TopLevel,
             span: Default::default(),
             parameters: vec![Type::Int, Type::Parameter(0)],
             result: Type::data(DataId::LIST, [Type::Parameter(0)]),
-            ordered,
+            inverse: None,
+            library: None,
             clauses: vec![],
             variables: Default::default(),
         };
@@ -195,13 +192,6 @@ mod tests {
             let failure = read(words, true).unwrap_err();
             assert!(failure.exit == exit && failure.text.contains(reason), "{failure:?}");
         }
-    }
-
-    #[test]
-    fn only_words_fit_an_ordered_parameter() {
-        assert!(read_ordering(&["1", "'a'"], false, vec![0]).is_ok());
-        let failure = read_ordering(&["1", "(1,2)"], false, vec![0]).unwrap_err();
-        assert!(failure.text.contains("order values of type `(Int, Int)`"), "{failure:?}");
     }
 
     #[test]

@@ -1,21 +1,22 @@
 //! From Haskell text to a first-order [`Program`].
 //!
-//! `resolve` binds names, `infer` checks the types that the user sees, `specialise` lifts local functions
-//! and specialises function arguments away, and `retype` gives the functions that result their types.
+//! `resolve` binds names, `infer` finds types, and `specialise` lifts local functions, resolves
+//! overloading and removes functions as values.
 //! Names and types are checked even in a file with errors, so that independent ones come together.
 
 mod built_in;
+mod class;
 mod infer;
 mod library;
 mod resolve;
-mod retype;
 mod specialise;
+mod strictness;
 pub(crate) mod syntax;
+mod table;
 mod term;
 #[cfg(test)]
 mod tests;
 mod tree;
-mod unify;
 
 use rustc_hash::FxHashSet;
 
@@ -23,6 +24,8 @@ pub(crate) use resolve::closest;
 
 use crate::ir::program::{FunctionId, Program};
 use crate::support::source::{Diagnostic, Span};
+use infer::Typing;
+use specialise::Lowered;
 use syntax::MOST_ERRORS;
 
 #[derive(Clone, Debug)]
@@ -39,10 +42,11 @@ pub(crate) struct Declaration {
     pub name: String,
     /// Its name in its first clause.
     pub span: Span,
-    /// As Haskell writes it, with its context and with synonyms expanded.
+    /// As Haskell writes it, with synonyms expanded and overloading defaulted.
     pub type_text: String,
+    /// Whether an argument is a function, or an argument or the result may hold one.
     pub takes_functions: bool,
-    /// One `Role::TopLevel`, or if it takes functions, its specialisations: perhaps none.
+    /// Its copies, perhaps none. Unless it takes functions, the first is the `Role::TopLevel`.
     pub functions: Vec<FunctionId>,
 }
 
@@ -65,34 +69,23 @@ fn run(text: &str, errors: &mut Errors) -> Option<Elaborated> {
     }
     let resolved = resolve::resolve(&module, errors);
     drop(module);
-    let typing = infer::infer(&resolved, errors);
-    if !errors.0.is_empty() {
-        return None;
-    }
-    let mut lowered =
-        specialise::specialise(&resolved, &typing).map_err(|it| errors.report(it)).ok()?;
-    let mut declared = Vec::new();
-    let mut declarations = Vec::new();
-    for id in resolved.top_level() {
-        let (definition, scheme) = (&resolved.definitions[id], typing.scheme(id));
-        let functions = std::mem::take(&mut lowered.instances[id]);
-        let takes_functions = scheme.takes_functions();
-        if !takes_functions {
-            let is_signed = definition.signature.is_some();
-            declared.push((functions[0], retype::Declared { scheme, is_signed }));
+    let mut typing = infer::infer(&resolved, errors)?;
+    let Lowered { mut program, mut copies } =
+        specialise::specialise(&resolved, &mut typing).map_err(|it| errors.report(it)).ok()?;
+    strictness::enforce(&mut program);
+    let Typing { table, types } = &mut typing;
+    let declare = |id| {
+        let (name, of_type) = (resolved.definitions[id].name, types.as_entry(id, table));
+        Declaration {
+            name: name.text.into(),
+            span: name.span,
+            type_text: types.scheme(of_type, table).show(&resolved.types),
+            takes_functions: !table.is_first_order(of_type),
+            functions: std::mem::take(&mut copies[id]),
         }
-        declarations.push(Declaration {
-            name: definition.name.text.into(),
-            span: definition.name.span,
-            type_text: scheme.show(&resolved.types),
-            takes_functions,
-            functions,
-        });
-    }
-    let names = resolved.names();
-    let mut program = Program { types: resolved.types, functions: lowered.functions };
-    retype::retype(&mut program, &declared, errors);
-    errors.0.is_empty().then_some(Elaborated { program, declarations, names })
+    };
+    let declarations = resolved.top_level().map(declare).collect();
+    Some(Elaborated { program, declarations, names: resolved.names() })
 }
 
 /// The errors so far, without repeats.

@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use crate::ir::program::{DataId, DataTypes, Type, TypePosition, parameter_name};
+use super::class::{Class, Classes};
+use crate::ir::program::{ConstructorId, DataId, DataTypes, Number, Type, parameter_name};
 use crate::support::source::{Diagnostic, Span};
 
 /// How many names, tuples, lists and arrows one type may have when written out.
@@ -14,37 +15,46 @@ pub(crate) const MOST_TYPE_PARTS: usize = 10_000_000;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Unknown(pub u32);
 
-/// The arguments of `Data` never hold a function.
+/// A type constructor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum TypeName {
+    /// A number type or `Char`.
+    Number(Number),
+    Data(DataId),
+    /// The arrow.
+    Function,
+}
+
 #[derive(Clone, Debug)]
 pub(super) enum Term {
-    Int,
-    Char,
     Unknown(Unknown),
-    /// A signature's variable, while the definition is checked against it.
+    /// A variable of a definition's type, as its own clauses see it.
     Rigid(u32),
     /// A variable of a [`Scheme`] or a synonym.
     Generic(u32),
-    Data(DataId, Rc<[Term]>),
-    Function(Rc<[Term; 2]>),
-}
-
-/// What a type variable may stand for. Each allows less than the one before.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Class {
-    Any,
-    /// No function. Every variable of a scheme is at least this, so a type fixes an arity.
-    Data,
-    Equal,
-    /// With the comparison that asks for it.
-    Ordered(Span),
+    /// It lacks its last arguments where it stands for the `m` of `m a`.
+    Named(TypeName, Rc<[Term]>),
+    /// `m a`, where `m` is not a name.
+    Applied(Rc<[Term; 2]>),
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Scheme {
-    pub classes: Vec<Class>,
+    pub classes: Vec<Classes>,
     /// What a signature calls the variables. Empty for an inferred type.
     pub names: Vec<String>,
+    pub scope: Scope,
     pub term: Term,
+}
+
+/// How a signature's variables relate to those of the signatures round it.
+#[derive(Clone, Debug)]
+pub(super) enum Scope {
+    /// Those that follow `forall` are new, and are in scope in the definition. Others are new
+    /// unless they are in scope.
+    Binds(Vec<String>),
+    /// The signature of a pattern, in which a variable that is not in scope is any type that fits.
+    Pattern,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -99,55 +109,72 @@ impl Budget {
 }
 
 impl Term {
+    pub fn number(number: Number) -> Term {
+        Term::Named(TypeName::Number(number), Rc::new([]))
+    }
+
+    pub fn int() -> Term {
+        Term::number(Number::Int)
+    }
+
+    pub fn data(data: DataId, arguments: impl IntoIterator<Item = Term>) -> Term {
+        Term::Named(TypeName::Data(data), arguments.into_iter().collect())
+    }
+
     pub fn bool() -> Term {
-        Term::Data(DataId::BOOL, Rc::new([]))
+        Term::data(DataId::BOOL, [])
     }
 
     pub fn list(element: Term) -> Term {
-        Term::Data(DataId::LIST, Rc::new([element]))
+        Term::data(DataId::LIST, [element])
+    }
+
+    pub fn string() -> Term {
+        Term::list(Term::number(Number::Char))
     }
 
     pub fn function(
         parameters: impl IntoIterator<Item = Term, IntoIter: DoubleEndedIterator>,
         result: Term,
     ) -> Term {
-        parameters.into_iter().rfold(result, |to, from| Term::Function(Rc::new([from, to])))
+        let arrow = |to, from| Term::Named(TypeName::Function, Rc::new([from, to]));
+        parameters.into_iter().rfold(result, arrow)
     }
 
-    pub fn of(
-        first_order: &Type,
-        arguments: &[Term],
-        budget: &mut Budget,
-    ) -> Result<Term, TooLarge> {
-        budget.build()?;
-        Ok(match first_order {
-            Type::Int | Type::Sized(_) => Term::Int,
-            Type::Char => Term::Char,
-            Type::Parameter(index) => arguments[*index as usize].clone(),
-            Type::Data(data, inner) => {
-                let inner = inner.iter().map(|it| Term::of(it, arguments, budget));
-                Term::Data(*data, inner.collect::<Result<_, _>>()?)
+    pub fn applied(self, argument: Term) -> Term {
+        match self {
+            Term::Named(name, earlier) => {
+                Term::Named(name, earlier.iter().cloned().chain([argument]).collect())
             }
-        })
+            head => Term::Applied(Rc::new([head, argument])),
+        }
     }
 
-    /// For a term whose only variables are generic, and that is no function.
+    /// With a generic variable for each parameter.
+    pub fn of(first_order: &Type) -> Term {
+        match first_order {
+            Type::Parameter(index) => Term::Generic(*index),
+            Type::Data(data, inner) => Term::data(*data, inner.iter().map(Term::of)),
+            number => Term::number(Number::of(number).expect("the rest are numbers")),
+        }
+    }
+
+    /// For a field of a constructor. A function becomes `()`, until `specialise` gives it a type.
     pub fn first_order(&self) -> Type {
         match self {
-            Term::Int => Type::Int,
-            Term::Char => Type::Char,
             Term::Generic(index) => Type::Parameter(*index),
-            Term::Data(data, inner) => Type::data(*data, inner.iter().map(Term::first_order)),
-            Term::Unknown(_) | Term::Rigid(_) | Term::Function(_) => {
-                unreachable!("a first-order type holds no {self:?}")
+            Term::Named(TypeName::Number(number), _) => number.to_type(),
+            Term::Named(TypeName::Data(data), inner) => {
+                Type::data(*data, inner.iter().map(Term::first_order))
             }
+            _ => Type::data(DataId::tuple(0), []),
         }
     }
 
     pub fn parts(&self) -> &[Term] {
         match self {
-            Term::Data(_, arguments) => arguments,
-            Term::Function(pair) => &pair[..],
+            Term::Named(_, arguments) => arguments,
+            Term::Applied(pair) => &pair[..],
             _ => &[],
         }
     }
@@ -155,10 +182,10 @@ impl Term {
     /// The same outermost form round other parts.
     pub fn map<E>(&self, mut part: impl FnMut(&Term) -> Result<Term, E>) -> Result<Term, E> {
         Ok(match self {
-            Term::Data(data, inner) if !inner.is_empty() => {
-                Term::Data(*data, inner.iter().map(part).collect::<Result<_, E>>()?)
+            Term::Named(name, inner) if !inner.is_empty() => {
+                Term::Named(*name, inner.iter().map(part).collect::<Result<_, E>>()?)
             }
-            Term::Function(pair) => Term::Function(Rc::new([part(&pair[0])?, part(&pair[1])?])),
+            Term::Applied(pair) => part(&pair[0])?.applied(part(&pair[1])?),
             _ => self.clone(),
         })
     }
@@ -172,50 +199,107 @@ impl Term {
         }
     }
 
-    /// The parameters and the result, for a term with no solved unknowns in it.
-    pub fn spine(&self) -> (Vec<&Term>, &Term) {
-        let (mut parameters, mut result) = (Vec::new(), self);
-        while let Term::Function(pair) = result {
-            parameters.push(&pair[0]);
-            result = &pair[1];
+    /// The parameter and the result, if it is a function.
+    pub fn arrow(&self) -> Option<&[Term; 2]> {
+        match self {
+            Term::Named(TypeName::Function, pair) => pair[..].try_into().ok(),
+            _ => None,
         }
-        (parameters, result)
     }
 
-    pub fn is_function(&self) -> bool {
-        matches!(self, Term::Function(_))
+    /// For a term with no solved unknowns in it.
+    pub fn arity(&self) -> usize {
+        std::iter::successors(self.arrow(), |[_, result]| result.arrow()).count()
     }
 
-    /// For a term whose only variables are generic.
+    pub fn mentions_function(&self) -> bool {
+        self.arrow().is_some() || self.parts().iter().any(Term::mentions_function)
+    }
+
+    /// For a term whose only variables are generic. They take their `names`, or else letters.
     pub fn show(&self, types: &DataTypes, names: &[String]) -> String {
-        let (parameters, result) = self.spine();
-        let part = |term: &Term| match term {
-            Term::Function(_) => format!("({})", term.show(types, names)),
-            _ => types.show_type_at(&term.first_order(), TypePosition::Alone, names),
+        self.show_at(Position::Alone, types, names)
+    }
+
+    fn show_at(&self, position: Position, types: &DataTypes, names: &[String]) -> String {
+        let show = |term: &Term, position| term.show_at(position, types, names);
+        let each = |parts: &[Term], position| -> Vec<_> {
+            parts.iter().map(|it| show(it, position)).collect()
         };
-        parameters.into_iter().chain([result]).map(part).collect::<Vec<_>>().join(" -> ")
+        let within =
+            |text: String, loosest| if position > loosest { format!("({text})") } else { text };
+        let (head, arguments) = match self {
+            Term::Generic(index) => {
+                let name = names.get(*index as usize).cloned();
+                return name.unwrap_or_else(|| parameter_name(*index));
+            }
+            Term::Unknown(_) | Term::Rigid(_) => return "_".into(),
+            Term::Applied(pair) => (show(&pair[0], Position::BeforeArrow), &pair[1..]),
+            Term::Named(name, arguments) => match (*name, &arguments[..]) {
+                (TypeName::Function, [from, to]) => {
+                    let (from, to) = (show(from, Position::BeforeArrow), show(to, Position::Alone));
+                    return within(format!("{from} -> {to}"), Position::Alone);
+                }
+                (TypeName::Data(DataId::LIST), [Term::Named(TypeName::Number(_), _)]) => {
+                    return types.show_type(&self.first_order());
+                }
+                (TypeName::Data(DataId::LIST), [element]) => {
+                    return format!("[{}]", show(element, Position::Alone));
+                }
+                (TypeName::Data(data), parts)
+                    if data.is_tuple() && parts.len() == types.data[data].parameters.len() =>
+                {
+                    return format!("({})", each(parts, Position::Alone).join(", "));
+                }
+                (TypeName::Data(data), parts) => (types.data[data].name.clone(), parts),
+                (TypeName::Number(number), parts) => (number.name().into(), parts),
+                (TypeName::Function, parts) => ("(->)".into(), parts),
+            },
+        };
+        if arguments.is_empty() {
+            return head;
+        }
+        let arguments = each(arguments, Position::Argument).join(" ");
+        within(format!("{head} {arguments}"), Position::BeforeArrow)
     }
 }
 
+/// Where a type stands. Each place needs more parentheses than the one before.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Position {
+    Alone,
+    BeforeArrow,
+    Argument,
+}
+
 impl Scheme {
-    pub fn exactly(term: Term) -> Self {
-        Self { classes: vec![], names: vec![], term }
+    /// One whose variables have no names.
+    pub fn new(classes: Vec<Classes>, term: Term) -> Self {
+        Self { classes, names: vec![], scope: Scope::Binds(vec![]), term }
     }
 
-    pub fn takes_functions(&self) -> bool {
-        self.term.spine().0.into_iter().any(Term::is_function)
+    pub fn exactly(term: Term) -> Self {
+        Self::new(vec![], term)
+    }
+
+    /// The type of a constructor's result.
+    pub fn result_of(constructor: ConstructorId, types: &DataTypes) -> Self {
+        let data = types.constructors[constructor].data;
+        let count = types.data[data].parameters.len();
+        let term = Term::data(data, (0..count as u32).map(Term::Generic));
+        Self::new(vec![Classes::NONE; count], term)
     }
 
     pub fn name(&self, index: usize) -> String {
         self.names.get(index).cloned().unwrap_or_else(|| parameter_name(index as u32))
     }
 
-    /// For a scheme with no unknowns, as at the top level.
+    /// For a scheme with no unknowns. Its context has only `Eq` and `Ord`.
     pub fn show(&self, types: &DataTypes) -> String {
-        let constraint = |(index, class): (usize, &Class)| match class {
-            Class::Any | Class::Data => None,
-            Class::Equal => Some(format!("Eq {}", self.name(index))),
-            Class::Ordered(_) => Some(format!("Ord {}", self.name(index))),
+        let constraint = |(index, classes): (usize, &Classes)| {
+            let strongest = [(Class::ORD, "Ord"), (Class::EQ, "Eq")];
+            let (_, name) = strongest.into_iter().find(|(class, _)| classes.has(*class))?;
+            Some(format!("{name} {}", self.name(index)))
         };
         let context: Vec<_> = self.classes.iter().enumerate().filter_map(constraint).collect();
         let body = self.term.show(types, &self.names);

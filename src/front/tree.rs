@@ -4,9 +4,11 @@
 use std::rc::Rc;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::term::Scheme;
+use super::built_in::Primitive;
+use super::class::{Class, ClassTable};
+use super::term::{Scheme, Term};
 use crate::front::syntax::tree::Name;
 use crate::ir::program::{ConstructorId, DataTypes, Literal, Operator, Pattern, Variable};
 use crate::support::source::Span;
@@ -21,15 +23,29 @@ pub(super) struct Resolved<'s> {
     pub variables: PrimaryMap<Variable, Name<'s>>,
     pub definitions: PrimaryMap<DefinitionId, Definition<'s>>,
     pub top: Block,
-    #[allow(dead_code)]
+    /// The fields of each constructor that has a function among them, which `types` cannot hold,
+    /// and where it is declared.
+    pub function_fields: FxHashMap<ConstructorId, (Vec<Term>, Span)>,
+    pub classes: ClassTable,
+    pub methods: FxHashMap<DefinitionId, Method>,
+    /// The local functions that are written in place, each of which is named exactly once.
+    pub lambdas: FxHashSet<DefinitionId>,
     pub inverses: Vec<Inverse>,
     /// Off under `NoMonomorphismRestriction`.
-    #[allow(dead_code)]
     pub monomorphism_restriction: bool,
 }
 
+/// What is known of a definition that is a method, beyond its signature.
+pub(super) struct Method {
+    pub class: Class,
+    /// Which variable of its signature is the class's.
+    pub parameter: usize,
+    pub default: Option<DefinitionId>,
+    /// By the instance's place among those of the class.
+    pub implementations: FxHashMap<usize, DefinitionId>,
+}
+
 /// `{-# INVERSE function inverse #-}`
-#[allow(dead_code)]
 pub(super) struct Inverse {
     pub function: DefinitionId,
     pub inverse: DefinitionId,
@@ -49,6 +65,14 @@ impl Resolved<'_> {
 
     fn outermost(&self) -> impl Iterator<Item = DefinitionId> {
         self.definitions.iter().filter(|(_, it)| it.is_top_level).map(|(id, _)| id)
+    }
+
+    /// The types of a constructor's fields, with a generic variable for each parameter.
+    pub fn fields(&self, id: ConstructorId) -> Vec<Term> {
+        match self.function_fields.get(&id) {
+            Some((fields, _)) => fields.clone(),
+            None => self.types.constructors[id].fields.iter().map(Term::of).collect(),
+        }
     }
 
     pub fn names(&self) -> FxHashSet<String> {
@@ -77,6 +101,10 @@ pub(super) struct Definition<'s> {
 }
 
 impl Definition<'_> {
+    pub fn is_named(&self) -> bool {
+        matches!(self.target, Target::Name(_))
+    }
+
     pub fn patterns(&self) -> usize {
         self.clauses.first().map_or(0, |clause| clause.patterns.len())
     }
@@ -138,7 +166,9 @@ pub(super) enum ExpressionKind {
 pub(super) enum Head {
     Definition(DefinitionId),
     Constructor(ConstructorId),
+    /// One on `Int` stands for that operation at any number type.
     Operator(Operator),
+    Primitive(Primitive),
     /// `.`
     Compose,
     /// `$`
@@ -155,6 +185,7 @@ impl Head {
             Self::Definition(id) => resolved.definitions[id].name.text,
             Self::Constructor(id) => &resolved.types.constructors[id].name,
             Self::Operator(operator) => operator.text(),
+            Self::Primitive(primitive) => primitive.text(),
             Self::Compose => ".",
             Self::Apply => "$",
             Self::Section => "section",

@@ -4,7 +4,7 @@ use revtail_isa::Target;
 use revtail_simulator::Direction;
 
 use super::Signature;
-use crate::ir::program::{DataTypes, Function, Type};
+use crate::ir::program::{DataTypes, Function};
 use crate::ir::value::{Value, ValueReader};
 use crate::support::source::Diagnostic;
 
@@ -60,15 +60,7 @@ impl<'a> Arguments<'a> {
     }
 
     pub fn finish(self) -> Result<(Vec<Value>, Signature), Diagnostic> {
-        let (function, type_arguments) = (self.function, self.reader.type_arguments());
-        let mut ordered = function.ordered.iter().map(|&index| &type_arguments[index as usize]);
-        let Some(unordered) = ordered.find(|each| matches!(each, Type::Data(..))) else {
-            return Ok((self.values, Signature::new(function, &type_arguments)));
-        };
-        let (name, shown) = (&function.name, self.types.show_type(unordered));
-        Err(Diagnostic::error(format!("`{name}` would have to order values of type `{shown}`"))
-            .note(self.typed())
-            .help("give it numbers or characters: `<`, `<=`, `>` and `>=` work on those alone"))
+        Ok((self.values, Signature::new(self.function, &self.reader.type_arguments())))
     }
 
     fn typed(&self) -> String {

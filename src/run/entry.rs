@@ -32,7 +32,7 @@ fn as_entry(program: &Program, declaration: &Declaration) -> Result<FunctionId, 
         _ if declaration.takes_functions => Err(refusal("takes a function").help(format!(
             "add a function that calls `{name}` with the function that you mean, and name that"
         ))),
-        [function] if !program.functions[function].parameters.is_empty() => Ok(function),
+        [function, ..] if !program.functions[function].parameters.is_empty() => Ok(function),
         _ => Err(refusal("is a constant").help("name a function, which has an input to recover")),
     }
 }

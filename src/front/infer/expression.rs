@@ -2,10 +2,11 @@
 
 use super::mismatch::Because;
 use super::{Checked, Inference};
-use crate::front::term::{Class, Term};
-use crate::front::tree::{Expression, ExpressionKind, Head};
-use crate::front::unify::Solver;
-use crate::ir::program::{Pattern, PatternKind};
+use crate::front::built_in;
+use crate::front::class::Classes;
+use crate::front::term::{Scheme, Scope, Term, TypeName};
+use crate::front::tree::{Expression, ExpressionKind, Head, Signature};
+use crate::ir::program::{ConstructorId, Literal, Number, Pattern, PatternKind};
 use crate::support::source::{Diagnostic, Span};
 
 /// `invert` swaps a function's last argument with its result, so it must know which is the last.
@@ -15,7 +16,7 @@ pub(super) struct Inversion {
     span: Span,
 }
 
-impl Inference<'_, '_> {
+impl<'a> Inference<'a, '_> {
     pub(super) fn pattern(
         &mut self,
         pattern: &Pattern,
@@ -30,11 +31,11 @@ impl Inference<'_, '_> {
                 self.pattern(inner, term, because)?;
             }
             PatternKind::Literal(literal) => {
-                self.expect(pattern.span, &Solver::literal(*literal), term, because)?;
+                let found = self.literal(*literal);
+                self.expect(pattern.span, &found, term, because)?;
             }
             PatternKind::Construct(id, patterns) => {
-                let (fields, made) =
-                    self.solver.constructor(*id, &self.resolved.types, pattern.span)?;
+                let (fields, made) = self.constructor(*id, pattern.span)?;
                 self.expect(pattern.span, &made, term, because)?;
                 for (pattern, field) in patterns.iter().zip(&fields) {
                     self.pattern(pattern, field, because)?;
@@ -47,7 +48,7 @@ impl Inference<'_, '_> {
     /// Checks one of several results, and gives the reason that the next must have its type.
     pub(super) fn branch<'b>(
         &mut self,
-        result: &Expression,
+        result: &'a Expression,
         term: &Term,
         because: Because<'b>,
     ) -> Checked<Because<'b>> {
@@ -58,23 +59,28 @@ impl Inference<'_, '_> {
 
     pub(super) fn check(
         &mut self,
-        expression: &Expression,
+        expression: &'a Expression,
         term: &Term,
         because: Because<'_>,
     ) -> Checked {
         let span = expression.span;
         let found = match &expression.kind {
             ExpressionKind::Variable(variable) => self.variables[*variable].clone(),
-            ExpressionKind::Literal(literal) => Solver::literal(*literal),
-            ExpressionKind::Head(head) => self.head(*head, span)?,
+            ExpressionKind::Literal(literal) => {
+                let found = self.literal(*literal);
+                self.found.uses.push((expression, found.clone()));
+                found
+            }
+            ExpressionKind::Head(head) => self.name(expression, *head)?,
             ExpressionKind::Apply(function, arguments) => {
                 if let ExpressionKind::Head(Head::Constructor(id)) = function.kind
                     && self.resolved.types.arity(id) == arguments.len()
-                    && let Term::Data(data, _) = self.solver.shallow(term)
+                    && let Term::Named(TypeName::Data(data), _) = self.solver.shallow(term)
                     && data == self.resolved.types.constructors[id].data
                 {
                     // Taking the type from outside puts an error on the field that is wrong.
-                    let (fields, made) = self.solver.constructor(id, &self.resolved.types, span)?;
+                    let (fields, made) = self.constructor(id, span)?;
+                    self.found.uses.push((function, Term::function(fields.clone(), made.clone())));
                     self.expect(span, &made, term, because)?;
                     let because =
                         if made.parts().is_empty() { Because::Field(id) } else { because };
@@ -88,84 +94,121 @@ impl Inference<'_, '_> {
                 return self.check(body, term, because);
             }
             ExpressionKind::Case(subject, clauses) => {
-                let matched = self.solver.fresh(Class::Data);
+                let matched = self.solver.fresh(Classes::NONE);
                 self.check(subject, &matched, Because::Nothing)?;
-                self.alternatives(
-                    clauses,
-                    &[matched],
-                    Because::Subject(subject.span),
-                    term,
-                    because,
-                )?;
-                return self.require_data(span, term);
+                let subject = Because::Subject(subject.span);
+                return self.alternatives(clauses, &[matched], subject, term, because);
             }
             ExpressionKind::If(parts) => {
                 let [condition, yes, no] = &**parts;
                 self.check(condition, &Term::bool(), Because::Condition)?;
                 let because = self.branch(yes, term, because)?;
-                self.check(no, term, because)?;
-                return self.require_data(span, term);
+                return self.check(no, term, because);
             }
-            ExpressionKind::Annotated(annotated) => {
-                let (value, signature) = &**annotated;
-                let because = Because::Signature(signature.span);
-                let scheme = self.against(signature, |it, term| it.check(value, term, because))?;
-                self.instantiate(&scheme, span)?
-            }
+            ExpressionKind::Annotated(annotated) => self.annotated(&annotated.0, &annotated.1)?,
         };
         self.expect(span, &found, term, because)
     }
 
-    fn infer(&mut self, expression: &Expression) -> Checked<Term> {
+    fn infer(&mut self, expression: &'a Expression) -> Checked<Term> {
         if let ExpressionKind::Head(head) = expression.kind {
-            return self.head(head, expression.span);
+            return self.name(expression, head);
         }
-        let term = self.solver.fresh(Class::Any);
+        let term = self.solver.fresh(Classes::NONE);
         self.check(expression, &term, Because::Nothing)?;
         Ok(term)
     }
 
-    fn head(&mut self, head: Head, span: Span) -> Checked<Term> {
-        let mut any = || self.solver.fresh(Class::Any);
-        let arrow = |from: &Term, to: &Term| Term::function([from.clone()], to.clone());
-        let (parameters, result) = match head {
-            Head::Definition(id) => {
-                return match &self.schemes[id] {
-                    Some(scheme) => {
-                        Ok(self.solver.instantiate(scheme).map_err(|it| it.at(span))?.0)
-                    }
-                    None => Ok(any()),
-                };
-            }
-            Head::Constructor(id) => self.solver.constructor(id, &self.resolved.types, span)?,
-            Head::Operator(operator) => self.solver.operator(operator, span),
-            Head::Compose => {
-                let (a, b, c) = (any(), any(), any());
-                (vec![arrow(&b, &c), arrow(&a, &b), a], c)
-            }
-            Head::Apply => {
-                let function = arrow(&any(), &any());
-                (vec![function.clone()], function)
-            }
-            Head::Section => {
-                let (a, b, c) = (any(), any(), any());
-                (vec![arrow(&a, &arrow(&b, &c)), b, a], c)
-            }
-            Head::Error => (vec![Term::list(Term::Char)], self.solver.fresh(Class::Data)),
-            Head::Invert => {
-                let function = any();
-                (vec![function.clone()], self.inverse(function, span)?)
-            }
-        };
-        Ok(Term::function(parameters, result))
+    fn annotated(&mut self, value: &'a Expression, signature: &Signature) -> Checked<Term> {
+        let (scheme, span) = (self.scheme(signature)?, signature.span);
+        let because = Because::Signature(span);
+        if let Scope::Pattern = scheme.scope {
+            let term = self.instantiate(&scheme, span)?;
+            return self.check(value, &term, because).map(|()| term);
+        }
+        let (inside, scheme) =
+            self.against(scheme, span, |it, term| it.check(value, term, because))?;
+        let outside = self.instantiate(&scheme, span)?;
+        if !scheme.classes.is_empty() {
+            self.found.annotations.push((value, [inside, outside.clone()]));
+        }
+        Ok(outside)
     }
 
-    fn application(&mut self, function: &Expression, arguments: &[Expression]) -> Checked<Term> {
+    fn literal(&mut self, literal: Literal) -> Term {
+        if let Literal::Char(_) = literal {
+            return Term::number(Number::Char);
+        }
+        let number = self.solver.fresh(Classes::NUM);
+        self.demand(&number, Classes::NUM);
+        number
+    }
+
+    /// The fields and the result of one use of a constructor.
+    fn constructor(&mut self, id: ConstructorId, span: Span) -> Checked<(Vec<Term>, Term)> {
+        let made = self.solver.instantiate(&Scheme::result_of(id, &self.resolved.types));
+        // The whole is one type, as it is when the constructor is passed as a function.
+        self.solver.budget.next_type();
+        let whole = made.and_then(|(made, arguments)| {
+            let budget = &mut self.solver.budget;
+            arguments.iter().try_for_each(|_| budget.build())?;
+            let fields = self.resolved.fields(id);
+            let fields = fields.iter().map(|field| field.substitute(&arguments, budget));
+            Ok((fields.collect::<Result<_, _>>()?, made))
+        });
+        whole.map_err(|limit| limit.at(span))
+    }
+
+    /// The type of `expression`, which is `head`.
+    fn name(&mut self, expression: &'a Expression, head: Head) -> Checked<Term> {
+        let span = expression.span;
+        let term = match head {
+            Head::Definition(id) => match &self.schemes[id] {
+                Some(scheme) => {
+                    let (term, unknowns) =
+                        self.solver.instantiate(scheme).map_err(|it| it.at(span))?;
+                    if !unknowns.is_empty() {
+                        self.found.instances[id].push(term.clone());
+                    }
+                    term
+                }
+                None => self.solver.fresh(Classes::NONE),
+            },
+            Head::Constructor(id) => {
+                let (fields, made) = self.constructor(id, span)?;
+                Term::function(fields, made)
+            }
+            Head::Invert => {
+                let function = self.solver.fresh(Classes::NONE);
+                Term::function([function.clone()], self.inverse(function, span)?)
+            }
+            _ => {
+                let scheme = built_in::scheme(head);
+                let (term, unknowns) =
+                    self.solver.instantiate(&scheme).map_err(|it| it.at(span))?;
+                unknowns
+                    .iter()
+                    .zip(scheme.classes)
+                    .for_each(|(it, classes)| self.demand(it, classes));
+                term
+            }
+        };
+        self.found.uses.push((expression, term.clone()));
+        Ok(term)
+    }
+
+    fn application(
+        &mut self,
+        function: &'a Expression,
+        arguments: &'a [Expression],
+    ) -> Checked<Term> {
         let resolved = self.resolved;
         let (whole, rest) = match (&function.kind, arguments) {
             (ExpressionKind::Head(Head::Invert), [inverted, rest @ ..]) => {
                 let term = self.infer(inverted)?;
-                (self.inverse(term, inverted.span)?, rest)
+                let inverse = self.inverse(term.clone(), inverted.span)?;
+                self.found.uses.push((function, Term::function([term], inverse.clone())));
+                (inverse, rest)
             }
             _ => (self.infer(function)?, arguments),
         };
@@ -187,7 +230,7 @@ impl Inference<'_, '_> {
     }
 
     fn inverse(&mut self, function: Term, span: Span) -> Checked<Term> {
-        let inverse = self.solver.fresh(Class::Any);
+        let inverse = self.solver.fresh(Classes::NONE);
         let (_, may_take_more) = self.solver.arity(&function);
         let inversion = Inversion { function, inverse: inverse.clone(), span };
         if may_take_more {
@@ -203,13 +246,14 @@ impl Inference<'_, '_> {
         let Inversion { function, inverse, span } = inversion;
         let (known, may_take_more) = self.solver.arity(function);
         let used = if may_take_more { self.solver.arity(inverse).0 } else { 0 };
-        let leading: Vec<_> = (1..known.max(used)).map(|_| self.solver.fresh(Class::Any)).collect();
-        let [input, output] = [(); 2].map(|()| self.solver.fresh(Class::Data));
+        let leading: Vec<_> =
+            (1..known.max(used)).map(|_| self.solver.fresh(Classes::NONE)).collect();
+        let [input, output] = [(); 2].map(|()| self.solver.fresh(Classes::DATA));
         let shape = |from: &Term, to: &Term| {
             Term::function(leading.iter().chain([from]).cloned(), to.clone())
         };
         if self.solver.unify(function, &shape(&input, &output)).is_err() {
-            let [shown] = self.solver.show([function], &self.resolved.types);
+            let [shown] = self.solver.show([function]);
             return Err(Diagnostic::error("`invert` needs a function whose last argument is data")
                 .at(*span, format!("this has type `{shown}`"))
                 .help("write `invert f y`, where `y` is a result of `f`"));

@@ -1,10 +1,10 @@
 //! Type errors: what was found, what was expected, and why.
 
+use super::unify::Clash;
 use super::{Checked, Inference};
+use crate::front::class::Class;
 use crate::front::count;
-use crate::front::syntax::outside_subset;
-use crate::front::term::{Class, Term};
-use crate::front::unify::Clash;
+use crate::front::term::Term;
 use crate::ir::program::ConstructorId;
 use crate::support::source::{Diagnostic, Span};
 
@@ -32,8 +32,11 @@ pub(super) enum Because<'a> {
     Inverse,
 }
 
-const CHOOSE_BY_DATA: &str =
-    "pass a constructor that says which function is meant, and match on it";
+/// For a class of the library, or a built-in one.
+pub(in crate::front) fn no_instance(class: &str, shown: &str) -> Diagnostic {
+    Diagnostic::error(format!("the type `{shown}` is not in the class `{class}`"))
+        .help("write a function for this type; only the library declares instances")
+}
 
 impl Inference<'_, '_> {
     pub(super) fn expect(
@@ -60,10 +63,11 @@ impl Inference<'_, '_> {
         let types = &self.resolved.types;
         let whole = match because {
             Because::Argument { function, .. } => function,
-            _ => &Term::Int,
+            _ => &Term::int(),
         };
         let missing = self.solver.arity(found).0.saturating_sub(self.solver.arity(expected).0);
-        let [found, expected, whole] = self.solver.show([found, expected, whole], types);
+        let are_numbers = self.solver.is_number(found) && self.solver.is_number(expected);
+        let [found, expected, whole] = self.solver.show([found, expected, whole]);
         let label = match because {
             Because::Inverse => format!("the inverse of this has type `{found}`"),
             _ => format!("this has type `{found}`"),
@@ -76,16 +80,21 @@ impl Inference<'_, '_> {
             Diagnostic::error(format!("type mismatch: expected `{expected}`, found `{found}`"));
         let error = match clash {
             Clash::TooLarge(limit) => return limit.at(span),
-            Clash::Function(Class::Equal | Class::Ordered(_)) => {
+            Clash::NoInstance(Class::EQ | Class::ORD, _) => {
                 Diagnostic::error("a value of a function type cannot be compared").help(lacks)
             }
-            Clash::Function(_) => {
-                let error = Diagnostic::error("a function stands where only a data type may").note(
-                    "revtail's subset of Haskell has no functions stored in data, matched, or \
-                     standing for a type variable",
-                );
-                error.help(format!("{lacks} If not, {CHOOSE_BY_DATA}"))
+            Clash::NoInstance(Class::DATA, _) => {
+                Diagnostic::error("`invert` works on data, and here it would meet a function")
+                    .help(lacks)
             }
+            Clash::NoInstance(class, term) if !matches!(class, Class::NUM | Class::BITS) => {
+                let [shown] = self.solver.show([&term]);
+                let error = no_instance(self.resolved.classes.name(class), &shown);
+                if term.arrow().is_some() { error.help(lacks) } else { error }
+            }
+            Clash::NotNumeric(name) => mismatch
+                .note(format!("a signature promises that `{name}` can be any type"))
+                .help(format!("start the signature with `Num {name} =>`, or name a number type")),
             Clash::Circular => mismatch
                 .note("the two could agree only if a type contained itself")
                 .help("look for a missing or extra `[…]`, tuple or argument; a recursive type needs `data`"),
@@ -95,22 +104,20 @@ impl Inference<'_, '_> {
             Clash::Escapes(name) => {
                 Diagnostic::error(format!("a local signature promises that `{name}` can be any type"))
                     .note("a type from outside the definition fixes it; each signature has its own variables")
-                    .help("remove the local signature")
+                    .help("remove the local signature, or bind the variable with `forall` in the outer one")
             }
             _ if found == expected => mismatch
                 .note("one of these is built in, and the other is the program's type of that name")
                 .help("rename the program's type"),
             _ if missing > 0 => mismatch.help(lacks),
-            Clash::Different | Clash::Unordered(..) => mismatch.help(match because {
+            _ if are_numbers => mismatch.help("convert it with `fromIntegral`"),
+            Clash::Different | Clash::NoInstance(..) => mismatch.help(match because {
                 Because::Signature(_) => "change the definition or its signature, so that they agree",
                 Because::Branch(_) => "give all the results one type; `Either` can hold one of two",
                 Because::Clause(_) | Because::Subject(_) | Because::Pattern(_) => {
                     "a pattern must have the type of the value that it matches"
                 }
                 Because::Condition => "compare it with something, as in `n /= 0`",
-                Because::Argument { name: Some("xor" | ".&." | ".|." | "complement"), .. } if found == "Bool" => {
-                    "here it works on `Int` alone; for `Bool`, use `/=`, `&&`, `||` and `not`"
-                }
                 _ => "check the order and the grouping of the arguments",
             }),
         };
@@ -137,20 +144,6 @@ impl Inference<'_, '_> {
         }
     }
 
-    /// For the result of an `if` or a `case`.
-    pub(super) fn require_data(&mut self, span: Span, term: &Term) -> Checked {
-        match self.solver.constrain(term, Class::Data) {
-            Ok(()) => Ok(()),
-            Err(Clash::TooLarge(limit)) => Err(limit.at(span)),
-            Err(_) => {
-                let [shown] = self.solver.show([term], &self.resolved.types);
-                let help = "apply the function inside each branch: `if c then f x else g x`";
-                Err(outside_subset(span, "functions returned from a branch", help)
-                    .note(format!("the branches have type `{shown}`")))
-            }
-        }
-    }
-
     pub(super) fn extra_argument(
         &mut self,
         name: Option<&str>,
@@ -160,7 +153,7 @@ impl Inference<'_, '_> {
     ) -> Diagnostic {
         let subject = name.map_or("this".into(), |name| format!("`{name}`"));
         let takes = count(self.solver.arity(function).0, "argument");
-        let [shown] = self.solver.show([function], &self.resolved.types);
+        let [shown] = self.solver.show([function]);
         Diagnostic::error(format!("{subject} is given more arguments than its type allows"))
             .at(extra, "this is one too many")
             .at(span, format!("the type is `{shown}`, which takes {takes}"))

@@ -64,6 +64,11 @@ impl Namespace {
         Self(SEPARATE_MODULES.iter().position(|it| *it == module).map_or(0, |place| place + 1))
     }
 
+    /// The module that has this namespace to itself, if one does.
+    pub fn separate_module(self) -> Option<&'static str> {
+        self.0.checked_sub(1).map(|place| SEPARATE_MODULES[place])
+    }
+
     /// The namespace of the file that `span` is in, unless that is the user's.
     pub fn at(span: Span) -> Option<Self> {
         span.library.map(|it| INDEX.namespace_of_file[usize::from(it.file)])

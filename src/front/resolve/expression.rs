@@ -82,7 +82,7 @@ impl<'s> Resolver<'_, 's> {
                 let kinds = codes.iter().map(|&code| ExpressionKind::Literal(Literal::Char(code)));
                 let string = list(kinds.map(|kind| Expression { kind, span }).collect(), span);
                 // Nothing in `""` says that it holds characters.
-                let signature = Signature { scheme: Scheme::exactly(Term::list(Term::Char)), span };
+                let signature = Signature { scheme: Scheme::exactly(Term::string()), span };
                 ExpressionKind::Annotated(Box::new((string, signature)))
             }
             Written::List(elements) => return list(self.expressions(elements), span),

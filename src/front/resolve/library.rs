@@ -19,7 +19,7 @@ pub(super) struct Reached<'s> {
     parsed: FxHashMap<ItemId, Rc<Module<'s>>>,
     functions: FxHashMap<(ItemId, &'s str), DefinitionId>,
     /// The functions whose clauses are still to be resolved.
-    waiting: Vec<(DefinitionId, Rc<Module<'s>>)>,
+    pub waiting: Vec<(DefinitionId, Rc<Module<'s>>)>,
 }
 
 impl<'s> Resolver<'_, 's> {
@@ -41,20 +41,18 @@ impl<'s> Resolver<'_, 's> {
         self.reached.parsed.entry(item).or_insert(Rc::new(module)).clone()
     }
 
-    /// What `entry`, which `name` refers to, stands for.
-    pub(super) fn library_head(&mut self, entry: Entry, name: Name<'s>) -> Option<Head> {
+    pub(super) fn library_head(&mut self, entry: Entry) -> Option<Head> {
         match entry.item.kind() {
             ItemKind::Function => self.library_function(entry).map(Head::Definition),
             ItemKind::Type => self.library_constructor(entry).map(Head::Constructor),
-            ItemKind::Class | ItemKind::Instance => self.method(entry, name),
+            ItemKind::Class | ItemKind::Instance => self.method(entry),
         }
     }
 
     /// A shared name of the library, for sugar. No name of the user's can hide it.
     pub(super) fn library_value(&mut self, text: &'s str, span: Span) -> Expression {
-        let name = Name { text, span };
         let head = match Namespace::SHARED.value(text) {
-            Some(entry) => self.library_head(entry, name),
+            Some(entry) => self.library_head(entry),
             None => self.provided.get(text).copied().or_else(|| {
                 self.report(Diagnostic::error(format!("the library has no `{text}`")).at(span, ""));
                 None
@@ -92,11 +90,15 @@ impl<'s> Resolver<'_, 's> {
 
     /// Resolves every library function that is reached so far, and those that they reach.
     pub(super) fn finish_library(&mut self) {
-        while let Some((id, module)) = self.reached.waiting.pop() {
-            self.define_in_library(id, &module.values);
-            let name = self.resolved.definitions[id].name.text;
-            if let Some(pragma) = module.inverses.iter().find(|it| it[0].text == name) {
-                self.inverses(&[*pragma]);
+        while self.reach_instances() || !self.reached.waiting.is_empty() {
+            while let Some((id, module)) = self.reached.waiting.pop() {
+                let class = module.classes.first().map(|it| &it.declarations);
+                let instance = module.instances.first().map(|it| &it.declarations);
+                self.define_in_library(id, class.or(instance).unwrap_or(&module.values));
+                let name = self.resolved.definitions[id].name.text;
+                if let Some(pragma) = module.inverses.iter().find(|it| it[0].text == name) {
+                    self.inverses(&[*pragma]);
+                }
             }
         }
     }

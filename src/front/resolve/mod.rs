@@ -14,6 +14,7 @@ mod inverses;
 mod library;
 mod pattern;
 mod records;
+mod signature;
 mod sugar;
 mod types;
 mod unknown;
@@ -42,6 +43,10 @@ pub(super) fn resolve<'s>(module: &Module<'s>, errors: &mut Errors) -> Resolved<
             variables: PrimaryMap::new(),
             definitions: PrimaryMap::new(),
             top: Block::default(),
+            function_fields: FxHashMap::default(),
+            classes: Default::default(),
+            methods: FxHashMap::default(),
+            lambdas: FxHashSet::default(),
             inverses: vec![],
             monomorphism_restriction: module.extensions.has("MonomorphismRestriction"),
         },
@@ -57,6 +62,7 @@ pub(super) fn resolve<'s>(module: &Module<'s>, errors: &mut Errors) -> Resolved<
         strict_before: FxHashMap::default(),
         implied_fields: 0,
         reached: library::Reached::default(),
+        classes: classes::ReachedClasses::default(),
         fixities: FxHashMap::default(),
         provided: FxHashMap::default(),
         types: types::TypeNames::default(),
@@ -100,6 +106,7 @@ struct Resolver<'a, 's> {
     strict_before: FxHashMap<Variable, Rc<[Variable]>>,
     implied_fields: usize,
     reached: library::Reached<'s>,
+    classes: classes::ReachedClasses<'s>,
     /// Those that the file declares.
     fixities: FxHashMap<Variable, Fixity>,
     /// The built-in functions and constructors.
@@ -220,11 +227,14 @@ impl<'s> Resolver<'_, 's> {
         }
         let head = match self.origin(name, Namespace::value) {
             Origin::Library(_, entry) => {
-                let head = self.library_head(entry, name);
+                let head = self.library_head(entry);
                 self.failed |= head.is_none();
                 return head;
             }
-            Origin::BuiltIn(text) => self.provided.get(text).copied(),
+            Origin::BuiltIn(text) => {
+                let hidden = || built_in::for_library(text).filter(|_| name.is_from_library());
+                self.provided.get(text).copied().or_else(hidden)
+            }
             Origin::Foreign(_) | Origin::Nowhere => None,
         };
         if head.is_none() {

@@ -8,6 +8,7 @@ use super::Resolver;
 use super::sugar::variable;
 use crate::front::count;
 use crate::front::syntax::tree::{self, Name, PatternKind as Written};
+use crate::front::term::Scope;
 use crate::front::tree::{DefinitionId, Expression, ExpressionKind, Head};
 use crate::ir::program::{ConstructorId, Pattern, PatternKind, Variable};
 use crate::support::source::{Diagnostic, Span};
@@ -150,7 +151,8 @@ impl<'s> Resolver<'_, 's> {
         binder: Binder,
     ) -> Pattern {
         let mut pattern = self.pattern(written, binder);
-        if let Some(signature) = self.signature(signature) {
+        if let Some(mut signature) = self.signature(signature) {
+            signature.scheme.scope = Scope::Pattern;
             let span = pattern.span;
             let whole = variable(self.name_whole(&mut pattern), span);
             let kind = ExpressionKind::Annotated(Box::new((whole, signature)));

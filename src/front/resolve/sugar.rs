@@ -85,6 +85,7 @@ impl<'s> Resolver<'_, 's> {
     pub(super) fn lambda(&mut self, name: Name<'s>, clauses: Vec<Clause>) -> Expression {
         let id = self.anonymous(name);
         self.resolved.definitions[id].clauses = clauses;
+        self.resolved.lambdas.insert(id);
         let_in(Block::of([id]), Head::Definition(id).at(name.span), name.span)
     }
 
@@ -114,9 +115,6 @@ impl<'s> Resolver<'_, 's> {
 
     /// `body`, after each of `strict` is evaluated.
     pub(super) fn after(&mut self, strict: Vec<Expression>, body: Expression) -> Expression {
-        if !self.provided.contains_key("seq") {
-            return body;
-        }
         let span = body.span;
         let sequenced = self.deeper(strict.len(), span, |resolver| {
             strict.into_iter().rfold(body, |body, first| {

@@ -1,17 +1,15 @@
-//! Declares the program's data types, expands its synonyms and reads its signatures.
+//! Declares the program's data types, expands its synonyms and reads the types that it writes.
 
 use rustc_hash::FxHashMap;
 
 use super::Resolver;
 use super::imports::Origin;
-use crate::front::built_in::is_numeric_class;
 use crate::front::count;
 use crate::front::library::{Entry, ItemId, Namespace};
 use crate::front::syntax::outside_subset;
-use crate::front::syntax::tree::{self, Name, Type, TypeDeclaration, TypeDefinition, TypeKind};
-use crate::front::term::{Budget, Class, Scheme, Term, TooLarge};
-use crate::front::tree::Signature;
-use crate::ir::program::{ConstructorId, DataId};
+use crate::front::syntax::tree::{Name, Type, TypeDeclaration, TypeDefinition, TypeKind};
+use crate::front::term::{Budget, Term, TooLarge, TypeName};
+use crate::ir::program::{ConstructorId, DataId, Number, SizedInt};
 use crate::support::components::components;
 use crate::support::source::{Diagnostic, Span};
 
@@ -25,8 +23,8 @@ struct Named {
 
 impl Named {
     fn data(data: DataId, parameters: usize) -> Self {
-        let arguments = (0..parameters as u32).map(Term::Generic).collect();
-        Self { parameters, expansion: Some(Term::Data(data, arguments)) }
+        let arguments = (0..parameters as u32).map(Term::Generic);
+        Self { parameters, expansion: Some(Term::data(data, arguments)) }
     }
 }
 
@@ -42,14 +40,15 @@ impl Default for TypeNames<'_> {
     fn default() -> Self {
         let plain = |term| Named { parameters: 0, expansion: Some(term) };
         let provided = [
-            ("Int", plain(Term::Int)),
-            ("Char", plain(Term::Char)),
+            ("Int", plain(Term::int())),
+            ("Char", plain(Term::number(Number::Char))),
             ("Bool", plain(Term::bool())),
-            ("String", plain(Term::list(Term::Char))),
+            ("String", plain(Term::string())),
             ("Maybe", Named::data(DataId::MAYBE, 1)),
             ("Either", Named::data(DataId::EITHER, 2)),
         ];
-        let provided = provided.into_iter().collect();
+        let sized = SizedInt::ALL.map(|it| (it.name(), plain(Term::number(Number::Sized(it)))));
+        let provided = provided.into_iter().chain(sized).collect();
         Self {
             own: FxHashMap::default(),
             provided,
@@ -71,10 +70,10 @@ impl<'s> TypeNames<'s> {
 }
 
 /// The type variables in scope.
-type Variables<'s> = FxHashMap<&'s str, Term>;
+pub(super) type Variables<'s> = FxHashMap<&'s str, Term>;
 
 /// Calls `visit` on `whole` and on every type within it.
-fn each_part<'a, 's>(whole: &'a Type<'s>, visit: &mut impl FnMut(&'a Type<'s>)) {
+pub(super) fn each_part<'a, 's>(whole: &'a Type<'s>, visit: &mut impl FnMut(&'a Type<'s>)) {
     visit(whole);
     let parts = match &whole.kind {
         TypeKind::Variable(_) => &[],
@@ -87,21 +86,27 @@ fn each_part<'a, 's>(whole: &'a Type<'s>, visit: &mut impl FnMut(&'a Type<'s>)) 
     parts.iter().for_each(|part| each_part(part, visit));
 }
 
+/// Calls `visit` on every type on the right side of a declaration.
+fn each_mention<'a, 's>(
+    declaration: &'a TypeDeclaration<'s>,
+    visit: &mut impl FnMut(&'a Type<'s>),
+) {
+    match &declaration.definition {
+        TypeDefinition::Synonym(body) => each_part(body, visit),
+        TypeDefinition::Data(constructors) => {
+            constructors.iter().flat_map(|it| &it.fields).for_each(|it| each_part(&it.of, visit));
+        }
+    }
+}
+
 /// The names of the types that a declaration mentions.
 fn mentions<'s>(declaration: &TypeDeclaration<'s>) -> Vec<Name<'s>> {
     let mut names = Vec::new();
-    let mut visit = |part: &Type<'s>| {
+    each_mention(declaration, &mut |part| {
         if let TypeKind::Named(name, _) = part.kind {
             names.push(name);
         }
-    };
-    match &declaration.definition {
-        TypeDefinition::Synonym(body) => each_part(body, &mut visit),
-        TypeDefinition::Data(constructors) => {
-            let fields = constructors.iter().flat_map(|it| &it.fields);
-            fields.for_each(|it| each_part(&it.of, &mut visit));
-        }
-    }
+    });
     names
 }
 
@@ -129,24 +134,8 @@ fn has_variables(term: &Term) -> bool {
 /// Whether `term` applies one of `group` to a type that is built round a parameter.
 fn grows(term: &Term, group: &[DataId]) -> bool {
     let wraps = |argument: &Term| argument.parts().iter().any(has_variables);
-    matches!(term, Term::Data(data, inner) if group.binary_search(data).is_ok() && inner.iter().any(wraps))
+    matches!(term, Term::Named(TypeName::Data(data), inner) if group.binary_search(data).is_ok() && inner.iter().any(wraps))
         || term.parts().iter().any(|part| grows(part, group))
-}
-
-fn holds_function(term: &Term) -> bool {
-    term.is_function() || term.parts().iter().any(holds_function)
-}
-
-fn stores_function(term: &Term) -> bool {
-    match term {
-        Term::Function(pair) => pair.iter().any(stores_function),
-        _ => holds_function(term),
-    }
-}
-
-fn function_in_data(span: Span) -> Diagnostic {
-    let help = "store a constructor that says which function is meant, and match on it";
-    outside_subset(span, "functions stored in data", help)
 }
 
 impl<'s> Resolver<'_, 's> {
@@ -216,6 +205,12 @@ impl<'s> Resolver<'_, 's> {
                 self.report_twice(name, first, "rename one of the parameters");
             }
         }
+        each_mention(declaration, &mut |part| {
+            if let TypeKind::Applied(..) = part.kind {
+                let help = "name the container, as in `[a]` or `Tree a`";
+                self.report(outside_subset(part.span, "higher-kinded parameters of types", help));
+            }
+        });
         variables
     }
 
@@ -235,13 +230,12 @@ impl<'s> Resolver<'_, 's> {
             let mut fields = Vec::new();
             for field in constructor.fields.iter().map(|it| &it.of) {
                 match self.whole_type(field, &variables) {
-                    Some(term) if term.is_function() => self.report(function_in_data(field.span)),
                     Some(term) if grows(&term, group) => self.report(outside_subset(
                         field.span,
                         "nested data types, whose parameters grow at each level",
                         "pass the type's parameters on unchanged where it mentions itself",
                     )),
-                    term => fields.extend(term.as_ref().map(Term::first_order)),
+                    term => fields.extend(term),
                 }
             }
             all.push(fields);
@@ -252,7 +246,11 @@ impl<'s> Resolver<'_, 's> {
                 self.report_twice(*name, first, "rename one of the constructors");
                 self.constructors.remove(name.text);
             } else if fields.len() == written.len() {
-                let id = self.resolved.types.add_constructor(data, name.text.into(), fields);
+                let types = fields.iter().map(Term::first_order).collect();
+                let id = self.resolved.types.add_constructor(data, name.text.into(), types);
+                if fields.iter().any(Term::mentions_function) {
+                    self.resolved.function_fields.insert(id, (fields, name.span));
+                }
                 if !name.is_from_library() {
                     self.constructors.insert(name.text, id);
                 }
@@ -286,7 +284,9 @@ impl<'s> Resolver<'_, 's> {
     }
 
     pub(super) fn library_constructor(&mut self, entry: Entry) -> Option<ConstructorId> {
-        let Term::Data(data, _) = self.library_type(entry.item)?.expansion? else { return None };
+        let Term::Named(TypeName::Data(data), _) = self.library_type(entry.item)?.expansion? else {
+            return None;
+        };
         let types = &self.resolved.types;
         let mut constructors = types.data[data].constructors.iter().copied();
         constructors.find(|&id| types.constructors[id].name == entry.name)
@@ -304,39 +304,34 @@ impl<'s> Resolver<'_, 's> {
         }
     }
 
-    pub(super) fn signature(&mut self, signature: &tree::Signature<'s>) -> Option<Signature> {
-        let mut variables = Variables::default();
-        for (class, variable) in &signature.context {
-            if is_numeric_class(class.split().1) {
-                variables.insert(variable.text, Term::Int);
-            }
+    /// The type constructor in the head of an instance.
+    pub(super) fn type_name(&mut self, name: Name<'s>) -> Option<TypeName> {
+        match name.text {
+            "->" => Some(TypeName::Function),
+            "[]" => Some(TypeName::Data(DataId::LIST)),
+            tuple if tuple.starts_with('(') => Some(TypeName::Data(DataId::tuple(tuple.len() - 1))),
+            _ => match self.named_type(name)?.expansion? {
+                Term::Named(name, _) => Some(name),
+                _ => None,
+            },
         }
-        let mut names = Vec::new();
-        each_part(&signature.body, &mut |part| {
-            if let TypeKind::Variable(name) = part.kind {
-                variables.entry(name.text).or_insert_with(|| {
-                    names.push(name.text.to_owned());
-                    Term::Generic(names.len() as u32 - 1)
-                });
-            }
-        });
-        let mut classes = vec![Class::Data; names.len()];
-        for (class, variable) in &signature.context {
-            let class = match class.split().1 {
-                "Eq" => Class::Equal,
-                "Ord" => Class::Ordered(class.span),
-                _ => continue,
-            };
-            if let Some(&Term::Generic(index)) = variables.get(variable.text) {
-                classes[index as usize] = class.max(classes[index as usize]);
-            }
-        }
-        let term = self.whole_type(&signature.body, &variables)?;
-        Some(Signature { scheme: Scheme { classes, names, term }, span: signature.body.span })
     }
 
-    /// A type that is known to be small enough to walk, and to store no function.
-    fn whole_type(&mut self, written: &Type<'s>, variables: &Variables<'s>) -> Option<Term> {
+    /// Whether a type of this name is built in, or is one of the library's that are reached.
+    pub(super) fn has_library_type(&self, name: &str) -> bool {
+        let is_named = |it: &Named| {
+            matches!(it.expansion, Some(Term::Named(TypeName::Data(data), _))
+                if self.resolved.types.data[data].name == name)
+        };
+        self.types.provided.contains_key(name) || self.types.library.values().any(is_named)
+    }
+
+    /// A type that is known to be small enough to walk.
+    pub(super) fn whole_type(
+        &mut self,
+        written: &Type<'s>,
+        variables: &Variables<'s>,
+    ) -> Option<Term> {
         fn measure(term: &Term, budget: &mut Budget) -> Result<(), TooLarge> {
             budget.build()?;
             term.parts().iter().try_for_each(|part| measure(part, budget))
@@ -346,12 +341,8 @@ impl<'s> Resolver<'_, 's> {
             return None;
         }
         let term = self.term(written, variables)?;
-        match measure(&term, self.types.budget.next_type()) {
-            Err(limit) => self.report(limit.at(written.span)),
-            Ok(()) if stores_function(&term) => self.report(function_in_data(written.span)),
-            Ok(()) => return Some(term),
-        }
-        None
+        let measured = measure(&term, self.types.budget.next_type());
+        measured.map(|()| term).map_err(|limit| self.report(limit.at(written.span))).ok()
     }
 
     fn terms(&mut self, written: &[Type<'s>], variables: &Variables<'s>) -> Option<Vec<Term>> {
@@ -371,17 +362,16 @@ impl<'s> Resolver<'_, 's> {
             }),
             TypeKind::List(element) => self.term(element, variables).map(Term::list),
             TypeKind::Tuple(parts) => {
-                Some(Term::Data(DataId::tuple(parts.len()), self.terms(parts, variables)?.into()))
+                Some(Term::data(DataId::tuple(parts.len()), self.terms(parts, variables)?))
             }
             TypeKind::Function(pair) => {
                 let mut pair = self.terms(&pair[..], variables)?;
                 let result = pair.pop()?;
                 Some(Term::function(pair, result))
             }
-            TypeKind::Applied(..) => {
-                let help = "name the container, as in `[a]` or `Tree a`";
-                self.report(outside_subset(written.span, "higher-kinded type variables", help));
-                None
+            TypeKind::Applied(name, arguments) => {
+                let head = variables.get(name.text)?.clone();
+                Some(self.terms(arguments, variables)?.into_iter().fold(head, Term::applied))
             }
             TypeKind::Named(name, _) if !name.text.starts_with(char::is_alphabetic) => {
                 let help = "give it all its arguments, as in `type Pair a b = (a, b)`";

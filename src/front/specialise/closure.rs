@@ -1,44 +1,76 @@
 //! Functions as values at compile time: applying them, composing them and inverting them.
 
+use std::rc::Rc;
+
 use super::{Lowering, Made};
-use crate::front::built_in::operands;
+use crate::front::table::TypeId;
 use crate::front::tree::{Head, Resolved};
-use crate::ir::program::{Expression, ExpressionKind};
+use crate::ir::program::{Expression, ExpressionKind, Variable};
 use crate::support::source::{Diagnostic, Span};
 
 #[derive(Clone)]
 pub(super) enum Value {
-    Data(Expression),
+    /// Known at run time. It may be of a function type.
+    Data(Data),
     Function(Closure),
 }
 
-/// A function that has fewer arguments than it takes.
+#[derive(Clone)]
+pub(super) struct Data {
+    pub expression: Expression,
+    pub of_type: TypeId,
+}
+
+/// A function that has fewer arguments than its type allows.
 #[derive(Clone)]
 pub(super) struct Closure {
-    pub head: Head,
+    pub callee: Rc<Callee>,
+    /// What it captures, then what it is given.
     pub arguments: Vec<Value>,
     /// The place of the call that it will become.
     pub span: Span,
 }
 
+/// A name, as it is used in one place.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Callee {
+    /// Never a method: that is replaced by its instance's function.
+    pub head: Head,
+    /// Without what it captures.
+    pub of_type: TypeId,
+    /// For a local function, what the type variables of the definitions round it stand for.
+    pub outer: Vec<TypeId>,
+    /// For a function of the library, the user's call that leads to it.
+    pub site: Option<Span>,
+    /// Whether it is used by a function that it leads back to.
+    pub is_recursive: bool,
+}
+
 /// What is known of a value at compile time.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Shape {
-    Data,
-    Function(Head, Vec<Shape>),
+    Data(TypeId),
+    Function(Rc<Callee>, Vec<Shape>),
+}
+
+impl Callee {
+    pub fn plain(head: Head, of_type: TypeId) -> Self {
+        Self { head, of_type, outer: vec![], site: None, is_recursive: false }
+    }
 }
 
 impl Shape {
     pub fn functions(&self) -> usize {
         match self {
-            Shape::Data => 0,
+            Shape::Data(_) => 0,
             Shape::Function(_, held) => 1 + held.iter().map(Shape::functions).sum::<usize>(),
         }
     }
 
     /// Adds the names of its functions, as they are written from left to right.
     pub fn names(&self, resolved: &Resolved<'_>, names: &mut Vec<String>) {
-        if let Shape::Function(head, held) = self {
+        if let Shape::Function(callee, held) = self {
+            let head = callee.head;
             if !matches!(head, Head::Compose | Head::Apply | Head::Section) || held.is_empty() {
                 names.push(head.text(resolved).into());
             }
@@ -46,14 +78,33 @@ impl Shape {
         }
     }
 
-    /// The value of this shape that holds the next of `data`. It undoes [`Value::unpack`].
-    pub fn pack(&self, data: &mut impl Iterator<Item = Expression>, span: Span) -> Value {
+    /// Adds the types of the data in it.
+    pub fn leaves(&self, types: &mut Vec<TypeId>) {
         match self {
-            Shape::Data => Value::Data(data.next().expect("the call unpacked this shape")),
-            Shape::Function(head, held) => {
+            Shape::Data(of_type) => types.push(*of_type),
+            Shape::Function(_, held) => held.iter().for_each(|shape| shape.leaves(types)),
+        }
+    }
+
+    /// The value of this shape that holds the next of `data`. It undoes [`Value::unpack`].
+    pub fn pack(&self, data: &mut impl Iterator<Item = Data>, span: Span) -> Value {
+        match self {
+            Shape::Data(_) => Value::Data(data.next().expect("the call unpacked this shape")),
+            Shape::Function(callee, held) => {
                 let arguments = held.iter().map(|shape| shape.pack(data, span)).collect();
-                Value::Function(Closure { head: *head, arguments, span })
+                Value::Function(Closure { callee: callee.clone(), arguments, span })
             }
+        }
+    }
+}
+
+impl Data {
+    /// Whether a copy of it costs nothing to compute.
+    pub fn is_atom(&self) -> bool {
+        match &self.expression.kind {
+            ExpressionKind::Variable(_) | ExpressionKind::Literal(_) => true,
+            ExpressionKind::Construct(_, fields) => fields.is_empty(),
+            _ => false,
         }
     }
 }
@@ -61,142 +112,190 @@ impl Shape {
 impl Value {
     pub fn shape(&self) -> Shape {
         match self {
-            Value::Data(_) => Shape::Data,
+            Value::Data(data) => Shape::Data(data.of_type),
             Value::Function(it) => {
-                Shape::Function(it.head, it.arguments.iter().map(Value::shape).collect())
+                Shape::Function(it.callee.clone(), it.arguments.iter().map(Value::shape).collect())
             }
         }
     }
 
     pub fn unpack(self, data: &mut Vec<Expression>) {
         match self {
-            Value::Data(expression) => data.push(expression),
+            Value::Data(it) => data.push(it.expression),
             Value::Function(it) => it.arguments.into_iter().for_each(|held| held.unpack(data)),
         }
     }
 
-    /// Moves all its parts to `span`, and counts them.
-    pub fn place(&mut self, span: Span) -> usize {
+    pub fn holds_only_atoms(&self) -> bool {
         match self {
-            Value::Data(expression) => {
-                expression.span = span;
-                1
+            Value::Data(data) => data.is_atom(),
+            Value::Function(closure) => closure.arguments.iter().all(Value::holds_only_atoms),
+        }
+    }
+
+    /// Moves all its parts to `span`. Counts them, and the functions among them.
+    pub fn move_to(&mut self, span: Span) -> (usize, usize) {
+        match self {
+            Value::Data(data) => {
+                data.expression.span = span;
+                (1, 0)
             }
             Value::Function(closure) => {
                 closure.span = span;
-                1 + closure.arguments.iter_mut().map(|held| held.place(span)).sum::<usize>()
+                let counts = closure.arguments.iter_mut().map(|held| held.move_to(span));
+                counts.fold((1, 1), |all, held| (all.0 + held.0, all.1 + held.1))
             }
-        }
-    }
-
-    pub fn data(self) -> Expression {
-        match self {
-            Value::Data(expression) => expression,
-            Value::Function(_) => unreachable!("inference lets no function stand for data"),
-        }
-    }
-
-    pub fn closure(self) -> Closure {
-        match self {
-            Value::Function(closure) => closure,
-            Value::Data(_) => unreachable!("inference lets only functions be applied"),
         }
     }
 }
 
 impl Closure {
+    pub fn new(callee: Callee, arguments: Vec<Value>, span: Span) -> Self {
+        Self { callee: Rc::new(callee), arguments, span }
+    }
+
     fn pop(&mut self) -> Value {
         self.arguments.pop().expect("its arguments were counted")
     }
 }
 
-impl Lowering<'_, '_> {
-    /// How many arguments make a closure of `head` do something.
-    pub(super) fn arity(&self, head: Head) -> usize {
+impl<'a> Lowering<'a, '_> {
+    pub(super) fn captured(&self, head: Head) -> &'a [Variable] {
         match head {
-            Head::Definition(id) => {
-                self.captured(head).len() + self.typing.arities[id].unwrap_or(0)
+            Head::Definition(id) => &self.survey.surroundings[id].captured,
+            _ => &[],
+        }
+    }
+
+    /// The type that is left of a callee when it holds this many values.
+    pub(super) fn type_after(&self, callee: &Callee, held: usize) -> TypeId {
+        let result = |of_type, _| self.table.arrow(of_type).expect("it was given an argument")[1];
+        (self.captured(callee.head).len()..held).fold(callee.of_type, result)
+    }
+
+    pub(super) fn type_of(&self, value: &Value) -> TypeId {
+        match value {
+            Value::Data(data) => data.of_type,
+            Value::Function(closure) => self.type_after(&closure.callee, closure.arguments.len()),
+        }
+    }
+
+    /// For a value of a function type. One that is data is applied by `$`.
+    fn closure(&mut self, function: Value) -> Closure {
+        match function {
+            Value::Function(closure) => closure,
+            Value::Data(data) => {
+                let (of_type, span) =
+                    (self.table.function(&[data.of_type], data.of_type), data.expression.span);
+                Closure::new(Callee::plain(Head::Apply, of_type), vec![Value::Data(data)], span)
             }
-            Head::Constructor(id) => self.resolved.types.arity(id),
-            Head::Operator(operator) => operands(operator),
-            Head::Apply | Head::Error => 1,
-            Head::Invert => 2,
-            Head::Compose | Head::Section => 3,
         }
     }
 
     pub(super) fn apply(&mut self, function: Value, argument: Value) -> Made<Value> {
-        let mut closure = function.closure();
+        self.apply_at(function, argument, None)
+    }
+
+    /// `span` is that of the application, if the source spells it out.
+    pub(super) fn apply_at(
+        &mut self,
+        function: Value,
+        argument: Value,
+        span: Option<Span>,
+    ) -> Made<Value> {
+        let mut closure = self.closure(function);
+        closure.span = span.unwrap_or(closure.span);
         closure.arguments.push(argument);
         self.reduce(closure)
     }
 
+    pub(super) fn apply_all(
+        &mut self,
+        function: Value,
+        arguments: impl IntoIterator<Item = Value>,
+    ) -> Made<Value> {
+        arguments.into_iter().try_fold(function, |function, it| self.apply(function, it))
+    }
+
     /// The closure's result if it has all its arguments, or else itself.
     pub(super) fn reduce(&mut self, mut closure: Closure) -> Made<Value> {
-        if closure.arguments.len() < self.arity(closure.head) {
-            return Ok(Value::Function(closure));
-        }
-        let span = closure.span;
-        let data = |closure: Closure| closure.arguments.into_iter().map(Value::data).collect();
-        let kind = match closure.head {
-            Head::Definition(_) => return self.call(closure, false).map(Value::Data),
-            Head::Constructor(id) => ExpressionKind::Construct(id, data(closure)),
-            Head::Operator(operator) => ExpressionKind::Operate(operator, data(closure)),
-            Head::Apply => return Ok(closure.pop()),
-            Head::Error => ExpressionKind::Error(Box::new(closure.pop().data())),
-            Head::Compose => {
+        match (closure.callee.head, &closure.arguments[..]) {
+            (Head::Apply, [Value::Function(_)]) => return Ok(closure.pop()),
+            (Head::Compose, [_, _, _]) => {
                 let (argument, inner, outer) = (closure.pop(), closure.pop(), closure.pop());
                 let middle = self.apply(inner, argument)?;
                 return self.apply(outer, middle);
             }
-            Head::Section => {
+            (Head::Section, [_, _, _]) => {
                 let (left, right, operator) = (closure.pop(), closure.pop(), closure.pop());
-                let partial = self.apply(operator, left)?;
-                return self.apply(partial, right);
+                return self.apply_all(operator, [left, right]);
             }
-            Head::Invert => {
-                let (argument, function) = (closure.pop(), closure.pop());
-                if self.lacks(&function, 1) {
-                    return self.apply_inverse(function.closure(), argument, span);
-                }
-                closure.arguments.push(self.apply(function, argument)?);
-                return Ok(Value::Function(closure));
-            }
-        };
-        Ok(Value::Data(Expression { of_type: crate::ir::program::Type::Int, kind, span }))
-    }
-
-    /// Whether `count` more arguments, the last of which is data, make `function` data.
-    fn lacks(&self, function: &Value, count: usize) -> bool {
-        let Value::Function(Closure { head, arguments, .. }) = function else { return false };
-        match (head, &arguments[..]) {
-            (Head::Compose, [outer, _]) | (Head::Invert, [outer]) => self.lacks(outer, count),
-            (Head::Compose, [outer]) => count > 1 && self.lacks(outer, count - 1),
-            (Head::Section, [operator, _]) => self.lacks(operator, count + 1),
-            (Head::Compose | Head::Invert | Head::Section | Head::Apply, _) => false,
-            _ => arguments.len() + count == self.arity(*head),
+            (Head::Invert, [_, _]) => return self.reduce_inverse(closure),
+            _ => {}
         }
+        let result = self.type_after(&closure.callee, closure.arguments.len());
+        if self.table.arrow(result).is_some() {
+            return Ok(Value::Function(closure));
+        }
+        let data = match closure.callee.head {
+            Head::Definition(id) if self.is_inlined(id) => self.inline(id, closure)?,
+            Head::Definition(_) | Head::Apply => self.call(closure, None)?,
+            _ => self.primitive(closure, result)?,
+        };
+        Ok(Value::Data(data))
     }
 
-    /// The last argument that makes `closure` give `result`.
-    fn apply_inverse(&mut self, mut closure: Closure, result: Value, span: Span) -> Made<Value> {
-        match closure.head {
+    /// Whether one more argument makes `function` data.
+    fn lacks_one(&self, function: &Value) -> bool {
+        let result = self.table.arrow(self.type_of(function)).map(|[_, result]| result);
+        result.is_some_and(|result| self.table.arrow(result).is_none())
+    }
+
+    /// `invert function argument`
+    fn reduce_inverse(&mut self, mut closure: Closure) -> Made<Value> {
+        let (rest, span) = (self.type_after(&closure.callee, 2), closure.span);
+        let (argument, function) = (closure.pop(), closure.pop());
+        let (parameters, result) = self.table.spine(self.type_of(&function));
+        // A type variable may hide more arguments than inference saw.
+        let (mut swapped, last) = self.table.spine(self.type_after(&closure.callee, 1));
+        let given = std::mem::replace(swapped.last_mut().expect("it has an argument"), last);
+        if swapped != parameters
+            || self.table.holds_function(given)
+            || self.table.holds_function(last)
+            || given != result
+        {
+            return Err(Diagnostic::error("`invert` needs a function whose last argument is data")
+                .at(span, format!("here its type is `{}`", self.show_type(self.type_of(&function))))
+                .help("neither the last argument nor the result may hold a function"));
+        }
+        if self.lacks_one(&function) {
+            return self.apply_inverse(function, argument, span);
+        }
+        let partial = self.apply(function, argument)?;
+        let of_type = self.table.function(&[self.type_of(&partial)], rest);
+        Ok(Value::Function(Closure::new(Callee::plain(Head::Invert, of_type), vec![partial], span)))
+    }
+
+    /// The last argument that makes `function` give `result`.
+    fn apply_inverse(&mut self, function: Value, result: Value, span: Span) -> Made<Value> {
+        let mut closure = self.closure(function);
+        match closure.callee.head {
             Head::Invert => self.apply(closure.pop(), result),
             Head::Compose => {
                 let (inner, outer) = (closure.pop(), closure.pop());
-                if !self.lacks(&inner, 1) {
+                if !self.lacks_one(&inner) {
                     return Err(Diagnostic::error(
                         "this composition cannot be inverted step by step",
                     )
                     .at(span, "one step hands the next a function, not data")
                     .help("give the composition a name, and invert that"));
                 }
-                let middle = self.apply_inverse(outer.closure(), result, span)?;
-                self.apply_inverse(inner.closure(), middle, span)
+                let middle = self.apply_inverse(outer, result, span)?;
+                self.apply_inverse(inner, middle, span)
             }
             _ => {
-                closure.arguments.push(result);
-                self.call(Closure { span, ..closure }, true).map(Value::Data)
+                let result = self.reify(result)?;
+                self.call(Closure { span, ..closure }, Some(result)).map(Value::Data)
             }
         }
     }

@@ -1,26 +1,41 @@
-//! Makes the program first order, by evaluating everything of a function type at compile time.
+//! Makes the program first order and resolves its overloading.
 //!
-//! Such an expression becomes a [`Closure`]: a name with some of its arguments. A local function is
-//! one that starts out holding what it captures. When a closure has all its arguments it becomes a
-//! call, to a copy of its function made for the closures among them. Types are left for `retype`.
+//! An expression of a function type is evaluated at compile time to a [`Closure`](closure::Closure):
+//! a name with some of its arguments. A local function is one that starts out holding what it
+//! captures. When a closure has every argument that its type allows, it becomes a call, to a copy of
+//! its function made for the closures among them and for the types that its overloading needs.
+//! A closure that must exist at run time becomes data.
 
 mod body;
-mod capture;
 mod closure;
+mod define;
+mod derived;
+mod inline;
+mod instance;
+mod library_call;
+mod primitive;
+mod recursion;
+mod runtime;
+mod surroundings;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 
-use self::capture::Surroundings;
-use self::closure::{Closure, Shape, Value};
-use super::infer::Typing;
-use super::tree::{DefinitionId, Head, Resolved};
+use self::closure::{Data, Value};
+use self::instance::{Instance, Key};
+use self::recursion::{Growing, Renaming};
+use self::runtime::FunctionTypes;
+use self::surroundings::Survey;
+use super::infer::{SolvedTypes, Typing};
+use super::table::{Bindings, Form, Memo, TypeId, TypeTable};
+use super::tree::{DefinitionId, Resolved};
 use crate::ir::program::{
-    Binding, Expression, ExpressionKind, Function, FunctionId, Role, Type, Variable, VariableInfo,
+    Binding, Expression, ExpressionKind, FunctionId, Pattern, PatternKind, Program, Variable,
+    VariableInfo,
 };
 use crate::support::source::{Diagnostic, Span};
 
-/// How many copies may be made of functions that take functions, in all.
+/// How many copies may be made of functions for their function arguments or their types, in all.
 pub(crate) const MOST_SPECIALISATIONS: usize = 50_000;
 
 /// How many functions may be named in the function arguments of one call.
@@ -29,38 +44,43 @@ pub(crate) const LARGEST_FUNCTION_ARGUMENTS: usize = 256;
 /// How many expressions and variables the first-order program may have.
 pub(crate) const LARGEST_PROGRAM: usize = 4_000_000;
 
-/// What a function counts for, apart from its clauses.
-const FUNCTION_SIZE: usize = 16;
-
 type Made<T> = Result<T, Diagnostic>;
 
 pub(super) struct Lowered {
-    pub functions: PrimaryMap<FunctionId, Function>,
-    pub instances: SecondaryMap<DefinitionId, Vec<FunctionId>>,
+    pub program: Program,
+    /// The copies of each definition. The first is its entry point, if it has one.
+    pub copies: SecondaryMap<DefinitionId, Vec<FunctionId>>,
 }
 
-pub(super) fn specialise(resolved: &Resolved<'_>, typing: &Typing) -> Made<Lowered> {
-    let mut lowering = Lowering {
-        resolved,
-        typing,
-        surroundings: capture::surroundings(resolved, typing)?,
-        lowered: Lowered { functions: PrimaryMap::new(), instances: SecondaryMap::new() },
-        copies: FxHashMap::default(),
-        waiting: vec![],
-        specialisations: 0,
-        size: 0,
-        frame: Frame::default(),
-    };
-    for id in resolved.top_level().filter(|&id| !typing.scheme(id).takes_functions()) {
-        let head = Head::Definition(id);
-        let shapes = vec![Shape::Data; lowering.arity(head)];
-        lowering.instance(head, shapes, &[], resolved.definitions[id].name.span)?;
+pub(super) fn specialise(resolved: &Resolved<'_>, typing: &mut Typing) -> Made<Lowered> {
+    let survey = surroundings::survey(resolved, typing)?;
+    let mut growing = Growing::default();
+    // Once an argument is seen to grow, it is data from the first call on, so the work starts again.
+    loop {
+        let known = growing.len();
+        let program = Program { types: resolved.types.clone(), functions: PrimaryMap::new() };
+        let mut lowering = Lowering {
+            resolved,
+            solved: &typing.types,
+            table: &mut typing.table,
+            survey: &survey,
+            growing: &mut growing,
+            lowered: Lowered { program, copies: SecondaryMap::new() },
+            instances: PrimaryMap::new(),
+            ids: FxHashMap::default(),
+            waiting: vec![],
+            renamings: vec![],
+            function_types: FunctionTypes::default(),
+            specialisations: 0,
+            size: 0,
+            frame: Frame::default(),
+            scope: Scope::default(),
+        };
+        let outcome = lowering.run();
+        if lowering.growing.len() == known {
+            return outcome.map(|()| lowering.lowered);
+        }
     }
-    lowering.waiting.reverse();
-    while let Some(instance) = lowering.waiting.pop() {
-        lowering.define(&instance)?;
-    }
-    Ok(lowering.lowered)
 }
 
 fn too_large(span: Span) -> Diagnostic {
@@ -74,44 +94,71 @@ fn too_large(span: Span) -> Diagnostic {
 
 struct Lowering<'a, 's> {
     resolved: &'a Resolved<'s>,
-    typing: &'a Typing,
-    surroundings: SecondaryMap<DefinitionId, Surroundings>,
+    solved: &'a SolvedTypes,
+    table: &'a mut TypeTable,
+    survey: &'a Survey,
+    growing: &'a mut Growing,
     lowered: Lowered,
-    copies: FxHashMap<(Head, Vec<Shape>), FunctionId>,
-    waiting: Vec<Instance>,
+    instances: PrimaryMap<FunctionId, Instance>,
+    ids: FxHashMap<std::rc::Rc<Key>, FunctionId>,
+    waiting: Vec<Work>,
+    renamings: Vec<Renaming>,
+    function_types: FunctionTypes,
     specialisations: usize,
     size: usize,
     frame: Frame,
+    scope: Scope,
 }
 
-/// A function whose clauses are still to be made.
-struct Instance {
-    id: FunctionId,
-    head: Head,
-    /// Of what it captures, then of its own arguments.
-    shapes: Vec<Shape>,
-    /// Its leading parameters: what it captures, and what its function arguments hold.
-    leading: Vec<VariableInfo>,
+enum Work {
+    /// The clauses of a function.
+    Define(FunctionId),
+    /// The clause of an `apply` function for one closure of its type.
+    Apply(FunctionId, usize),
 }
 
 /// The function that is being made.
 #[derive(Default)]
 struct Frame {
+    id: Option<FunctionId>,
+    /// The function whose code asks for the copies that are made now.
+    requester: Option<FunctionId>,
     variables: PrimaryMap<Variable, VariableInfo>,
-    /// What each variable of the source stands for. The data in these are all variables.
-    values: FxHashMap<Variable, Value>,
     /// Bindings of the `let`s being lowered. They go round the first expression that is data.
     floating: Vec<Binding>,
     /// A bound on the levels that function arguments have added to the current clause.
     unfolded: usize,
+    /// How many inlined calls enclose the current expression.
+    inlined: usize,
+}
+
+/// The source that is being lowered: the function's own, or that of a call which is inlined.
+#[derive(Default)]
+struct Scope {
+    definition: Option<DefinitionId>,
+    /// What each variable of the source stands for.
+    values: FxHashMap<Variable, Value>,
+    types: Bindings,
+    memo: Memo,
+    /// In the library, the user's call that led here.
+    site: Option<Span>,
+    /// In a library function that is inlined, the call, which stands for every place in it.
+    inlined_at: Option<Span>,
 }
 
 impl Lowering<'_, '_> {
-    fn captured(&self, head: Head) -> &[Variable] {
-        match head {
-            Head::Definition(id) => &self.surroundings[id].captured,
-            _ => &[],
+    fn run(&mut self) -> Made<()> {
+        self.give_functions_in_fields_their_types()?;
+        self.resolved.top_level().try_for_each(|id| self.entry_point(id))?;
+        self.waiting.reverse();
+        while let Some(work) = self.waiting.pop() {
+            match work {
+                Work::Define(id) => self.define(id)?,
+                Work::Apply(id, closure) => self.add_apply_clause(id, closure)?,
+            }
         }
+        self.fill_empty_function_types();
+        recursion::check_renamings(&self.renamings, &self.lowered.program)
     }
 
     fn grow(&mut self, by: usize, span: Span) -> Made<()> {
@@ -119,105 +166,41 @@ impl Lowering<'_, '_> {
         if self.size > LARGEST_PROGRAM { Err(too_large(span)) } else { Ok(()) }
     }
 
-    /// A closure with all its arguments, as a call. If `inverted`, the last one is a result.
-    fn call(&mut self, closure: Closure, inverted: bool) -> Made<Expression> {
-        let Closure { head, arguments, span } = closure;
-        let shapes = arguments.iter().map(Value::shape).collect();
-        let captured = self.captured(head).len();
-        let (mut leading, mut own) = (Vec::new(), Vec::new());
-        for (place, argument) in arguments.into_iter().enumerate() {
-            match argument {
-                Value::Data(data) if place >= captured => own.push(data),
-                held => held.unpack(&mut leading),
-            }
-        }
-        let function = self.instance(head, shapes, &leading, span)?;
-        leading.append(&mut own);
-        Ok(Expression {
-            of_type: crate::ir::program::Type::Int,
-            kind: ExpressionKind::Call { function, inverted, arguments: leading },
-            span,
+    /// The place in the program of a place in the current source.
+    fn place(&self, span: Span) -> Span {
+        let called = || self.scope.site.map_or(span, |site| span.called_from(site));
+        self.scope.inlined_at.unwrap_or_else(called)
+    }
+
+    /// A type of the current source, as it is in this copy.
+    fn solve(&mut self, of_type: TypeId) -> TypeId {
+        let (Scope { types, memo, .. }, solved) = (&mut self.scope, self.solved);
+        self.table.replace(of_type, memo, &mut |table, leaf| match table[leaf] {
+            Form::Variable(it) => types.get(&it).copied().unwrap_or_else(|| solved.default(it)),
+            _ => leaf,
         })
     }
 
-    /// The copy of `head` for arguments of these shapes. The first call to ask names its `leading`
-    /// parameters.
-    fn instance(
-        &mut self,
-        head: Head,
-        shapes: Vec<Shape>,
-        leading: &[Expression],
-        call: Span,
-    ) -> Made<FunctionId> {
-        let key = (head, shapes);
-        if let Some(&id) = self.copies.get(&key) {
-            return Ok(id);
+    fn show_type(&self, of_type: TypeId) -> String {
+        if self.table.is_too_large(of_type) {
+            return "…".into();
         }
-        let name = match (head, key.1.first()) {
-            (Head::Section, Some(Shape::Function(operator, _))) => operator.text(self.resolved),
-            _ => head.text(self.resolved),
-        };
-        self.check_specialisation(name, &key.1, call)?;
-        let id = self.lowered.functions.next_key();
-        let role = self.role(head, &key.1, leading.len());
-        let mut span = call;
-        if let Head::Definition(definition) = head {
-            span = self.resolved.definitions[definition].name.span;
-            self.lowered.instances[definition].push(id);
-        }
-        let describe = |argument: &Expression| match argument.kind {
-            ExpressionKind::Variable(variable) => self.frame.variables[variable].clone(),
-            _ => VariableInfo { of_type: Type::Int, name: "k".into(), span: argument.span },
-        };
-        let leading = leading.iter().map(describe).collect();
-        self.waiting.push(Instance { id, head, shapes: key.1.clone(), leading });
-        self.copies.insert(key, id);
-        Ok(self.lowered.functions.push(Function {
-            name: name.into(),
-            role,
-            span,
-            parameters: vec![],
-            result: Type::Int,
-            ordered: vec![],
-            clauses: vec![],
-            variables: PrimaryMap::new(),
-        }))
+        self.table.term(of_type, &[]).show(&self.resolved.types, &[])
     }
 
-    fn check_specialisation(&mut self, name: &str, shapes: &[Shape], call: Span) -> Made<()> {
-        let functions: usize = shapes.iter().map(Shape::functions).sum();
-        self.specialisations += usize::from(functions > 0);
-        let message = if functions > LARGEST_FUNCTION_ARGUMENTS {
-            let limit = LARGEST_FUNCTION_ARGUMENTS;
-            format!("the function arguments of `{name}` grow past the limit of {limit} functions")
-        } else if self.specialisations > MOST_SPECIALISATIONS {
-            format!(
-                "`{name}` takes the program past the limit of {MOST_SPECIALISATIONS} specialisations"
-            )
-        } else {
-            return self.grow(functions + FUNCTION_SIZE, call);
-        };
-        Err(Diagnostic::error(message)
-            .at(call, "this call needs one more copy")
-            .note("a function is copied for each choice of its function arguments, at compile time")
-            .help("pass a function argument on unchanged in a recursive call, and keep what changes in data"))
+    fn make(&mut self, kind: ExpressionKind, of_type: TypeId, span: Span) -> Data {
+        Data { expression: Expression { kind, span, of_type: self.first_order(of_type) }, of_type }
     }
 
-    fn role(&self, head: Head, shapes: &[Shape], captured: usize) -> Role {
-        let mut arguments = Vec::new();
-        for shape in &shapes[self.captured(head).len()..] {
-            shape.names(self.resolved, &mut arguments);
-        }
-        match head {
-            Head::Definition(id) if arguments.is_empty() => match self.surroundings[id].parent {
-                // Only its parent's body can have mentioned it first, so that has an instance.
-                Some(parent) => {
-                    let made = &self.lowered.instances[parent];
-                    Role::Local { parent: made[made.len() - 1], captured }
-                }
-                None => Role::TopLevel,
-            },
-            _ => Role::Specialised { arguments, captured },
-        }
+    fn new_variable(&mut self, name: &str, of_type: TypeId, span: Span) -> (Variable, Data) {
+        let info = VariableInfo { name: name.into(), span, of_type: self.first_order(of_type) };
+        let variable = self.frame.variables.push(info);
+        (variable, self.make(ExpressionKind::Variable(variable), of_type, span))
+    }
+
+    /// A new variable, as a pattern and as a value.
+    fn fresh(&mut self, name: &str, of_type: TypeId, span: Span) -> (Pattern, Data) {
+        let (variable, value) = self.new_variable(name, of_type, span);
+        (Pattern { kind: PatternKind::Variable(variable), span }, value)
     }
 }

@@ -6,8 +6,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ir::program::{
-    Binding, Clause, Expression, ExpressionKind, FunctionId, Number, Operator, Pattern, PatternKind,
-    Program, Variable,
+    Binding, Clause, Expression, ExpressionKind, FunctionId, Number, Operator, Pattern,
+    PatternKind, Program, Variable,
 };
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -39,7 +39,8 @@ pub(super) fn variables_of(pattern: &Pattern) -> Vec<Variable> {
 }
 
 fn is_total(operator: Operator, operands: &[Expression]) -> bool {
-    let is_positive = |it: &Expression| matches!(it.kind, ExpressionKind::Literal(it) if it.value() > 0);
+    let is_positive =
+        |it: &Expression| matches!(it.kind, ExpressionKind::Literal(it) if it.value() > 0);
     match operator.arithmetic() {
         Some((it, _)) if it.divides() || it.shifts() => is_positive(&operands[1]),
         _ => !matches!(operator, Operator::Convert(_, Number::Char)),
@@ -54,7 +55,9 @@ fn origins(id: FunctionId, value: &Expression) -> Vec<Holder> {
             ExpressionKind::Literal(_) => {}
             ExpressionKind::Variable(variable) => origins.push(Holder::Variable(id, *variable)),
             ExpressionKind::Construct(_, fields) => pending.extend(fields),
-            ExpressionKind::Operate(operator, all) if is_total(*operator, all) => pending.extend(all),
+            ExpressionKind::Operate(operator, all) if is_total(*operator, all) => {
+                pending.extend(all)
+            }
             _ => return vec![Holder::Failure],
         }
     }
@@ -70,7 +73,9 @@ struct Flows {
 
 impl Flows {
     fn value(&mut self, id: FunctionId, value: &Expression, holder: Holder) {
-        origins(id, value).into_iter().for_each(|it| self.edges.entry(it).or_default().push(holder));
+        origins(id, value)
+            .into_iter()
+            .for_each(|it| self.edges.entry(it).or_default().push(holder));
     }
 
     fn pattern(&mut self, id: FunctionId, holder: Holder, pattern: &Pattern) {
@@ -95,7 +100,9 @@ impl Flows {
 
     fn clauses(&mut self, id: FunctionId, clauses: &[Clause], holder: impl Fn(usize) -> Holder) {
         for Clause { patterns, body, .. } in clauses {
-            (0..).zip(patterns).for_each(|(place, pattern)| self.pattern(id, holder(place), pattern));
+            (0..)
+                .zip(patterns)
+                .for_each(|(place, pattern)| self.pattern(id, holder(place), pattern));
             self.bindings(id, &body.bindings);
         }
     }

@@ -18,7 +18,8 @@ pub(super) fn forced(expression: &Expression) -> Option<&Expression> {
     let ExpressionKind::Operate(Operator::Equal, operands) = &only.guard.as_ref()?.kind else {
         return None;
     };
-    let is_value = |it: &Expression| matches!(it.kind, ExpressionKind::Variable(it) if it == *value);
+    let is_value =
+        |it: &Expression| matches!(it.kind, ExpressionKind::Variable(it) if it == *value);
     // The user's own `v | v == v` has three spans, and its result may use `v`.
     let is_generated = operands.iter().all(|it| it.span == patterns[0].span);
     (is_generated && body.bindings.is_empty() && operands.iter().all(is_value)).then_some(first)
@@ -96,6 +97,8 @@ pub(super) fn force_fields(
         bindings.push(Binding { pattern, value: std::mem::replace(&mut fields[place], value) });
     }
     let (span, of_type) = (construction.span, construction.of_type.clone());
-    let body = values.into_iter().rfold(take(construction), |body, it| force(program, id, it, body));
-    *construction = Expression { kind: ExpressionKind::Let(bindings, Box::new(body)), span, of_type };
+    let body =
+        values.into_iter().rfold(take(construction), |body, it| force(program, id, it, body));
+    *construction =
+        Expression { kind: ExpressionKind::Let(bindings, Box::new(body)), span, of_type };
 }

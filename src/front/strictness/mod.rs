@@ -59,7 +59,9 @@ fn forcing_functions(program: &Program) -> (Callers, FxHashSet<FunctionId>) {
     for (id, function) in &program.functions {
         function.each_expression(&mut |expression| match &expression.kind {
             ExpressionKind::Call { function, .. } => callers[*function].push(id),
-            ExpressionKind::Construct(made, _) if !program.types.constructors[*made].strict.is_empty() => {
+            ExpressionKind::Construct(made, _)
+                if !program.types.constructors[*made].strict.is_empty() =>
+            {
                 pending.push(id);
             }
             _ => pending.extend(forced(expression).map(|_| id)),
@@ -83,7 +85,8 @@ struct Needs {
 }
 
 impl Needs {
-    const FAILURE: Self = Self { variables: FxHashSet::with_hasher(rustc_hash::FxBuildHasher), always_fails: true };
+    const FAILURE: Self =
+        Self { variables: FxHashSet::with_hasher(rustc_hash::FxBuildHasher), always_fails: true };
 
     /// Adds the needs of something else that is evaluated too.
     fn add(&mut self, mut other: Needs) {
@@ -123,7 +126,8 @@ impl Needs {
 
 /// Whether a value of this type has no parts, so that it is used whole or not at all.
 fn is_atomic(of_type: &Type) -> bool {
-    !matches!(of_type, Type::Parameter(_) | Type::Data(..)) || matches!(of_type, Type::Data(DataId::BOOL, _))
+    !matches!(of_type, Type::Parameter(_) | Type::Data(..))
+        || matches!(of_type, Type::Data(DataId::BOOL, _))
 }
 
 struct Pass<'a> {
@@ -157,11 +161,18 @@ impl Pass<'_> {
     }
 
     /// Calls `dropped` with the place of each pattern whose value may go partly unused.
-    fn clauses(&mut self, clauses: &mut [Clause], is_kept: bool, dropped: &mut dyn FnMut(usize)) -> Needs {
+    fn clauses(
+        &mut self,
+        clauses: &mut [Clause],
+        is_kept: bool,
+        dropped: &mut dyn FnMut(usize),
+    ) -> Needs {
         let mut of_all = Needs::FAILURE;
         for Clause { patterns, body, .. } in clauses {
             let needs = self.body(body, is_kept);
-            (0..patterns.len()).filter(|&place| !needs.covers(&patterns[place])).for_each(&mut *dropped);
+            (0..patterns.len())
+                .filter(|&place| !needs.covers(&patterns[place]))
+                .for_each(&mut *dropped);
             of_all = of_all.or(needs);
         }
         of_all
@@ -206,7 +217,9 @@ impl Pass<'_> {
     fn plain(&mut self, expression: &mut Expression, is_kept: bool) -> Needs {
         let mut needs = Needs::default();
         match &mut expression.kind {
-            ExpressionKind::Variable(variable) => needs.variables.extend(is_kept.then_some(*variable)),
+            ExpressionKind::Variable(variable) => {
+                needs.variables.extend(is_kept.then_some(*variable))
+            }
             ExpressionKind::Literal(_) => {}
             ExpressionKind::Error(_) => return Needs::FAILURE,
             ExpressionKind::Construct(made, fields) => {
@@ -217,14 +230,19 @@ impl Pass<'_> {
                 }
             }
             ExpressionKind::Operate(operator, operands) => {
-                let sure = if matches!(operator, Operator::And | Operator::Or) { 1 } else { operands.len() };
+                let sure = if matches!(operator, Operator::And | Operator::Or) {
+                    1
+                } else {
+                    operands.len()
+                };
                 for (place, operand) in operands.iter_mut().enumerate() {
                     self.part(operand, place < sure, &mut needs);
                 }
             }
             ExpressionKind::Call { function, inverted, arguments } => {
                 for (place, argument) in arguments.iter_mut().enumerate() {
-                    let is_used = *inverted || is_kept && !self.dropped.contains(&(*function, place));
+                    let is_used =
+                        *inverted || is_kept && !self.dropped.contains(&(*function, place));
                     self.part(argument, is_used, &mut needs);
                 }
                 if !is_kept && !*inverted {

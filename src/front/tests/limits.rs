@@ -62,7 +62,9 @@ fn each_limit_is_named() {
         ),
         (
             "growing function arguments",
-            "f g 0 = g 0\nf g n = f (g . g) (n - 1)\nh n = f negate n".into(),
+            doubling("h x = f40 negate x\nf0 g x = g x", |n, m| {
+                format!("f{n} g x = f{m} (g . g) x")
+            }),
         ),
         (
             "specialisations",

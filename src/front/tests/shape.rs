@@ -78,9 +78,3 @@ fn a_local_function_takes_only_what_it_uses() {
     let local = |captured| Role::Local { parent, captured };
     assert_eq!(roles, [Role::TopLevel, local(2), local(1)]);
 }
-
-#[test]
-fn only_a_comparison_makes_a_parameter_ordered() {
-    let elaborated = accept("f :: (Ord a, Ord b) => (a, b) -> Bool\nf (a, b) = g b\ng x = x < x");
-    assert_eq!(elaborated.program.functions[elaborated.named("f")].ordered, [1]);
-}

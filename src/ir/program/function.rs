@@ -31,10 +31,33 @@ pub(crate) struct Function {
     /// One for each pattern of a clause. A constant has none.
     pub parameters: Vec<Type>,
     pub result: Type,
-    /// The type parameters that it compares with `<` and the like. Only `Int` and `Char` fit them.
-    pub ordered: Vec<u32>,
+    /// The function that an `INVERSE` pragma says undoes it.
+    #[allow(dead_code)]
+    pub inverse: Option<FunctionId>,
+    /// For a copy of one of the library's public functions, unless it takes a function as data.
+    #[allow(dead_code)]
+    pub library: Option<LibraryCall>,
     pub clauses: Vec<Clause>,
     pub variables: PrimaryMap<Variable, VariableInfo>,
+}
+
+/// How Haskell calls the library function that a function is a copy of.
+#[derive(Clone, Debug)]
+#[allow(dead_code)]
+pub(crate) struct LibraryCall {
+    pub name: String,
+    /// Present if the name needs a qualified import, as those of `Data.Map` do.
+    pub module: Option<&'static str>,
+    pub arguments: Vec<Argument>,
+}
+
+#[derive(Clone, Copy, Debug)]
+#[allow(dead_code)]
+pub(crate) enum Argument {
+    /// The next of the parameters that follow the leading ones.
+    Value,
+    /// `function`, given the next `held` of the leading parameters. Nothing calls it.
+    Function { function: FunctionId, held: usize },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,7 +70,8 @@ pub(crate) enum Role {
     },
     /// A copy of a function that takes functions, for one choice of them. Its first `captured`
     /// parameters are the values that those hold. `arguments` are their names, as in `offset`.
-    /// A constructor, operator or section under `invert` is one too, named `Just` or `+`.
+    /// A constructor, operator or section under `invert` is one too, named `Just` or `+`. So is a
+    /// copy for other types, which `arguments` then names, and every function of the library.
     Specialised {
         arguments: Vec<String>,
         captured: usize,
@@ -166,40 +190,7 @@ impl Function {
     }
 }
 
-impl Expression {
-    /// Visits it and every expression in it, each before its parts.
-    pub fn each_mut(&mut self, visit: &mut impl FnMut(&mut Expression)) {
-        let mut pending = vec![self];
-        while let Some(expression) = pending.pop() {
-            visit(expression);
-            match &mut expression.kind {
-                ExpressionKind::Variable(_) | ExpressionKind::Literal(_) => {}
-                ExpressionKind::Construct(_, parts)
-                | ExpressionKind::Operate(_, parts)
-                | ExpressionKind::Call { arguments: parts, .. } => pending.extend(parts),
-                ExpressionKind::Let(bindings, body) => {
-                    pending.extend(bindings.iter_mut().map(|binding| &mut binding.value));
-                    pending.push(body);
-                }
-                ExpressionKind::Case(subject, clauses) => {
-                    pending.push(subject);
-                    pending.extend(clauses.iter_mut().flat_map(Clause::expressions_mut));
-                }
-                ExpressionKind::If(parts) => pending.extend(&mut **parts),
-                ExpressionKind::Error(message) => pending.push(message),
-            }
-        }
-    }
-}
-
 impl Clause {
-    pub fn expressions_mut(&mut self) -> impl Iterator<Item = &mut Expression> {
-        let Body { bindings, alternatives } = &mut self.body;
-        let guarded =
-            alternatives.iter_mut().flat_map(|it| it.guard.iter_mut().chain([&mut it.result]));
-        bindings.iter_mut().map(|binding| &mut binding.value).chain(guarded)
-    }
-
     /// The values of its bindings, then its guards and results.
     fn expressions(&self) -> impl DoubleEndedIterator<Item = &Expression> {
         let Body { bindings, alternatives } = &self.body;

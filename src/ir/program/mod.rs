@@ -14,8 +14,8 @@ use cranelift_entity::PrimaryMap;
 
 pub(crate) use data::{Constructor, ConstructorId, DataId, DataType, DataTypes, Type};
 pub(crate) use function::{
-    Binding, Body, Clause, Expression, ExpressionKind, Function, FunctionId, Guarded, Literal,
-    Pattern, PatternKind, Role, Variable, VariableInfo,
+    Argument, Binding, Body, Clause, Expression, ExpressionKind, Function, FunctionId, Guarded,
+    LibraryCall, Literal, Pattern, PatternKind, Role, Variable, VariableInfo,
 };
 pub(crate) use notation::{Associativity, Fixity, Notation, Shown, prefix_form};
 pub(crate) use number::{Number, SizedInt};
