@@ -12,6 +12,7 @@ use super::fault::{self, Fault, Refusal};
 use super::graph::{Graph, Node};
 use super::instances::Quality;
 use super::library::Library;
+use super::plans::Flaws;
 use super::rank::{Claimed, ExitTests, PastLimit, make_total};
 use super::values::Values;
 use crate::ir::core::{
@@ -26,6 +27,7 @@ pub(super) struct Draft {
     pub function: Function,
     source: FunctionId,
     pub quality: Quality,
+    pub flaws: Flaws,
     pub arrivals: SecondaryMap<StateId, Vec<Arrival>>,
     /// What stands for a state's values in exit tests.
     pub symbols: SecondaryMap<StateId, Vec<Term>>,
@@ -85,6 +87,7 @@ impl Draft {
             function,
             source,
             quality,
+            flaws: Flaws::default(),
             arrivals,
             symbols,
             owners,
@@ -200,7 +203,13 @@ impl Draft {
         let witnesses = &known[known.len() - self.start.map_or(0, |start| start.witnesses)..];
         let witnesses = witnesses.iter().map(|witness| read.contains(witness)).collect();
         let members = self.owners.values().flatten().copied().collect();
-        Ok(Assembled { function: self.function, quality: self.quality, members, witnesses })
+        Ok(Assembled {
+            function: self.function,
+            quality: self.quality,
+            flaws: self.flaws,
+            members,
+            witnesses,
+        })
     }
 
     fn settle(

@@ -8,6 +8,7 @@ use super::fault::{self, Refusal};
 use super::graph::Node;
 use super::instances::{Checker, Instance, Quality};
 use super::library::Library;
+use super::plans::{Flaws, Reads, Tier, choose};
 use super::shapes::Shape;
 use crate::ir::core::{self, StateId, Step, StepKind};
 use crate::ir::program::FunctionId;
@@ -19,6 +20,7 @@ const MOST_ROUNDS: usize = 16;
 pub(super) struct Assembled {
     pub function: core::Function,
     pub quality: Quality,
+    pub flaws: Flaws,
     /// The source functions that are states of its loops.
     pub members: Vec<FunctionId>,
     /// The last of the read-only parameters, each with whether anything reads it.
@@ -67,17 +69,45 @@ pub(super) fn assemble(
     instance: &Instance,
     id: core::FunctionId,
 ) -> Result<Assembled, Refusal> {
+    let may_read_more = instance.tier == Tier::Extended && !checker.library.pure[instance.function];
+    choose([Reads::Simple].into_iter().chain(may_read_more.then_some(Reads::Any)), |reads| {
+        let mut assembled = assemble_reading(checker, instance, id, reads)?;
+        let function = &assembled.function;
+        let checks = function.rules.values().filter(|rule| !rule.to.rivals.is_empty()).count();
+        let own = Flaws {
+            checks: checks as u32,
+            is_extended: instance.tier == Tier::Extended,
+            ..assembled.flaws
+        };
+        let callees = function.steps().filter_map(Step::callee);
+        let flaws = callees.fold(own, |all, callee| all.plus(checker.flaws[callee]));
+        assembled.flaws = flaws;
+        Ok((assembled, flaws))
+    })
+}
+
+fn assemble_reading(
+    checker: &mut Checker,
+    instance: &Instance,
+    id: core::FunctionId,
+    reads: Reads,
+) -> Result<Assembled, Refusal> {
     let graph = checker.library.graphs[instance.function].clone();
-    let first = attempt(checker, instance, id, Plan::Shared).or_else(|setback| {
-        if setback.has_joined { attempt(checker, instance, id, Plan::Loops) } else { Err(setback) }
+    let first = attempt(checker, instance, id, reads, Plan::Shared).or_else(|setback| {
+        if setback.has_joined {
+            attempt(checker, instance, id, reads, Plan::Loops)
+        } else {
+            Err(setback)
+        }
     });
     let assembled = match first {
         Ok(assembled) => assembled,
         Err(Setback { refusal, tail_calls_matter: false, .. }) => return Err(refusal),
         Err(Setback { refusal, .. }) => {
-            let second = attempt(checker, instance, id, Plan::Calls);
-            let last = second
-                .or_else(|second| attempt(checker, instance, id, Plan::Joins).or(Err(second)));
+            let second = attempt(checker, instance, id, reads, Plan::Calls);
+            let last = second.or_else(|second| {
+                attempt(checker, instance, id, reads, Plan::Joins).or(Err(second))
+            });
             let needs_context =
                 instance.context.is_none() && checker.library.tails.in_cycle(instance.function);
             last.map_err(|second| if needs_context { second.refusal } else { refusal })?
@@ -118,11 +148,12 @@ fn attempt(
     checker: &mut Checker,
     instance: &Instance,
     id: core::FunctionId,
+    reads: Reads,
     plan: Plan,
 ) -> Result<Assembled, Setback> {
     let (mut edges, mut has_joined, mut rounds) = (FxHashSet::default(), false, 0);
     loop {
-        let mut builder = Builder::new(checker, instance, id, plan, &edges);
+        let mut builder = Builder::new(checker, instance, id, reads, plan, &edges);
         let built = builder.build();
         let Builder { mut draft, tail_calls_matter, .. } = builder;
         let setback = |refusal| Setback { refusal, tail_calls_matter, has_joined };

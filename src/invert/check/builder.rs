@@ -14,6 +14,7 @@ use super::describe::Detail;
 use super::fault::{self, Refusal};
 use super::graph::{Graph, Node, NodeKind};
 use super::instances::{Checker, Instance, Quality};
+use super::plans::Reads;
 use super::recover::{Schedule, Task, schedule};
 use super::values::Values;
 use crate::invert::prover::Index;
@@ -37,6 +38,7 @@ pub(super) struct Builder<'a, 'p> {
     checker: &'a mut Checker<'p>,
     instance: &'a Instance,
     id: core::FunctionId,
+    reads: Reads,
     plan: Plan,
     edges: &'a FxHashSet<TailCall>,
     pub draft: Draft,
@@ -55,6 +57,7 @@ impl<'a, 'p> Builder<'a, 'p> {
         checker: &'a mut Checker<'p>,
         instance: &'a Instance,
         id: core::FunctionId,
+        reads: Reads,
         plan: Plan,
         edges: &'a FxHashSet<TailCall>,
     ) -> Self {
@@ -75,6 +78,7 @@ impl<'a, 'p> Builder<'a, 'p> {
             checker,
             instance,
             id,
+            reads,
             plan,
             edges,
             draft,
@@ -142,8 +146,8 @@ impl<'a, 'p> Builder<'a, 'p> {
     }
 
     fn start(&mut self) -> Result<(), Refusal> {
-        let Instance { function, body, parameters, consumed, facts, context } = self.instance;
-        let graph = self.checker.library.graphs[*function].clone();
+        let Instance { function, body, parameters, consumed, facts, context, .. } = self.instance;
+        let graph = self.checker.library.graph(*function, self.reads);
         let mut known = vec![];
         for (&node, &consumed) in parameters.iter().zip(consumed) {
             let (name, span) = graph.any_name(node, graph.span(*body));
@@ -220,7 +224,7 @@ impl<'a, 'p> Builder<'a, 'p> {
             return Ok(state);
         }
         let library = &mut self.checker.library;
-        let graph = library.graphs[function].clone();
+        let graph = library.graph(function, self.reads);
         let (given, consumed) = partition(&graph.parameters, &known);
         let branching = flatten(library, &graph, graph.body, (&given, &consumed), &[])?;
         let state = State::new(Some(library.name(function).into()), branching.span, consumed.len());
@@ -278,6 +282,7 @@ impl<'a, 'p> Builder<'a, 'p> {
             }
             &Outcome::Result(result) => self.end_branch(task, result)?,
         };
+        self.draft.flaws = self.draft.flaws.plus(schedule.flaws);
         let terms = &mut self.checker.library.terms;
         let built = schedule.from.iter().map(|pattern| terms.built_by(pattern));
         let mut replacements = branching.consumed().iter().map(|pair| pair.1).zip(built).collect();

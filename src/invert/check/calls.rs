@@ -16,10 +16,12 @@ pub(super) struct Calls {
     in_cycle: Vec<bool>,
     /// Whether a function is, or reaches, one that is in a cycle or was marked.
     tainted: Vec<bool>,
+    marked: Vec<bool>,
 }
 
 impl Calls {
     fn new(callees: Vec<Vec<usize>>, mut tainted: Vec<bool>) -> Calls {
+        let marked = tainted.clone();
         let (mut group, mut in_cycle) = (vec![0; callees.len()], vec![false; callees.len()]);
         for (number, members) in components(&callees).into_iter().enumerate() {
             for &member in &members {
@@ -28,7 +30,7 @@ impl Calls {
                 tainted[member] |= in_cycle[member] || callees[member].iter().any(|&c| tainted[c]);
             }
         }
-        Calls { callees, group, in_cycle, tainted }
+        Calls { callees, group, in_cycle, tainted, marked }
     }
 
     /// Every call. A function that uses `invert` is tainted.
@@ -73,9 +75,15 @@ impl Calls {
         self.tainted[function.index()]
     }
 
-    /// For each function, whether a read-only expression may call it.
+    /// For each function, whether it reaches no recursion and no `invert`.
     pub fn purity(&self) -> SecondaryMap<FunctionId, bool> {
         self.tainted.iter().enumerate().map(|(index, bad)| (FunctionId::new(index), !bad)).collect()
+    }
+
+    /// The functions that reach a use of `invert`.
+    pub fn inverting(&self) -> FxHashSet<FunctionId> {
+        let marked = self.marked.iter().enumerate().filter(|pair| *pair.1);
+        self.reaching(marked.map(|(index, _)| FunctionId::new(index)).collect())
     }
 
     pub fn callees(&self, function: FunctionId) -> impl Iterator<Item = FunctionId> {

@@ -80,21 +80,10 @@ impl Refusal {
         let label = format!("this call of `{}` must run backward too", library.name(function));
         self.amend(|diagnostic| diagnostic.at(call, &label), true)
     }
-
-    /// The function's argument is kept anyway, so the user may have meant only to read it.
-    pub fn read_only_use(self, library: &Library, function: FunctionId) -> Refusal {
-        let note = format!("{}, so it must be invertible", why_impure(library, function));
-        self.amend(|diagnostic| diagnostic.note(&note), false)
-    }
 }
 
 fn why_impure(library: &Library, function: FunctionId) -> String {
-    let name = library.name(function);
-    let reason = match library.calls.in_cycle(function) {
-        true => "is recursive",
-        false => "uses recursion or `invert`",
-    };
-    format!("a read-only expression cannot call `{name}`, which {reason}")
+    format!("a read-only expression cannot call `{}`, which uses `invert`", library.name(function))
 }
 
 pub(super) fn limit(span: Span, most: usize, what: &str) -> Fault {
@@ -118,7 +107,7 @@ pub(super) fn dropped(
     let function = library.name(graph.function);
     let binder = graph.binder(part, branch);
     if let (&NodeKind::Invoke { function, inverted: false, .. }, None) = (&graph[part], binder)
-        && !library.pure[function]
+        && !library.may_read(graph.reads, function)
     {
         let error = Diagnostic::error(why_impure(library, function));
         let error = error.at(graph.span(part), "this is only read, to choose a branch");
@@ -222,7 +211,9 @@ pub(super) fn tangled(branch: Span) -> Fault {
 
 pub(super) fn guard_needs_call(library: &Library, graph: &Graph, arm: &Arm) -> Fault {
     let is_impure = |node| match graph[node] {
-        NodeKind::Invoke { function, inverted, .. } => inverted || !library.pure[function],
+        NodeKind::Invoke { function, inverted, .. } => {
+            inverted || !library.may_read(graph.reads, function)
+        }
         _ => false,
     };
     let tested: Vec<_> = arm.tests.iter().map(|test| test.0).chain(arm.guard).collect();

@@ -14,6 +14,7 @@ use super::describe::Detail;
 use super::fault::{self, Refusal};
 use super::graph::{Graph, Node, Test};
 use super::library::Library;
+use super::plans::{Flaws, Tier, choose};
 use crate::ir::core::{self, Term};
 use crate::ir::program::{FunctionId, Program};
 use crate::support::source::Span;
@@ -27,6 +28,7 @@ const EFFORT_PER_NODE: usize = 100;
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Instance {
     pub function: FunctionId,
+    pub tier: Tier,
     /// The function's body, a `case` within it, or the user's call of it.
     pub body: Node,
     pub parameters: Vec<Node>,
@@ -62,6 +64,7 @@ pub(super) struct Context {
 type Describe<'a> = dyn FnMut(&mut Library, &[bool], Detail) -> Context + 'a;
 
 pub(super) struct Site<'a> {
+    pub caller: FunctionId,
     pub function: FunctionId,
     pub consumed: Vec<bool>,
     /// Whether it is a tail call within a cycle of them. That is never the start of a loop.
@@ -90,6 +93,9 @@ pub(super) struct Checker<'p> {
     pub functions: PrimaryMap<core::FunctionId, Option<core::Function>>,
     /// The source functions that are states of each function's loops.
     pub members: SecondaryMap<core::FunctionId, Vec<FunctionId>>,
+    pub flaws: SecondaryMap<core::FunctionId, Flaws>,
+    /// That of the instance that is being checked.
+    tier: Tier,
     worked: FxHashSet<FunctionId>,
     /// The functions whose refusal has been passed on to a caller.
     pub blamed: FxHashSet<FunctionId>,
@@ -100,7 +106,8 @@ pub(super) struct Checker<'p> {
     journal: Vec<Instance>,
     unfinished: FxHashMap<core::FunctionId, Reliance>,
     innermost: Option<core::FunctionId>,
-    effort: usize,
+    /// For each tier.
+    effort: [usize; 2],
     most_effort: usize,
 }
 
@@ -118,6 +125,8 @@ impl<'p> Checker<'p> {
             library,
             functions: PrimaryMap::new(),
             members: SecondaryMap::new(),
+            flaws: SecondaryMap::new(),
+            tier: Tier::Extended,
             worked: FxHashSet::default(),
             blamed: FxHashSet::default(),
             cut_short: FxHashSet::default(),
@@ -125,7 +134,7 @@ impl<'p> Checker<'p> {
             journal: vec![],
             unfinished: FxHashMap::default(),
             innermost: None,
-            effort: 0,
+            effort: [0; 2],
             most_effort: BASE_EFFORT + EFFORT_PER_NODE * nodes,
         }
     }
@@ -136,7 +145,7 @@ impl<'p> Checker<'p> {
     }
 
     fn is_exhausted(&self) -> bool {
-        self.effort > self.most_effort
+        self.effort[self.tier as usize] > self.most_effort
     }
 
     /// Fails if the check of what is at `span` may not go on.
@@ -149,23 +158,39 @@ impl<'p> Checker<'p> {
     }
 
     pub fn spend(&mut self, effort: usize) {
-        self.effort += effort + 1;
+        self.effort[self.tier as usize] += effort + 1;
     }
 
     /// The function with all but its last argument read-only, whatever those arguments are.
     pub fn entry_point(&mut self, function: FunctionId) -> Result<core::FunctionId, Refusal> {
+        let found = choose(self.tiers(), |tier| {
+            self.entry_point_within(tier, function).map(|id| (id, self.flaws[id]))
+        });
+        if found.is_err() && self.is_exhausted() {
+            self.cut_short.insert(function);
+        }
+        found
+    }
+
+    /// Those that the callees of the current instance may use.
+    fn tiers(&self) -> impl Iterator<Item = Tier> + use<> {
+        Tier::ALL.into_iter().take(self.tier as usize + 1)
+    }
+
+    fn entry_point_within(
+        &mut self,
+        tier: Tier,
+        function: FunctionId,
+    ) -> Result<core::FunctionId, Refusal> {
         let graph = self.library.graphs[function].clone();
         let arity = graph.parameters.len();
-        let plain = self.whole(function, (1..=arity).map(|count| count == arity).collect());
+        let plain = self.whole(tier, function, (1..=arity).map(|count| count == arity).collect());
         let made = match self.instance(plain.clone()) {
             Ok(made) if made.quality < Quality::CheckedCall || arity == 1 => Ok(made),
             Err(refusal) if !self.library.tails.in_cycle(function) => Err(refusal),
             // A leading argument that changes can still start a loop, as part of its state.
             _ => self.instance(Instance { body: graph.outer_call, ..plain }),
         };
-        if made.is_err() && self.is_exhausted() {
-            self.cut_short.insert(function);
-        }
         made.map(|made| made.function)
     }
 
@@ -174,20 +199,44 @@ impl<'p> Checker<'p> {
     pub fn needs_caller(&mut self, function: FunctionId) -> bool {
         self.library.graphs[function].parameters.len() == 1
             && self.library.tails.in_cycle(function)
-            && self.instance(self.whole(function, vec![true])).is_err()
+            && self
+                .tiers()
+                .all(|tier| self.instance(self.whole(tier, function, vec![true])).is_err())
             && !self.is_exhausted()
     }
 
-    fn whole(&self, function: FunctionId, consumed: Vec<bool>) -> Instance {
+    fn whole(&self, tier: Tier, function: FunctionId, consumed: Vec<bool>) -> Instance {
         let graph = &self.library.graphs[function];
         let parameters = graph.parameters.clone();
-        Instance { function, body: graph.body, parameters, consumed, facts: vec![], context: None }
+        Instance {
+            function,
+            tier,
+            body: graph.body,
+            parameters,
+            consumed,
+            facts: vec![],
+            context: None,
+        }
+    }
+
+    pub fn call(&mut self, mut site: Site) -> Result<Callee, Refusal> {
+        // The functions of one recursion share a tier.
+        let (own, recurs) = (self.tier, self.library.calls.share_cycle(site.caller, site.function));
+        let found = choose(self.tiers().filter(|&tier| tier == own || !recurs), |tier| {
+            let callee = self.call_within(tier, &mut site)?;
+            let flaws = self.flaws[callee.function];
+            Ok((callee, flaws))
+        });
+        if found.is_err() && !site.in_own_loop && own == Tier::Extended {
+            self.blamed.insert(site.function);
+        }
+        found
     }
 
     /// Prefers a function that works for any caller, then a loop that works for this one.
-    pub fn call(&mut self, site: Site) -> Result<Callee, Refusal> {
-        let Site { function, consumed, in_own_loop, context } = site;
-        let plain = self.whole(function, consumed.clone());
+    fn call_within(&mut self, tier: Tier, site: &mut Site) -> Result<Callee, Refusal> {
+        let &mut Site { function, ref consumed, in_own_loop, ref mut context, .. } = site;
+        let plain = self.whole(tier, function, consumed.clone());
         let callee = |made: Made, consumed: &[bool], witnesses: Vec<Node>| Callee {
             function: made.function,
             consumed: consumed.to_vec(),
@@ -196,7 +245,7 @@ impl<'p> Checker<'p> {
                 .map_or(witnesses.clone(), |kept| kept.iter().map(|&at| witnesses[at]).collect()),
             quality: made.quality,
         };
-        let mut best = self.instance(plain.clone()).map(|made| callee(made, &consumed, vec![]));
+        let mut best = self.instance(plain.clone()).map(|made| callee(made, consumed, vec![]));
         let is_loop = self.library.tails.in_cycle(function);
         let may_gain = is_loop || !self.library.calls.in_cycle(function);
         let changes = |position| self.library.changing.contains(&(function, position));
@@ -243,9 +292,6 @@ impl<'p> Checker<'p> {
                 (old, Err(_)) => old,
             };
         }
-        if best.is_err() && !in_own_loop {
-            self.blamed.insert(function);
-        }
         best
     }
 
@@ -259,7 +305,15 @@ impl<'p> Checker<'p> {
         facts: Vec<Test>,
     ) -> Result<Callee, Refusal> {
         let (function, parameters) = (graph.function, parameters.to_vec());
-        let instance = Instance { function, body, parameters, consumed, facts, context: None };
+        let instance = Instance {
+            function,
+            tier: self.tier,
+            body,
+            parameters,
+            consumed,
+            facts,
+            context: None,
+        };
         if let Some(Err(refusal)) = self.instances.get(&instance) {
             return Err(refusal.clone());
         }
@@ -279,8 +333,12 @@ impl<'p> Checker<'p> {
         instance: &Instance,
         id: core::FunctionId,
     ) -> Result<Assembled, Refusal> {
-        self.afford(self.library.graphs[instance.function].span(instance.body))?;
-        deep(|| assemble::assemble(self, instance, id))
+        let outer = std::mem::replace(&mut self.tier, instance.tier);
+        let span = self.library.graphs[instance.function].span(instance.body);
+        let assembled =
+            self.afford(span).and_then(|()| deep(|| assemble::assemble(self, instance, id)));
+        self.tier = outer;
+        assembled.inspect(|assembled| self.flaws[id] = assembled.flaws)
     }
 
     fn instance(&mut self, instance: Instance) -> Result<Made, Refusal> {
@@ -308,6 +366,16 @@ impl<'p> Checker<'p> {
                     self.instances.remove(&later);
                 } else {
                     self.journal.push(later);
+                }
+            }
+        }
+        if reliance == Some(Reliance::ByOthers) {
+            // Those that call it were finished before its flaws were known.
+            for later in &self.journal[mark..] {
+                if let Some(Ok(made)) = self.instances.get(later)
+                    && self.library.calls.share_cycle(later.function, instance.function)
+                {
+                    self.flaws[made.function] = self.flaws[function];
                 }
             }
         }

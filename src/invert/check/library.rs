@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::branches::Branching;
 use super::calls::{Calls, changing_parameters};
 use super::graph::{self, Graph};
+use super::plans::Reads;
 use super::shapes::Shapes;
 use super::values::Values;
 use crate::invert::prover::Definedness;
@@ -22,8 +23,12 @@ pub(super) struct Library<'a> {
     pub graphs: PrimaryMap<FunctionId, Rc<Graph>>,
     pub calls: Calls,
     pub tails: Calls,
-    /// Whether a read-only expression may call the function.
+    /// Whether the function reaches no recursion and no `invert`.
     pub pure: SecondaryMap<FunctionId, bool>,
+    /// The functions that reach an `invert`.
+    inverting: FxHashSet<FunctionId>,
+    /// The graphs for [`Reads::Any`], made on demand.
+    reading_graphs: FxHashMap<FunctionId, Rc<Graph>>,
     /// Parameters that are part of a loop's state, so cannot be read-only there.
     pub changing: FxHashSet<(FunctionId, usize)>,
     pub shapes: Shapes,
@@ -52,6 +57,8 @@ impl<'a> Library<'a> {
             changing: changing_parameters(&graphs, &tails),
             shapes: Shapes::new(graphs.clone(), program.types.clone()),
             graphs,
+            inverting: calls.inverting(),
+            reading_graphs: FxHashMap::default(),
             calls,
             tails,
             pure,
@@ -64,6 +71,22 @@ impl<'a> Library<'a> {
 
     pub fn name(&self, function: FunctionId) -> &'a str {
         &self.program.functions[function].name
+    }
+
+    pub fn may_read(&self, reads: Reads, function: FunctionId) -> bool {
+        match reads {
+            Reads::Simple => self.pure[function],
+            Reads::Any => !self.inverting.contains(&function),
+        }
+    }
+
+    pub fn graph(&mut self, function: FunctionId, reads: Reads) -> Rc<Graph> {
+        let graph = &self.graphs[function];
+        if reads == Reads::Simple || self.pure[function] {
+            return graph.clone();
+        }
+        let reading = || Rc::new(graph.reading(|callee| !self.inverting.contains(&callee)));
+        self.reading_graphs.entry(function).or_insert_with(reading).clone()
     }
 
     /// A variable that serves only to reason with.
@@ -94,16 +117,20 @@ impl<'a> Library<'a> {
         if let Some(&helper) = self.helpers.get(&function) {
             return Some(helper);
         }
-        self.pure[function].then_some(())?;
-        let (graph, span) = (self.graphs[function].clone(), self.program.functions[function].span);
+        self.may_read(Reads::Any, function).then_some(())?;
+        let (graph, span) =
+            (self.graph(function, Reads::Any), self.program.functions[function].span);
         let (mut values, mut parameters) = (Values::new(graph.clone(), span), vec![]);
         for &node in &graph.parameters {
             parameters.push(values.hold_variable(&mut self.terms, node));
         }
-        let body = values.term(self, graph.body)?;
-        let name = self.name(function).into();
-        let helper = self.terms.helpers.push(Helper { name, source: function, parameters, body });
+        // It is declared before its body is made, since that may call it.
+        let (name, recursive) = (self.name(function).into(), self.calls.in_cycle(function));
+        let declared = Helper { name, source: function, parameters, recursive, body: Term::FALSE };
+        let helper = self.terms.helpers.push(declared);
         self.helpers.insert(function, helper);
+        let body = values.term(self, graph.body).expect("all that it reaches can be read");
+        self.terms.helpers[helper].body = body;
         Some(helper)
     }
 }

@@ -15,6 +15,7 @@ mod fault;
 mod graph;
 mod instances;
 mod library;
+mod plans;
 mod rank;
 mod recover;
 mod report;

@@ -302,7 +302,8 @@ impl Shapes {
             },
             NodeKind::Select(select) => {
                 let result = |arm: &Arm| {
-                    self.may_apply(graph, arm, frame).then(|| self.node(graph, arm.result, frame))
+                    (!graph.is_failure(arm.result) && self.may_apply(graph, arm, frame))
+                        .then(|| self.node(graph, arm.result, frame))
                 };
                 let results: Vec<_> = select.arms.iter().filter_map(result).collect();
                 self.join_all(&results)
@@ -342,7 +343,8 @@ impl Shapes {
             }
             shapes.get(last).copied().unwrap_or(Shape::ANY)
         };
-        let accepted: Vec<_> = select.arms.iter().map(accepted).collect();
+        let accepted: Vec<_> =
+            select.arms.iter().filter(|arm| !graph.is_failure(arm.result)).map(accepted).collect();
         self.join_all(&accepted)
     }
 }

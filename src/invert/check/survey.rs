@@ -76,12 +76,14 @@ pub(crate) fn survey(source: &Elaborated, target: Target) -> Survey {
     let working: Vec<_> = working.map(|(function, _)| *function).collect();
     let needed: FxHashSet<_> = checker.library.calls.reached(&working).into_iter().collect();
     let called = checker.library.calls.called_from_outside();
+    // A recursive function may have been read by nothing but its own check.
+    let is_only_read = |function: &FunctionId| {
+        needed.contains(function) || !checker.blamed.contains(function) && called.contains(function)
+    };
     let use_of = |function: &FunctionId| match () {
         _ if checker.cut_short.contains(function) => None,
         _ if inverted.contains(function) => Some(Verdict::InContext),
-        _ if checker.library.is_helper(*function)
-            && (needed.contains(function) || !checker.blamed.contains(function)) =>
-        {
+        _ if checker.library.is_helper(*function) && is_only_read(function) => {
             Some(Verdict::ReadOnly)
         }
         // Its caller is refused for some other reason.

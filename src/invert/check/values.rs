@@ -127,12 +127,12 @@ impl Values {
         self.budget = self.budget.checked_sub(1)?;
         let term = deep(|| match self.graph[node] {
             // A field is read where it lies, not built again from its pattern.
-            NodeKind::Field(..) => self
-                .by_definition(library, node)
-                .or_else(|| self.by_parts(&mut library.terms, node)),
-            _ => self
-                .by_parts(&mut library.terms, node)
-                .or_else(|| self.by_definition(library, node)),
+            NodeKind::Field(..) => {
+                self.by_definition(library, node).or_else(|| self.rebuilt(&mut library.terms, node))
+            }
+            _ => {
+                self.rebuilt(&mut library.terms, node).or_else(|| self.by_definition(library, node))
+            }
         });
         let Some(term) = term else {
             self.failed.insert(node);
@@ -145,6 +145,23 @@ impl Values {
         }
         self.computed.insert(node, term);
         Some(term)
+    }
+
+    /// As [`Self::by_parts`], unless that would skip a pattern binding. In `v@0 = x`, `v` is 0 only
+    /// once the match is made, and only a held part shows that it will be.
+    fn rebuilt(&mut self, terms: &mut Terms, node: Node) -> Option<Term> {
+        let term = self.by_parts(terms, node)?;
+        let is_matched = self.is_leaf(self.root(node))
+            || self.facts.contains_key(&node)
+            || !self.graph.expected.contains_key(&node)
+            || self.holds_part_of(node);
+        is_matched.then_some(term)
+    }
+
+    fn holds_part_of(&self, node: Node) -> bool {
+        self.held.contains_key(&node)
+            || matches!(self.fact(node), Some(Fact::Made(_, fields))
+                if deep(|| fields.iter().any(|&field| self.holds_part_of(field))))
     }
 
     /// The value of `node`, if it is held or the facts put it together from held parts.
@@ -180,7 +197,9 @@ impl Values {
         }
         Some(match &graph[node] {
             NodeKind::Parameter | NodeKind::Invoke { inverted: true, .. } => return None,
-            NodeKind::Invoke { function, .. } if !library.pure[*function] => return None,
+            NodeKind::Invoke { function, .. } if !library.may_read(graph.reads, *function) => {
+                return None;
+            }
             NodeKind::Literal(literal) => library.terms.literal(*literal),
             &NodeKind::Field(whole, constructor, index) => {
                 let whole = self.operand(library, node, whole)?;
@@ -222,7 +241,9 @@ impl Values {
         let terms = &mut library.terms;
         let none_applies: Vec<_> = cases.iter().map(|&(applies, _)| terms.not(applies)).collect();
         let mut rest = terms.intern(TermKind::Unmatched(self.graph.span(node)));
-        if select.arms.last()?.guard.is_none() && !possible(terms, &none_applies) {
+        if select.arms.last().is_some_and(|arm| arm.guard.is_none())
+            && !possible(terms, &none_applies)
+        {
             rest = cases.pop()?.1;
         }
         let choose = |rest, (applies, result)| terms.choose(applies, result, rest);

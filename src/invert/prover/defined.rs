@@ -40,6 +40,7 @@ impl Definedness {
             TermKind::Operate(Operator::Or, both) if operands[1] != Term::TRUE => {
                 (1, terms.or(both[0], operands[1]))
             }
+            TermKind::Call(helper, _) if terms.helpers[helper].recursive => return None,
             TermKind::Call(helper, arguments) => {
                 let mut inner = self.of(terms, terms.helpers[helper].body)?;
                 if inner != Term::TRUE && implies(terms, Term::TRUE, inner) {

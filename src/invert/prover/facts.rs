@@ -80,6 +80,7 @@ impl Solver<'_> {
                 [only] => Some(Term::of_bool(*only == constructor)),
                 makers => (!makers.contains(&constructor)).then_some(Term::FALSE),
             },
+            TermKind::Call(helper, _) if self.terms.helpers[helper].recursive => None,
             TermKind::Call(helper, arguments) => {
                 let size = self.terms.subterms([self.terms.helpers[helper].body]).len();
                 self.fuel = self.fuel.saturating_sub(size);

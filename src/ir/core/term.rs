@@ -1,7 +1,7 @@
 //! Read-only expressions, shared so that equal terms have one id and substitution stays small.
 //!
 //! A term is evaluated by need: `If`, `&&` and `||` skip what they do not use, and so does a helper
-//! with its arguments. Every other form needs all its operands.
+//! that is not recursive with its arguments. Every other form needs all its operands.
 
 use std::ops::Index;
 
@@ -35,12 +35,14 @@ pub(crate) struct VariableInfo {
     pub meaning: Option<Meaning>,
 }
 
-/// A non-recursive source function, as it is used in read-only expressions.
+/// A source function, as it is used in read-only expressions.
 #[derive(Clone, Debug)]
 pub(crate) struct Helper {
     pub name: String,
     pub source: program::FunctionId,
     pub parameters: Vec<Variable>,
+    /// Whether it may call itself, directly or not. It then needs all its arguments.
+    pub recursive: bool,
     pub body: Term,
 }
 

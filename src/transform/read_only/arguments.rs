@@ -27,8 +27,9 @@ const MOST_BRANCHINGS: usize = 16;
 pub(in crate::transform) fn expose_arguments(core: &mut Core) {
     let structures = structured_parameters(core);
     let Core { terms, functions, .. } = core;
-    let bodies = terms.helpers.values().map(|helper| terms.subterms([helper.body]));
-    let is_small = &bodies.map(|parts| parts.len() <= LARGEST_HELPER).collect();
+    let size = |body| terms.subterms([body]).len();
+    let helpers = terms.helpers.values();
+    let is_small = &helpers.map(|it| !it.recursive && size(it.body) <= LARGEST_HELPER).collect();
     // A new function shares the allowance of the call that it came from.
     let mut allowances = vec![];
     let mut pending: Vec<_> = functions.keys().rev().map(|id| (id, None)).collect();

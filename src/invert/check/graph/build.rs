@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::meanings::Meanings;
 use super::{Arm, Binder, Fact, Graph, Node, NodeData, NodeKind, Select, Test};
+use crate::invert::check::plans::Reads;
 use crate::ir::core::Mention;
 use crate::ir::program::{
     Binding, Clause, ConstructorId, Expression, ExpressionKind, Function, FunctionId, Literal,
@@ -23,6 +24,7 @@ pub(in crate::invert::check) fn build(
     let function = &program.functions[id];
     let graph = Graph {
         function: id,
+        reads: Reads::Simple,
         nodes: PrimaryMap::new(),
         parameters: vec![],
         body: Node(0),
@@ -369,7 +371,12 @@ impl Builder<'_> {
                     .unwrap_or_else(|| self.split(value, constructor, patterns));
                 if !matches!(self.graph[value], NodeKind::Construct(made, _) if made == constructor)
                 {
-                    tests.push((value, Fact::Made(constructor, fields.clone())));
+                    // Fields that a pattern binding has split off belong to its own node.
+                    let whole = match fields.first().map(|&first| &self.graph[first]) {
+                        Some(&NodeKind::Field(whole, ..)) => whole,
+                        _ => value,
+                    };
+                    tests.push((whole, Fact::Made(constructor, fields.clone())));
                 }
                 for (pattern, field) in patterns.iter().zip(fields) {
                     deep(|| self.bind(pattern, field, tests));

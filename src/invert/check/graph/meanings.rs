@@ -8,7 +8,7 @@ use super::{Node, NodeData, NodeKind};
 use crate::ir::core::{Meaning, Mention, SourceValue, SourceValueId, SourceValues};
 use crate::support::source::Span;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Meanings {
     values: Arc<SourceValues>,
     of_nodes: PrimaryMap<Node, SourceValueId>,

@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 pub(super) use build::build;
 pub(super) use frontier::Hoisting;
 
+use super::plans::Reads;
 use crate::ir::core::Meaning;
 use crate::ir::program::{ConstructorId, FunctionId, Literal, Operator};
 use crate::support::source::Span;
@@ -21,17 +22,19 @@ use meanings::Meanings;
 pub(super) struct Node(u32);
 entity_impl!(Node, "node");
 
+#[derive(Clone)]
 pub(super) struct NodeData {
     pub kind: NodeKind,
     pub span: Span,
     /// Whether it depends on no parameter.
     pub constant: bool,
-    /// Whether a read-only expression can compute it: it needs no recursion and no `invert`.
+    /// Whether a read-only expression can compute it, given what the graph [`Reads`].
     pub pure: bool,
     /// The newest node that has this one as an operand, and the oldest.
     users: Option<(Node, Node)>,
 }
 
+#[derive(Clone)]
 pub(super) enum NodeKind {
     Parameter,
     Literal(Literal),
@@ -50,6 +53,7 @@ pub(super) enum NodeKind {
 }
 
 /// Clauses, guards, `case` or `if`: the result of the first arm that applies.
+#[derive(Clone)]
 pub(super) struct Select {
     pub arms: Vec<Arm>,
     pub scrutinees: Vec<Node>,
@@ -61,6 +65,7 @@ pub(super) struct Select {
     needed: Vec<Node>,
 }
 
+#[derive(Clone)]
 pub(super) struct Arm {
     /// Each comes after the test of the value that it is a field of.
     pub tests: Vec<Test>,
@@ -79,13 +84,16 @@ pub(super) enum Fact {
 }
 
 /// A variable or a wildcard in a pattern.
+#[derive(Clone)]
 pub(super) struct Binder {
     pub name: Option<String>,
     pub span: Span,
 }
 
+#[derive(Clone)]
 pub(super) struct Graph {
     pub function: FunctionId,
+    pub reads: Reads,
     pub nodes: PrimaryMap<Node, NodeData>,
     pub parameters: Vec<Node>,
     pub body: Node,
@@ -118,6 +126,21 @@ impl Arm {
 }
 
 impl Graph {
+    /// The same nodes, for a plan that may read every call that `is_readable`.
+    pub fn reading(&self, is_readable: impl Fn(FunctionId) -> bool) -> Graph {
+        let mut graph = Graph { reads: Reads::Any, ..self.clone() };
+        for node in self.nodes.keys() {
+            let is_pure = |part: Node| graph.nodes[part].pure;
+            let pure = match &self[node] {
+                &NodeKind::Invoke { function, inverted, .. } => is_readable(function) && !inverted,
+                NodeKind::Select(select) => select.arms.iter().flat_map(Arm::nodes).all(is_pure),
+                _ => true,
+            };
+            graph.nodes[node].pure = pure && self.operands(node).iter().copied().all(is_pure);
+        }
+        graph
+    }
+
     pub fn operands(&self, node: Node) -> &[Node] {
         match &self[node] {
             NodeKind::Parameter | NodeKind::Literal(_) => &[],
@@ -136,6 +159,11 @@ impl Graph {
             NodeKind::Select(select) => &select.needed,
             _ => self.operands(node),
         }
+    }
+
+    /// Whether it is a call of `error`.
+    pub fn is_failure(&self, node: Node) -> bool {
+        matches!(&self[node], NodeKind::Select(select) if select.arms.is_empty())
     }
 
     pub fn span(&self, node: Node) -> Span {

@@ -107,6 +107,11 @@ impl Scheduler<'_, '_> {
     }
 
     fn push_call(&mut self, root: Node, arguments: &[Node], callee: Callee, output: Pattern) {
+        let flaws = self.checker.flaws[callee.function];
+        let is_inverted = matches!(self.task.graph[root], NodeKind::Invoke { inverted: true, .. });
+        if (flaws.checks > 0 || flaws.is_extended) && !is_inverted {
+            self.flaws.copies += u32::from(!self.at_hand(arguments).contains(&false));
+        }
         let (library, held) = (&mut self.checker.library, &mut self.held);
         let having = |consumed| {
             let each = arguments.iter().zip(&callee.consumed);
@@ -116,7 +121,7 @@ impl Scheduler<'_, '_> {
         let known = read.map(|node| held.values.term(library, node)).collect::<Option<_>>();
         let kind = StepKind::Call {
             function: callee.function,
-            inverted: matches!(self.task.graph[root], NodeKind::Invoke { inverted: true, .. }),
+            inverted: is_inverted,
             known: known.expect("only what is at hand is read-only"),
             inputs: having(true).map(|argument| held.receive(library, argument)).collect(),
             outputs: vec![output],
@@ -187,16 +192,22 @@ impl Scheduler<'_, '_> {
             let mut context = |library: &mut Library, consumed: &[bool], detail| {
                 describe_context(library, task, values, arguments, consumed, detail)
             };
-            checker.call(Site { function, consumed, in_own_loop, context: &mut context })
+            checker.call(Site {
+                caller: graph.function,
+                function,
+                consumed,
+                in_own_loop,
+                context: &mut context,
+            })
         };
-        // With all its arguments at hand, a recursive function consumes a copy of the last. Only a
-        // curried helper may do with none: a read-only expression calls no recursive function.
+        // With all its arguments at hand, a call that is not read consumes a copy of the last, or
+        // failing that none.
         let outcome = if consumed.contains(&true) || consumed.is_empty() {
             call(self.checker, consumed)
         } else {
             let last = (1..=consumed.len()).map(|count| count == consumed.len()).collect();
             call(self.checker, last).or_else(|refusal| match consumed.len() {
-                1 => Err(refusal.read_only_use(&self.checker.library, function)),
+                1 => Err(refusal),
                 _ => call(self.checker, consumed).or(Err(refusal)),
             })
         };

@@ -198,13 +198,44 @@ impl Held {
     /// The pattern that takes `node` apart going forward. Going backward it uses up its variables.
     pub fn supply(&mut self, library: &mut Library, node: Node) -> Pattern {
         if let Some(variable) = self.take(library, node) {
-            return Pattern::Variable(variable);
+            let whole = Pattern::Variable(variable);
+            if self.values.is_leaf(self.values.root(node)) || !self.may_mismatch(library, node) {
+                return whole;
+            }
+            // In `v@(_ : _) = x` the pattern is matched, although only the whole is used.
+            let (pattern, span) = (self.expected(library, node), self.values.graph.span(node));
+            let kind = StepKind::Match { from: pattern.clone(), to: whole };
+            self.steps.push(Step { kind, span });
+            return pattern;
         }
         match self.values.fact(node).expect("`can_supply` was asked").clone() {
             Fact::Equals(literal) => Pattern::Literal(literal),
             Fact::Made(constructor, fields) => {
                 let fields = deep(|| fields.into_iter().map(|f| self.supply(library, f)).collect());
                 Pattern::Construct(constructor, fields)
+            }
+        }
+    }
+
+    /// Whether a pattern binding can fail on `node`.
+    fn may_mismatch(&self, library: &Library, node: Node) -> bool {
+        self.values.graph.expected.get(&node).is_some_and(|fact| match fact {
+            Fact::Equals(_) => true,
+            Fact::Made(constructor, fields) => {
+                library.terms.types.siblings(*constructor).len() > 1
+                    || deep(|| fields.iter().any(|&field| self.may_mismatch(library, field)))
+            }
+        })
+    }
+
+    /// The pattern that a binding gives `node`, over new variables.
+    fn expected(&self, library: &mut Library, node: Node) -> Pattern {
+        match self.values.graph.expected.get(&node) {
+            None => Pattern::Variable(self.values.variable_for(&mut library.terms, node)),
+            Some(Fact::Equals(literal)) => Pattern::Literal(*literal),
+            Some(Fact::Made(constructor, fields)) => {
+                let fields = deep(|| fields.iter().map(|&it| self.expected(library, it)).collect());
+                Pattern::Construct(*constructor, fields)
             }
         }
     }

@@ -17,10 +17,14 @@ use super::fault::Refusal;
 use super::graph::{Arm, Graph, Hoisting, Node, NodeKind, Select};
 use super::instances::{Callee, Checker};
 use super::library::Library;
+use super::plans::Flaws;
 use super::values::Values;
 use crate::ir::core::{Change, Pattern, Step, StepKind};
 use crate::ir::program::Operator;
 use held::Held;
+
+/// Rules that make a value again can undo each other's work, so a branch gets only so many rounds.
+const ROUNDS_PER_NODE: usize = 4;
 
 /// One branch, and where it leads.
 #[derive(Clone, Copy)]
@@ -40,6 +44,7 @@ pub(super) struct Schedule {
     pub steps: Vec<Step>,
     pub to: Vec<Pattern>,
     pub tail_callee: Option<Callee>,
+    pub flaws: Flaws,
 }
 
 pub(super) fn schedule(checker: &mut Checker, task: Task) -> Result<Schedule, Refusal> {
@@ -71,6 +76,7 @@ struct Scheduler<'a, 'p> {
     /// The calls that were undone from a copy, and which of their arguments were at hand then.
     kept_calls: FxHashMap<Node, Vec<bool>>,
     tail_callee: Option<Callee>,
+    flaws: Flaws,
 }
 
 impl<'a, 'p> Scheduler<'a, 'p> {
@@ -150,6 +156,7 @@ impl<'a, 'p> Scheduler<'a, 'p> {
             refusals,
             kept_calls,
             tail_callee: None,
+            flaws: Flaws::default(),
         }
     }
 
@@ -159,7 +166,11 @@ impl<'a, 'p> Scheduler<'a, 'p> {
         held.make_copies(library);
         held.used(self.task.results);
         let goals: Vec<_> = self.task.branching.consumed().iter().map(|&(node, _)| node).collect();
+        let mut rounds = 0..ROUNDS_PER_NODE * self.task.graph.nodes.len();
         loop {
+            if rounds.next().is_none() {
+                return Err(self.explain(&goals));
+            }
             if self.sweep(true) || self.undo_calls(true) {
                 continue;
             }
@@ -183,7 +194,7 @@ impl<'a, 'p> Scheduler<'a, 'p> {
         let from = goals.iter().map(|&goal| held.supply(library, goal)).collect();
         held.steps.reverse();
         let steps = fuse::fuse_matches(&library.terms, std::mem::take(&mut held.steps));
-        Ok(Schedule { from, steps, to, tail_callee: self.tail_callee.take() })
+        Ok(Schedule { from, steps, to, tail_callee: self.tail_callee.take(), flaws: self.flaws })
     }
 
     /// Erases copies and undoes arithmetic, from the newest value to the oldest.

@@ -105,7 +105,13 @@ impl Maker {
         let depth = self.random.u32(2..6);
         let body = self.term(result, depth, &variables);
         let source = program::FunctionId::from_u32(0);
-        let helper = self.terms.helpers.push(Helper { name: "h".into(), source, parameters, body });
+        let helper = self.terms.helpers.push(Helper {
+            name: "h".into(),
+            source,
+            parameters,
+            recursive: false,
+            body,
+        });
         self.helpers.push((helper, types, result));
     }
 }
