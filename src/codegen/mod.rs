@@ -6,3 +6,4 @@ pub(crate) mod lower;
 pub(crate) mod machine;
 pub(crate) mod monomorphise;
 pub(crate) mod optimise;
+pub(crate) mod words;

@@ -9,8 +9,8 @@ use super::Halt;
 use super::audit::Claims;
 use super::halt::{Excess, Garbage};
 use crate::codegen::monomorphise::Monomorphic;
-use crate::ir::program::{ConstructorId, Type};
-use crate::ir::representation::{Form, Layout};
+use crate::ir::program::{ConstructorId, Number, Type};
+use crate::ir::representation::{Form, Layout, number_in, number_words};
 use crate::ir::value::{Node, Value, word_range};
 
 #[derive(Clone, Copy)]
@@ -133,12 +133,8 @@ impl<'a> Codec<'a> {
         for &node in values.flat_map(Value::nodes) {
             let Part { of_type, place, successors } = pending.pop().expect("the types are right");
             let Some(constructor) = self.instance(of_type, node) else {
-                match node {
-                    Node::Int(number) => write(place, number),
-                    Node::Sized(_, [low, _]) => write(place, low as i32),
-                    Node::Char(code) => write(place, target.wrap(code.into())),
-                    Node::Constructor(_) => unreachable!("the types are right"),
-                }
+                let words = number_words(node.literal().expect("the types are right"), target);
+                words.enumerate().for_each(|(at, word)| write(place.after(at), word));
                 continue;
             };
             let (start, successors) = match layout.form(constructor) {
@@ -202,6 +198,12 @@ impl<'a> Codec<'a> {
             let word =
                 if width == 0 { 0 } else { target.wrap(i64::from(read(place)) - successors) };
             let data = match of_type {
+                _ if let Some(sized) = self.program.sized(of_type) => {
+                    let words: Vec<_> = (0..width).map(|at| read(place.after(at))).collect();
+                    let literal = number_in(&words, Number::Sized(sized), target);
+                    nodes.push(Node::of_literal(literal.ok_or(Garbage::Malformed(word))?));
+                    continue;
+                }
                 Type::Data(data, _) => *data,
                 Type::Char => {
                     let code = Some(target.address(word)).filter(|&code| code <= char::MAX.into());

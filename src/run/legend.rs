@@ -64,8 +64,14 @@ pub(super) fn types(lowered: &Lowered) -> Vec<String> {
     let mut stored = fields.chain(program.input_types()).chain(program.output_types());
     let stores_bool = stored.any(|each| matches!(each, Type::Data(DataId::BOOL, _)));
     let mut text = vec![];
-    for (data, declared) in table.data.iter().filter(|it| it.0 != DataId::BOOL || stores_bool) {
+    let is_shown = |data| (data != DataId::BOOL || stores_bool) && !program.is_scratch(data);
+    for (data, declared) in table.data.iter().filter(|it| is_shown(it.0)) {
         let name = type_name(lowered, &Type::data(data, []));
+        if program.sized(&Type::data(data, [])).is_some() {
+            let width = words(layout.data_width(data));
+            text.push(format!("{name} takes {width}, the least significant first."));
+            continue;
+        }
         text.push(format!("{name} takes {}:", words(layout.data_width(data))));
         for &constructor in &declared.constructors {
             let held = held_as(lowered, constructor, layout.data_width(data));

@@ -1,16 +1,21 @@
-//! And, or and shifts.
+//! And, or, shifts and rotations.
 //!
 //! PISA has an instruction for each, short of long shifts. Bob goes bit by bit: `DIV2` keeps the
 //! sign and turns the other 15 bits, so that each shows as the parity in its turn.
 
 use super::code::*;
 use super::expand::{Combine, Expander};
+use super::routines::Routine;
 use crate::ir::flowchart::{Change, Operand, Source, Value};
 use crate::ir::program::Operator;
 
 pub(super) const BOB_MAGNITUDE_BITS: u32 = 15;
 /// Bob stops at the first of these positions from which an operand has no bit.
 const BOB_STOPS: [u32; 2] = [4, 7];
+/// Up to this amount, a logical shift is quicker by way of an arithmetic one than bit by bit.
+const BOB_SHORT_SHIFT: u32 = 4;
+/// A rotation by more bits than this is called.
+const BOB_SHORT_ROTATION: u32 = 3;
 
 pub(super) fn xor_binary(result: Value, operator: Operator, left: Operand, right: Operand) -> Code {
     update(result, Change::Xor(Source::Binary(operator, left, right)))
@@ -150,6 +155,57 @@ impl Expander<'_> {
                 create(lost, 0).then(step).then(further).around(used)
             }
         }
+    }
+
+    pub fn bob_logical_shift(
+        &mut self,
+        result: Value,
+        combine: Combine,
+        value: Value,
+        amount: u32,
+    ) -> Code {
+        let sign = 1 << (BOB_MAGNITUDE_BITS - amount);
+        if amount <= BOB_SHORT_SHIFT {
+            let spread = if combine == Combine::Add { 2 * sign } else { -2 * sign };
+            let spread = self.subset.target.wrap(spread.into());
+            let shifted = self.bob_shift_right(result, combine, value, amount);
+            return shifted.then(when(negative(value), combine.operand(result, spread)));
+        }
+        let (weight, is_wide) =
+            (self.variable(), !self.subset.target.immediate_reach().contains(&sign));
+        let (start, advance) = match is_wide {
+            true => (create(weight, 1), halve(value).then(double(weight))),
+            false => (nothing(), halve(value)),
+        };
+        let set = |bit: i32| {
+            combine.operand(result, if is_wide { weight.into() } else { Operand::from(bit) })
+        };
+        let positions = (0..BOB_MAGNITUDE_BITS - amount).rev();
+        let bits = positions.fold(when(negative(value), set(sign)), |rest, position| {
+            when(odd(value), set(1 << position)).then(advance.clone().around(rest))
+        });
+        let skipped = if amount < BOB_MAGNITUDE_BITS { amount } else { 0 };
+        start.then(halve(value).times(skipped)).around(bits)
+    }
+
+    /// Rotates left by any amount, the shorter way round.
+    pub fn bob_rotation(&mut self, value: Value, amount: i32) -> Code {
+        let amount = (amount + 7).rem_euclid(16) - 7;
+        let code = match amount.unsigned_abs() {
+            bits @ ..=BOB_SHORT_ROTATION => self.bob_rotate_left(value, bits),
+            bits => {
+                call(self.routines.id(Routine::Rotate { bits }), vec![], vec![value], vec![value])
+            }
+        };
+        code.inverse_if(amount < 0)
+    }
+
+    /// `MUL2` keeps the sign, and leaves in the lowest bit whether the sign should have changed.
+    pub fn bob_rotate_left(&mut self, value: Value, bits: u32) -> Code {
+        let top = self.variable();
+        let step = double(value).then(when(odd(value), xor(value, top)));
+        let step = step.then(when(negative(value), xor(value, 1)));
+        create(top, i16::MIN.into()).around(step.times(bits))
     }
 
     pub fn bob_shift(

@@ -106,7 +106,10 @@ impl Expander<'_> {
         };
         let (combine, inverted) = match change {
             Change::Rotate(bits) if !self.subset.has_change(change) => {
-                return Some(rotate(result, bits));
+                return Some(match self.subset.target {
+                    Target::Pisa => rotate(result, bits),
+                    Target::Bob => self.bob_rotation(result, bits),
+                });
             }
             _ if bracket::opening(body, index).is_some() => (Combine::Fill, false),
             _ if bracket::closing(body, index).is_some() => (Combine::Fill, true),
@@ -191,7 +194,9 @@ impl Expander<'_> {
                     this.binary(product, Combine::Fill, operator, left, right)
                 })
             }
-            (BitAnd | BitOr | ShiftLeft | ShiftRight, ..) if target == Target::Pisa => {
+            (BitAnd | BitOr | ShiftLeft | ShiftRight | Operator::LOGICAL_SHIFT, ..)
+                if target == Target::Pisa =>
+            {
                 self.pisa_bitwise(result, combine, operator, left, right)
             }
             (BitOr, _, Constant(mask)) => {
@@ -256,6 +261,9 @@ impl Expander<'_> {
             (Operator::BitAnd, Operand::Value(right)) => self.bob_and(result, combine, left, right),
             (Operator::ShiftRight, Operand::Constant(amount)) => {
                 self.bob_shift_right(result, combine, left, amount as u32)
+            }
+            (Operator::LOGICAL_SHIFT, Operand::Constant(amount)) => {
+                self.bob_logical_shift(result, combine, left, amount as u32)
             }
             (Operator::ShiftLeft | Operator::ShiftRight, Operand::Value(amount)) => {
                 self.bob_shift(result, combine, operator, left, amount)

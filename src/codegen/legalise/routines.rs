@@ -16,6 +16,8 @@ pub(super) enum Routine {
     Combine { combine: Combine, operator: Operator, constant: Option<i32> },
     /// Borrows a dividend and a divisor. Makes their quotient and remainder.
     Divide { is_divisor_positive: bool },
+    /// Updates a result.
+    Rotate { bits: u32 },
 }
 
 pub(super) struct Routines {
@@ -59,6 +61,9 @@ impl Routines {
                 let code = expander.long_operation(result, combine, operator, left, right);
                 (code, lent, vec![result], vec![result])
             }
+            Routine::Rotate { bits } => {
+                (expander.bob_rotate_left(result, bits), vec![], vec![result], vec![result])
+            }
             Routine::Divide { is_divisor_positive } => {
                 let code = expander.divide(left, right, is_divisor_positive, result, remainder);
                 (code, vec![left, right], vec![], vec![result, remainder])
@@ -75,6 +80,7 @@ impl Routine {
     fn name(self) -> &'static str {
         match self {
             Routine::Divide { .. } => "divMod",
+            Routine::Rotate { .. } => "rotate",
             Routine::Combine { operator: Operator::Multiply, .. } => "multiply",
             Routine::Combine { operator: Operator::BitAnd, .. } => "bitAnd",
             Routine::Combine { operator, .. } => operator.text(),

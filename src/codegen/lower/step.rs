@@ -116,6 +116,11 @@ impl Lowering<'_> {
     fn update(&mut self, slot: Slot, change: core::Change) {
         let (operator, operand) = match (change.operator(), change.operand()) {
             (Operator::Negate, _) => return self.code.update(slot, Change::Negate),
+            (Operator::RotateLeft | Operator::RotateRight, Some(by)) => {
+                let bits = self.analysis.terms.word(by).expect("only a constant rotates in place");
+                let is_left = change.operator() == Operator::RotateLeft;
+                return self.code.update(slot, Change::Rotate(if is_left { bits } else { -bits }));
+            }
             (_, None) => return self.code.complement(slot),
             (_, Some(operand)) if change.is_reversed() => {
                 self.code.update(slot, Change::Negate);

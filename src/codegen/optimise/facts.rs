@@ -138,6 +138,9 @@ impl Facts {
                         operator.apply(left, right, context.target).map_or(any, Range::exactly)
                     }
                     (Operator::BitAnd, ..) => left.and(right, context.target),
+                    (Operator::LOGICAL_SHIFT, _, Some(by)) => {
+                        Range::between(0, operator.apply(-1, by, context.target).unwrap_or(0))
+                    }
                     (Operator::Modulo, _, Some(divisor @ 1..)) => Range::between(0, divisor - 1),
                     _ => any,
                 }

@@ -161,8 +161,8 @@ impl Range {
             Change::Subtract(_) => self.plus(source.negated(target), target),
             Change::Xor(_) => self.xor(source, target),
             Change::Negate => self.negated(target),
-            Change::Rotate(bits) => {
-                let rotate = |word: i32| word.rotate_left(bits.rem_euclid(32) as u32);
+            Change::Rotate(_) => {
+                let rotate = |word: i32| change.apply(word, 0, target);
                 Range::of_bits(rotate(self.sure_zeros()), rotate(self.ones), target)
             }
             Change::Double | Change::Halve => Range::any(target),

@@ -3,6 +3,7 @@
 use revtail_isa::Target;
 
 use super::{Change, Operand, Relation, Source, Test};
+use crate::ir::program::Operator;
 
 impl Test {
     pub fn is_parity(self) -> bool {
@@ -66,7 +67,9 @@ impl Change {
             Change::Subtract(_) => wide - source,
             Change::Xor(_) => wide ^ source,
             Change::Negate => -wide,
-            Change::Rotate(bits) => word.rotate_left(bits.rem_euclid(32) as u32).into(),
+            Change::Rotate(bits) => {
+                Operator::RotateLeft.apply(word, bits, target).unwrap_or(0).into()
+            }
             Change::Double if wide >= QUARTER => 2 * (wide - QUARTER) + 1,
             Change::Double if wide < -QUARTER => 2 * (wide + QUARTER) + 1,
             Change::Double => 2 * wide,

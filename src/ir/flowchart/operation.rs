@@ -144,7 +144,7 @@ pub(crate) enum Change {
     Subtract(Source),
     Xor(Source),
     Negate,
-    /// Leftward, by this many bits; rightward if negative. PISA only.
+    /// Leftward, by this many bits; rightward if negative.
     Rotate(i32),
     /// Bob's `MUL2`.
     Double,
@@ -156,7 +156,7 @@ pub(crate) enum Change {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Source {
     Operand(Operand),
-    /// Multiplication, division, remainder, `.&.`, `.|.` or a shift, with Haskell's meaning. Earlier
+    /// Multiplication, division, remainder, `.&.`, `.|.` or a shift, logical too, with Haskell's meaning. Earlier
     /// checks keep zero divisors and negative shifts away, in both directions.
     Binary(Operator, Operand, Operand),
     /// 1 if the test holds, and otherwise 0.

@@ -11,6 +11,7 @@ use super::{
     Procedure, ProcedureId, Relation, Source, Test, Value,
 };
 use crate::ir::core::{Cause, Failure};
+use crate::ir::program::Operator;
 
 impl fmt::Display for Flowchart {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -154,7 +155,9 @@ impl<'a> BlockText<'a> {
         match source {
             Source::Operand(operand) => self.operand(operand),
             Source::Binary(operator, left, right) => {
-                format!("({} {} {})", self.operand(left), operator.text(), self.operand(right))
+                let name =
+                    if operator == Operator::LOGICAL_SHIFT { ">>>" } else { operator.text() };
+                format!("({} {name} {})", self.operand(left), self.operand(right))
             }
             Source::Truth(test) => format!("({})", self.test(test)),
             Source::Field { cell, constructor, word } => {

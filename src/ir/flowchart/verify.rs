@@ -89,7 +89,6 @@ impl Flowchart {
                     require!(is_word(constant), "{constant} is not a word");
                 }
                 let machine = match change {
-                    Change::Rotate(_) => Target::Pisa,
                     Change::Double | Change::Halve => Target::Bob,
                     _ => self.target,
                 };

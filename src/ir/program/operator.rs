@@ -150,7 +150,7 @@ impl Arithmetic {
         [left, right]: [i128; 2],
         target: Target,
     ) -> Result<i128, Undefined> {
-        let width = number.width(target);
+        let (width, left) = (number.width(target), number.wrap(left, target));
         let modulo = || (left % right + right) % right;
         let rotated = |amount: i128| {
             let (bits, amount) = (left & ((1 << width) - 1), amount.rem_euclid(width.into()));
@@ -184,6 +184,10 @@ impl Arithmetic {
 }
 
 impl Operator {
+    /// Shifts a word right and fills with zeros. Compiled code has this one operator beyond those
+    /// of `Int`, and only by a constant from 1 to one less than the word's width.
+    pub const LOGICAL_SHIFT: Self = Self::Sized(Arithmetic::ShiftRight, SizedInt::Word);
+
     /// The operation and the type that it works on, whether that is `Int` or a sized type.
     pub fn arithmetic(self) -> Option<(Arithmetic, Number)> {
         match self {

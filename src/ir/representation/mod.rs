@@ -6,6 +6,7 @@
 
 mod boxing;
 mod form;
+mod number;
 #[cfg(test)]
 mod tests;
 
@@ -15,6 +16,7 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use revtail_isa::Target;
 
 pub(crate) use form::{Form, Mark, Scheme};
+pub(crate) use number::{number_in, number_words};
 
 use crate::ir::program::{ConstructorId, DataId, DataTypes, Type};
 

@@ -98,8 +98,8 @@ impl Fixture {
 }
 
 #[test]
-fn a_node_takes_eight_bytes() {
-    assert_eq!(size_of::<Node>(), 8);
+fn a_node_takes_twelve_bytes() {
+    assert_eq!(size_of::<Node>(), 12);
 }
 
 #[test]

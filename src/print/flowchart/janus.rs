@@ -22,7 +22,7 @@ const RESERVED: &str = "ancilla assert bool by call char constant delocal do els
     procedure push read rotate scanf show size skip stack string struct then to top true u8 u16 \
     u32 u64 uncall until write";
 
-/// Rotates 32 bits leftward. It is right without wrapping too, if no bit reaches the sign.
+/// Rotates a word of 32 bits leftward. It is right without wrapping too, if no bit reaches the sign.
 const ROTATE: &str = "\
 procedure rotate(int x, int bits)
     local int y = 0
@@ -64,7 +64,8 @@ pub(crate) fn janus(flowchart: &Flowchart, start: &Start, source: &SourceFile) -
     let main = writer.main(&routines[0], start);
     routines.into_iter().for_each(|routine| writer.procedure(routine));
     if writer.rotates {
-        writer.text += &format!("\n{ROTATE}\n");
+        let bits = flowchart.target.word_bits().to_string();
+        writer.text += &format!("\n{}\n", ROTATE.replace("32", &bits));
     }
     writer.line("");
     writer.line("procedure main()");

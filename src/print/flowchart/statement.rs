@@ -84,11 +84,12 @@ impl Condition {
 pub(super) struct Variables {
     pub names: PrimaryMap<Variable, String>,
     namer: Namer,
+    word_bits: u32,
 }
 
 impl Variables {
-    pub fn new(namer: Namer) -> Variables {
-        Variables { names: PrimaryMap::new(), namer }
+    pub fn new(namer: Namer, word_bits: u32) -> Variables {
+        Variables { names: PrimaryMap::new(), namer, word_bits }
     }
 
     pub fn add(&mut self, wanted: &str) -> Variable {
@@ -147,6 +148,10 @@ impl Variables {
     fn source(&self, source: Source) -> String {
         match source {
             Source::Operand(operand) => self.operand(operand),
+            Source::Binary(Operator::LOGICAL_SHIFT, left, Operand::Constant(by)) => {
+                let mask = (1_u32 << (self.word_bits - by as u32)) - 1;
+                format!("({} >> {by}) & {mask}", self.operand(left))
+            }
             Source::Binary(operator, left, right) => {
                 let symbol = match operator {
                     Operator::Divide => "/",

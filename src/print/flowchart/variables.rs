@@ -48,7 +48,7 @@ pub(super) fn routines(
             flowchart,
             conventions: &mut conventions,
             procedure: &procedure,
-            variables: Variables::new(Namer::new(spelling)),
+            variables: Variables::new(Namer::new(spelling), flowchart.target.word_bits()),
             stems: SecondaryMap::with_default("".into()),
             idle: FxHashMap::default(),
             holders: FxHashMap::default(),

@@ -7,8 +7,8 @@ use revtail_isa::{Address, Word};
 use revtail_simulator::Machine;
 
 use crate::ir::core::Field;
-use crate::ir::program::{ConstructorId, DataId, Fixity, Type};
-use crate::ir::representation::Form;
+use crate::ir::program::{ConstructorId, DataId, Fixity, Number, Type};
+use crate::ir::representation::{Form, number_in};
 use crate::run::Lowered;
 use crate::support::source::write_quoted;
 use crate::support::stack::deep;
@@ -42,6 +42,12 @@ impl<'a> Held<'a> {
     /// None if another constructor made the value.
     pub fn field(&self, (wanted, index): Field) -> Option<Self> {
         self.open().filter(|(found, _)| *found == wanted)?.1.into_iter().nth(index)
+    }
+
+    fn integer(&self) -> Option<i128> {
+        let sized = self.lowered.program.sized(self.of_type).map(Number::Sized);
+        let number = sized.or((*self.of_type == Type::Int).then_some(Number::Int))?;
+        Some(number_in(&self.words, number, self.machine.target())?.value())
     }
 
     fn character(&self) -> Option<u32> {
@@ -82,10 +88,10 @@ impl Writer {
         let word = part.words.first().copied().unwrap_or(0);
         match (part.of_type, part.open()) {
             _ if self.is_full() => self.leave_out(),
-            (Type::Int, _) if precedence > Fixity::NEGATION.1 && word < 0 => {
-                self.text += &format!("({word})")
-            }
-            (Type::Int, _) => self.text += &word.to_string(),
+            _ if let Some(number) = part.integer() => match precedence > Fixity::NEGATION.1 {
+                true if number < 0 => self.text += &format!("({number})"),
+                _ => self.text += &number.to_string(),
+            },
             (Type::Char, _) if let Some(code) = part.character() => {
                 write_quoted(&mut self.text, '\'', [code]);
             }

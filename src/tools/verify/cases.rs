@@ -175,10 +175,10 @@ impl<'a> Panel<'a> {
         let (start, count) = (random.usize(..nodes.len()), nodes.len());
         for at in (start..count).chain(0..start) {
             let other = match nodes[at] {
-                Node::Int(number) => {
-                    let step = if random.bool() { 1 } else { -1 };
-                    Some(Node::Int(self.target.wrap(i64::from(number) + step)))
-                }
+                node @ (Node::Int(_) | Node::Sized(..)) => node.literal().map(|literal| {
+                    let (number, step) = (literal.number(), if random.bool() { 1 } else { -1 });
+                    Node::number(number, number.wrap(literal.value() + step, self.target))
+                }),
                 Node::Char(code) => Some(Node::Char(code ^ 1)),
                 node => random.choice(lookalikes(node, &self.program.types)),
             };

@@ -71,9 +71,23 @@ impl Lowering<'_> {
                 read(self.fresh(term))
             }
             TermKind::Operate(
-                operator @ (Multiply | Divide | Modulo | BitAnd | BitOr | ShiftLeft | ShiftRight),
+                operator @ (Multiply
+                | Divide
+                | Modulo
+                | BitAnd
+                | BitOr
+                | ShiftLeft
+                | ShiftRight
+                | Operator::LOGICAL_SHIFT),
                 both,
             ) => self.binary(term, operator, both[0], both[1]),
+            TermKind::If([condition, then, otherwise])
+                if [then, otherwise].map(|it| self.analysis.terms.word(it))
+                    == [Some(1), Some(0)] =>
+            {
+                let condition = self.analysis.condition(condition, true);
+                Source::Truth(self.test(condition))
+            }
             _ if self.analysis.is_choice(term) => {
                 let words = self.evaluate_choice(term);
                 self.keep(term, &words, index)

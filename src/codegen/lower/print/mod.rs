@@ -3,6 +3,8 @@
 //! They peek at lent words and allocate nothing, so they need no pass before the legaliser. They
 //! recurse as deep as the value is.
 
+mod decimal;
+
 use rustc_hash::FxHashMap;
 
 use super::builder::{Builder, Key, Search, Slot, compare};
@@ -12,7 +14,7 @@ use crate::ir::flowchart::{
     Bulk, Flowchart, Operand, OperationKind, Printed, Procedure, ProcedureId, Relation, Source,
     Test,
 };
-use crate::ir::program::{ConstructorId, DataId, DataTypes, Fixity, Type};
+use crate::ir::program::{ConstructorId, DataId, DataTypes, Fixity, Number, SizedInt, Type};
 use crate::ir::representation::Layout;
 use crate::support::source::{Diagnostic, Span, write_quoted};
 
@@ -89,6 +91,10 @@ enum Job {
     Line(Vec<Type>, usize),
     Data(DataId, Place),
     NumberAsArgument,
+    /// A sized integer that a signed word cannot hold, and whether a minus needs parentheses.
+    Sized(SizedInt, bool),
+    /// A number that is not negative, from this many half words.
+    Digits(usize),
     /// A character between quotes of this kind.
     Character(char),
 }
@@ -145,6 +151,17 @@ impl Printers<'_> {
                 self.code.number_as_argument(number);
                 ("printInt".into(), vec![number])
             }
+            Job::Sized(sized, is_argument) => {
+                let bits = Number::Sized(sized).width(layout.target);
+                let words = self.code.slots((bits / layout.target.word_bits()) as usize);
+                self.sized(&words, sized, is_argument);
+                (format!("print{}", sized.name()), words)
+            }
+            Job::Digits(count) => {
+                let halves = self.code.slots(count);
+                self.digits(&halves);
+                ("printDigits".into(), halves)
+            }
             Job::Character(quote) => {
                 let character = self.code.slot();
                 self.code.character(character, quote, self.characters);
@@ -157,15 +174,21 @@ impl Printers<'_> {
     }
 
     fn value(&mut self, words: &[Source], of_type: &Type, place: Place) {
+        let target = self.code.layout.target;
+        let needs_parentheses = matches!(place, Place::At(level) if level > Fixity::NEGATION.1);
+        let outgrows_word = |&sized: &SizedInt| {
+            Number::Sized(sized).range(target).end() > Number::Int.range(target).end()
+        };
         let job = match *of_type {
+            _ if let Some(sized) = self.program.sized(of_type).filter(outgrows_word) => {
+                Job::Sized(sized, needs_parentheses)
+            }
             Type::Data(data, _) if self.is_as_if_alone(data, place) => {
                 Job::Data(data, Place::ALONE)
             }
             Type::Data(data, _) => Job::Data(data, place),
             Type::Char => return self.character(words[0], place),
-            _ if matches!(place, Place::At(level) if level > Fixity::NEGATION.1) => {
-                Job::NumberAsArgument
-            }
+            _ if needs_parentheses => Job::NumberAsArgument,
             _ => {
                 let print = |code: &mut Builder, number| code.print(Printed::Number(number));
                 return self.code.with(|code| code.in_slot(words[0]), print);
