@@ -2,10 +2,9 @@
 
 use std::slice;
 
-use rustc_hash::FxHashMap;
-
 use super::heap::{Heap, Object};
 use super::meter::{Meter, push};
+use super::term::Evaluation;
 use super::variables::Variables;
 use super::{Claim, Finished, Interpreter, Stop};
 use crate::ir::core::{
@@ -38,10 +37,7 @@ pub(super) struct Machine<'a> {
     /// Room for matching: what is left to match, and what the variables would get.
     pub unmatched: Vec<(&'a Pattern, Object)>,
     pub bound: Vec<(Variable, Object)>,
-    /// Room for evaluating: what each open scope has evaluated, and the cells that were built.
-    pub evaluated: Vec<FxHashMap<Term, Object>>,
-    pub open_scopes: usize,
-    pub temporaries: Vec<Object>,
+    pub evaluation: Evaluation,
     callers: Vec<Frame>,
     strict: bool,
     most_words: u64,
@@ -77,9 +73,7 @@ impl<'a> Machine<'a> {
             values: vec![],
             unmatched: vec![],
             bound: vec![],
-            evaluated: vec![],
-            open_scopes: 0,
-            temporaries: vec![],
+            evaluation: Evaluation::default(),
             callers: vec![],
             strict: settings.strict,
             most_words: settings.limits.words,
@@ -142,12 +136,18 @@ impl<'a> Machine<'a> {
         }
     }
 
-    fn enter(&mut self, function: FunctionId, start: End) -> Result<Frame, Stop> {
-        let stack = self.variables.live + FRAME_WORDS * self.callers.len() as u64;
+    /// Holds the stack, with these words of an evaluation on top, to the limit on memory.
+    pub fn note_stack(&mut self, words: u64) -> Result<(), Stop> {
+        let stack = self.variables.live + FRAME_WORDS * self.callers.len() as u64 + words;
         self.peak_stack = self.peak_stack.max(stack);
         if self.peak_stack + self.heap.words() > self.most_words {
             return Err(Stop::MemoryLimit(None));
         }
+        Ok(())
+    }
+
+    fn enter(&mut self, function: FunctionId, start: End) -> Result<Frame, Stop> {
+        self.note_stack(0)?;
         self.leave(function, oriented(start, StateId::ENTRY, StateId::EXIT).0, start)
     }
 

@@ -2,8 +2,9 @@
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 
-use super::{Core, FunctionId, Step, StepKind};
+use super::{Core, FunctionId, HelperId, Step, StepKind, Terms};
 use crate::support::components::components;
+use crate::support::source::Span;
 
 impl Core {
     /// The groups of functions that reach each other, each after those that it calls.
@@ -46,5 +47,13 @@ impl Core {
                 *function = renumbered[*function];
             }
         }
+    }
+}
+
+impl Terms {
+    /// Where a failure within the helper is reported, unless the compiler made it.
+    pub fn place_of(&self, helper: HelperId) -> Option<Span> {
+        let first = *self.helpers[helper].parameters.first()?;
+        Some(self.variables[first].span).filter(|&span| span != Span::default())
     }
 }
