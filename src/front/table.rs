@@ -46,7 +46,6 @@ pub(super) type Memo = FxHashMap<TypeId, TypeId>;
 pub(super) struct TypeTable {
     entries: PrimaryMap<TypeId, Entry>,
     ids: FxHashMap<Form, TypeId>,
-    /// The data types that hold a function, whatever their arguments are.
     holders: FxHashSet<DataId>,
     fields: SecondaryMap<ConstructorId, Option<Rc<[TypeId]>>>,
 }
@@ -61,7 +60,8 @@ impl Form {
     }
 }
 
-fn holders(resolved: &Resolved<'_>) -> FxHashSet<DataId> {
+/// The data types that hold a function, whatever their arguments are.
+pub(super) fn holders(resolved: &Resolved<'_>) -> FxHashSet<DataId> {
     fn note(term: &Term, user: DataId, users: &mut SecondaryMap<DataId, Vec<DataId>>) {
         if let Term::Named(TypeName::Data(data), _) = term {
             users[*data].push(user);

@@ -4,7 +4,6 @@ use super::mismatch::Because;
 use super::{Checked, Inference};
 use crate::front::class::Classes;
 use crate::front::count;
-use crate::front::syntax::tree::Name;
 use crate::front::term::{Scheme, Term, Unknown};
 use crate::front::tree::{Block, Clause, Definition, DefinitionId, Signature, Target};
 use crate::support::source::Diagnostic;
@@ -40,6 +39,7 @@ impl<'a> Inference<'a, '_> {
             Some(signature) => self.signed(group[0], signature),
             None => self.unsigned(group),
         };
+        group.iter().for_each(|&id| self.link_components(id));
         // A value that needs itself often has no type either, but the cycle is the cause.
         group.iter().try_for_each(|&id| self.check_cycle(id)).and(outcome)
     }
@@ -191,37 +191,25 @@ impl<'a> Inference<'a, '_> {
         Ok(())
     }
 
-    fn check_cycle(&mut self, id: DefinitionId) -> Checked {
-        let definition = &self.resolved.definitions[id];
-        let Some(cycle) = definition.cycle.as_ref().filter(|_| !definition.clauses.is_empty())
+    /// Each variable of a top-level pattern binding has a copy of the binding to itself. The
+    /// copies must agree on their overloaded types.
+    fn link_components(&mut self, id: DefinitionId) {
+        let (definitions, span) =
+            (&self.resolved.definitions, self.resolved.definitions[id].name.span);
+        let inner = definitions[id].clauses.first().map_or(&[][..], |it| &it.block.order);
+        let holds_it = |it: &&DefinitionId| {
+            definitions[**it].name.span.to(span) == definitions[**it].name.span
+        };
+        let Some(&binding) = inner.iter().find(holds_it).filter(|_| definitions[id].is_top_level)
         else {
-            return Ok(());
+            return;
         };
-        if self.schemes[id].as_ref().is_some_and(|it| self.solver.arity(&it.term).0 > 0) {
-            return Ok(());
+        if let Some(term) = &self.found.definitions[binding]
+            && let Ok(overloaded) = self.solver.only_overloading(term)
+        {
+            let first =
+                self.components.entry(definitions[binding].name.span).or_insert(overloaded.clone());
+            self.solver.try_unify(first, &[overloaded]);
         }
-        let name = match definition.target {
-            Target::Name(_) => definition.name.text,
-            Target::Pattern(..) => {
-                let inside = |it: &&Name<'_>| self.binds(definition, it.text);
-                cycle.iter().find(inside).unwrap_or(&cycle[0]).text
-            }
-        };
-        let mut error = Diagnostic::error(format!("`{name}` is defined in terms of itself"))
-            .at(definition.name.span, "to compute this");
-        for used in cycle.iter() {
-            error = error.at(used.span, format!("`{}` is needed here", used.text));
-        }
-        Err(error
-            .note("a binding is in scope in its own right-hand side, where it hides any outer one")
-            .help(format!(
-                "if this is meant to be a new value, give it a new name, such as `{name}'`"
-            )))
-    }
-
-    /// Whether a pattern binding has a variable of this name.
-    fn binds(&self, definition: &Definition<'_>, name: &str) -> bool {
-        let pattern = definition.name.span;
-        self.resolved.variables.values().any(|it| it.text == name && pattern.to(it.span) == pattern)
     }
 }

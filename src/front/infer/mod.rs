@@ -4,6 +4,7 @@
 //! that `specialise` needs. No dictionaries are made: a class only says which types a variable may
 //! stand for, and which variables a function must be copied for.
 
+mod cycle;
 mod expression;
 mod group;
 mod mismatch;
@@ -12,6 +13,7 @@ mod typing;
 mod unify;
 
 use cranelift_entity::SecondaryMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::expression::Inversion;
 use self::group::PolymorphicValue;
@@ -20,10 +22,11 @@ pub(super) use self::typing::{SolvedTypes, Typing};
 use self::unify::Solver;
 use super::Errors;
 use super::class::Classes;
+use super::table::holders;
 use super::term::{Scheme, Term};
 use super::tree::{DefinitionId, Expression, Resolved};
-use crate::ir::program::Variable;
-use crate::support::source::Diagnostic;
+use crate::ir::program::{DataId, Variable};
+use crate::support::source::{Diagnostic, Span};
 
 type Checked<T = ()> = Result<T, Diagnostic>;
 
@@ -66,6 +69,10 @@ struct Inference<'a, 's> {
     /// Uses of `invert` on functions whose number of arguments is not known yet.
     inversions: Vec<Inversion>,
     polymorphic_values: Vec<PolymorphicValue>,
+    /// The type of each top-level pattern binding, by its pattern.
+    components: FxHashMap<Span, Term>,
+    /// The data types that hold functions.
+    holders: FxHashSet<DataId>,
     found: Found<'a>,
 }
 
@@ -74,7 +81,8 @@ struct Inference<'a, 's> {
 struct Found<'a> {
     /// The type of each definition, as its own clauses see it.
     definitions: SecondaryMap<DefinitionId, Option<Term>>,
-    /// The local values that must be computed at each use, since their uses have several types.
+    /// The local values that must be computed at each use, since they are recursive or their uses
+    /// have several types.
     recomputed: SecondaryMap<DefinitionId, bool>,
     /// The type of each use of each polymorphic definition.
     instances: SecondaryMap<DefinitionId, Vec<Term>>,
@@ -98,6 +106,8 @@ impl<'a, 's> Inference<'a, 's> {
             scoped: vec![],
             inversions: vec![],
             polymorphic_values: vec![],
+            components: FxHashMap::default(),
+            holders: holders(resolved),
             found: Found::default(),
         };
         if let Err(error) = inference.declare(&resolved.top) {

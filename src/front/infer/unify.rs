@@ -252,6 +252,15 @@ impl<'a> Solver<'a> {
         Ok((Scheme::new(all, term), unknowns))
     }
 
+    /// `term` with a new unknown for each variable that is not overloaded.
+    pub fn only_overloading(&mut self, term: &Term) -> Result<Term, TooLarge> {
+        self.budget.next_type();
+        self.copy(term, &mut |solver, leaf| match leaf {
+            Term::Unknown(it) if !solver.open(it).1.overloaded().is_empty() => leaf,
+            _ => solver.fresh(Classes::NONE),
+        })
+    }
+
     pub fn lower(&mut self, unknown: Unknown, level: u32) {
         self.table.union_value(unknown, Slot::Open { level, classes: Classes::NONE });
     }

@@ -1,7 +1,7 @@
 //! Tests of the whole front end, from text to a program or to its errors.
 //!
 //! Each file in `programs/` holds small programs, each under a line `== title`. GHC is asked
-//! about every one of them: it must take `accepted` and `subset`, and refuse `mistakes`.
+//! about every one of them: it must refuse `mistakes`, and take all the others.
 
 mod evaluation;
 mod fuzz;
@@ -17,7 +17,11 @@ use crate::ir::program::FunctionId;
 use crate::ir::value::ValueReader;
 use crate::support::source::SourceFile;
 
-const ACCEPTED: &str = include_str!("programs/accepted.txt");
+const ACCEPTED: &str = concat!(
+    include_str!("programs/accepted.txt"),
+    include_str!("programs/overloading.txt"),
+    include_str!("programs/functions.txt")
+);
 const SUBSET: &str = include_str!("programs/subset.txt");
 const MISTAKES: &str = include_str!("programs/mistakes.txt");
 
