@@ -7,6 +7,7 @@
 mod built_in;
 mod class;
 mod infer;
+mod laziness;
 mod library;
 mod resolve;
 mod specialise;
@@ -20,6 +21,7 @@ mod tree;
 
 use rustc_hash::FxHashSet;
 
+pub(crate) use laziness::Endless;
 pub(crate) use resolve::closest;
 
 use crate::ir::program::{FunctionId, Program};
@@ -48,6 +50,8 @@ pub(crate) struct Declaration {
     pub takes_functions: bool,
     /// Its copies, perhaps none. Unless it takes functions, the first is the `Role::TopLevel`.
     pub functions: Vec<FunctionId>,
+    /// Present if an endless list keeps it from being run by itself.
+    pub endless: Option<Endless>,
 }
 
 /// Enough for [`syntax::DEEPEST_NESTING`]. Only the pages that are touched take memory.
@@ -73,6 +77,9 @@ fn run(text: &str, errors: &mut Errors) -> Option<Elaborated> {
     let Lowered { mut program, mut copies } =
         specialise::specialise(&resolved, &mut typing).map_err(|it| errors.report(it)).ok()?;
     strictness::enforce(&mut program);
+    let names = resolved.names();
+    let mut endless =
+        laziness::make_lazy(&mut program, &names).map_err(|it| errors.report(it)).ok()?;
     let Typing { table, types } = &mut typing;
     let declare = |id| {
         let (name, of_type) = (resolved.definitions[id].name, types.as_entry(id, table));
@@ -81,11 +88,15 @@ fn run(text: &str, errors: &mut Errors) -> Option<Elaborated> {
             span: name.span,
             type_text: types.scheme(of_type, table).show(&resolved.types),
             takes_functions: !table.is_first_order(of_type),
+            endless: copies[id]
+                .first()
+                .filter(|_| table.is_first_order(of_type))
+                .and_then(|it| endless.remove(it)),
             functions: std::mem::take(&mut copies[id]),
         }
     };
     let declarations = resolved.top_level().map(declare).collect();
-    Some(Elaborated { program, declarations, names: resolved.names() })
+    Some(Elaborated { program, declarations, names })
 }
 
 /// The errors so far, without repeats.

@@ -2,7 +2,7 @@
 
 use revtail_simulator::Direction;
 
-use crate::front::{Declaration, Elaborated, closest};
+use crate::front::{Declaration, Elaborated, Endless, closest};
 use crate::ir::program::{Function, FunctionId, Program, Role, Type};
 use crate::support::source::Diagnostic;
 
@@ -28,6 +28,14 @@ fn as_entry(program: &Program, declaration: &Declaration) -> Result<FunctionId, 
         Diagnostic::error(format!("`{name}` {reason}, so it cannot be an entry point"))
             .at(*span, format!("its type is `{type_text}`"))
     };
+    match &declaration.endless {
+        Some(Endless::Needed(error)) => return Err(error.clone()),
+        Some(Endless::Result) => {
+            let help = format!("add a function that takes a finite part of what `{name}` gives");
+            return Err(refusal("gives an endless list").help(help));
+        }
+        None => {}
+    }
     match declaration.functions[..] {
         _ if declaration.takes_functions => Err(refusal("takes a function").help(format!(
             "add a function that calls `{name}` with the function that you mean, and name that"

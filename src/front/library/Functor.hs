@@ -10,7 +10,7 @@ infixl 4 <$>, <$, <*>, <*, *>
 infixl 1 >>, >>=
 infixr 1 =<<
 
--- | Lists, `Ordering`, `()`, `Maybe`, pairs, functions and maps.
+-- | Lists, `Ordering`, `()`, `Maybe`, pairs, functions, maps and sets.
 class Semigroup a where
   -- | Joins two values.
   (<>) :: a -> a -> a

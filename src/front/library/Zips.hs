@@ -7,7 +7,8 @@ module Data.List
 -- | Combines two lists element by element, as far as the shortest goes.
 zipWith :: (a -> b -> r) -> [a] -> [b] -> [r]
 zipWith combine (a : as) (b : bs) = combine a b : zipWith combine as bs
-zipWith _ _ _ = []
+zipWith _ [] _ = []
+zipWith _ (_ : _) [] = []
 
 -- | Makes tuples from two lists, as far as the shortest goes.
 zip :: [a] -> [b] -> [(a, b)]
@@ -22,7 +23,9 @@ unzip ((a, b) : rest) = case unzip rest of
 -- | Combines three lists element by element, as far as the shortest goes.
 zipWith3 :: (a -> b -> c -> r) -> [a] -> [b] -> [c] -> [r]
 zipWith3 combine (a : as) (b : bs) (c : cs) = combine a b c : zipWith3 combine as bs cs
-zipWith3 _ _ _ _ = []
+zipWith3 _ [] _ _ = []
+zipWith3 _ (_ : _) [] _ = []
+zipWith3 _ (_ : _) (_ : _) [] = []
 
 -- | Makes tuples from three lists, as far as the shortest goes.
 zip3 :: [a] -> [b] -> [c] -> [(a, b, c)]

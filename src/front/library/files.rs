@@ -16,8 +16,11 @@ pub(super) const FILES: &[(&str, &str)] = embedded![
     "Search.hs",
     "Zips.hs",
     "Show.hs",
+    "Read.hs",
     "Functor.hs",
+    "Combinators.hs",
     "Array.hs",
     "Map.hs",
     "WholeMap.hs",
+    "Set.hs",
 ];

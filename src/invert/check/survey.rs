@@ -8,7 +8,7 @@ use super::extract::extract;
 use super::fault::Refusal;
 use super::instances::Checker;
 use super::report::Report;
-use crate::front::Elaborated;
+use crate::front::{Elaborated, Endless};
 use crate::ir::core::{self, Core, Origin, StepKind};
 use crate::ir::program::FunctionId;
 use crate::support::components::components;
@@ -55,7 +55,10 @@ pub(crate) fn survey(source: &Elaborated, target: Target) -> Survey {
     let too_wide = checker.library.calls.reaching(too_wide);
     let mut outcomes = vec![];
     for declaration in declarations {
-        let function = declaration.functions.first().filter(|_| !declaration.takes_functions);
+        let function = declaration
+            .functions
+            .first()
+            .filter(|_| !declaration.takes_functions && declaration.endless.is_none());
         outcomes.push(function.map(|&function| match checker.needs_caller(function) {
             true => (function, None),
             false => (function, Some(try_alone(&mut checker, function))),
@@ -93,6 +96,8 @@ pub(crate) fn survey(source: &Elaborated, target: Target) -> Survey {
     let mut refused = vec![];
     let mut verdicts: Vec<_> = (declarations.iter().zip(&outcomes))
         .map(|(declaration, outcome)| match outcome {
+            _ if matches!(declaration.endless, Some(Endless::Result)) => Verdict::ReadOnly,
+            _ if declaration.endless.is_some() => Verdict::Refused,
             Some((function, _)) if too_wide.contains(function) => Verdict::Refused,
             Some((_, None)) => Verdict::InContext,
             Some((_, Some(Ok(Some(_))))) => Verdict::Invertible,
@@ -122,7 +127,15 @@ pub(crate) fn survey(source: &Elaborated, target: Target) -> Survey {
     for (verdict, _) in accepted.zip(&core.roots).filter(|(_, root)| checked[**root]) {
         *verdict = Verdict::Checked;
     }
-    Survey { verdicts, core, errors: report.finish() }
+    let mut errors = report.finish();
+    for declaration in declarations {
+        if let Some(Endless::Needed(error)) = &declaration.endless
+            && !errors.contains(error)
+        {
+            errors.push(error.clone());
+        }
+    }
+    Survey { verdicts, core, errors }
 }
 
 /// A function's root, or none for a constant.

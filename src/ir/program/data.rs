@@ -81,6 +81,8 @@ impl ConstructorId {
     pub const TRUE: Self = Self(1);
     pub const NIL: Self = Self(2);
     pub const CONS: Self = Self(3);
+    pub const NOTHING: Self = Self(4);
+    pub const JUST: Self = Self(5);
     const FIRST_TUPLE: u32 = 8;
 
     pub fn tuple(width: usize) -> Self {
@@ -103,7 +105,6 @@ impl Type {
     }
 
     /// This type with `arguments` in place of its parameters.
-    #[cfg(test)]
     pub fn instantiate(&self, arguments: &[Type]) -> Type {
         match self {
             Type::Int | Type::Char | Type::Sized(_) => self.clone(),

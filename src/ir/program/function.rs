@@ -192,7 +192,7 @@ impl Function {
 
 impl Clause {
     /// The values of its bindings, then its guards and results.
-    fn expressions(&self) -> impl DoubleEndedIterator<Item = &Expression> {
+    pub fn expressions(&self) -> impl DoubleEndedIterator<Item = &Expression> {
         let Body { bindings, alternatives } = &self.body;
         let guarded = alternatives.iter().flat_map(|it| it.guard.iter().chain([&it.result]));
         bindings.iter().map(|binding| &binding.value).chain(guarded)

@@ -4,6 +4,7 @@
 //! its arguments. Nothing here knows about invertibility yet.
 
 mod data;
+mod edit;
 mod function;
 mod notation;
 mod number;
@@ -13,6 +14,7 @@ mod show;
 use cranelift_entity::PrimaryMap;
 
 pub(crate) use data::{Constructor, ConstructorId, DataId, DataType, DataTypes, Type};
+pub(crate) use edit::{Renamer, Variables};
 pub(crate) use function::{
     Argument, Binding, Body, Clause, Expression, ExpressionKind, Function, FunctionId, Guarded,
     LibraryCall, Literal, Pattern, PatternKind, Role, Variable, VariableInfo,
