@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::core::{Term, TermKind, Terms};
-use crate::ir::program::{ConstructorId, Operator};
+use crate::ir::core::{Term, Terms};
+use crate::ir::program::ConstructorId;
 
 /// Testing these before the rest of the guard changes nothing.
 #[derive(Default)]
@@ -12,8 +12,8 @@ pub(super) struct Facts(FxHashMap<Term, ConstructorId>);
 impl Facts {
     pub fn of(guard: Term, terms: &Terms) -> Self {
         let conjuncts = terms.conjuncts(guard).into_iter();
-        let safe = conjuncts.take_while(|&conjunct| is_total(conjunct, terms));
-        Self(safe.filter_map(|conjunct| fact(conjunct, terms)).collect())
+        let safe = conjuncts.take_while(|&conjunct| terms.is_total_given_fields(conjunct));
+        Self(safe.filter_map(|conjunct| terms.demanded(conjunct)).collect())
     }
 
     pub fn common(mut self, other: &Facts) -> Self {
@@ -32,31 +32,11 @@ impl Facts {
 
     pub fn decide(&self, condition: Term, terms: &Terms) -> Option<bool> {
         for conjunct in terms.conjuncts(condition) {
-            let (value, constructor) = fact(conjunct, terms)?;
+            let (value, constructor) = terms.demanded(conjunct)?;
             if self.constructor(value)? != constructor {
                 return Some(false);
             }
         }
         Some(true)
     }
-}
-
-fn fact(condition: Term, terms: &Terms) -> Option<(Term, ConstructorId)> {
-    match &terms[condition] {
-        TermKind::Is(value, constructor) => Some((*value, *constructor)),
-        TermKind::Operate(Operator::Not, operands) => {
-            let TermKind::Is(value, excluded) = terms[operands[0]] else { return None };
-            let &[first, second] = terms.types.siblings(excluded) else { return None };
-            Some((value, if excluded == first { second } else { first }))
-        }
-        _ => None,
-    }
-}
-
-/// Whether `term` has a value wherever the fields that it reads exist.
-pub(super) fn is_total(term: Term, terms: &Terms) -> bool {
-    terms.subterms([term]).into_iter().all(|part| match &terms[part] {
-        TermKind::Call(..) | TermKind::Unmatched(_) => false,
-        _ => !terms.is_partial_operation(part),
-    })
 }

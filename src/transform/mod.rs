@@ -33,9 +33,10 @@ fn thread_and_shape(mut core: Core, shapes_frames: bool) -> Core {
         if shapes_frames {
             tune::shape_frames(function, &mut core.terms.types);
         }
-        tune::split_states(function);
+        tune::split_states(function, &core.terms.types);
         read_only::thread(id, function, &threaded, &mut core.terms);
     }
+    core.complete_types();
     core.debug_verify("threading");
     core
 }

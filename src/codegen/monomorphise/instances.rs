@@ -3,8 +3,7 @@
 use cranelift_entity::{EntityRef, PrimaryMap};
 use rustc_hash::FxHashMap;
 
-use super::table::{Form, TypeId, TypeTable};
-use crate::ir::program::{ConstructorId, DataId, DataTypes, Type};
+use crate::ir::program::{ConstructorId, DataId, DataTypes, Type, TypeForm, TypeId, TypeTable};
 use crate::support::source::Diagnostic;
 
 /// The most constructors that all instances may have together.
@@ -13,24 +12,23 @@ const MOST_CONSTRUCTORS: usize = 500_000;
 const DEEPEST_TYPE: usize = 2000;
 
 pub(super) struct Instances<'a> {
-    source: &'a DataTypes,
-    pub table: TypeTable,
+    pub table: TypeTable<'a>,
+    /// Each type of the table written out, with its parts shared, and how deeply it nests.
+    written: PrimaryMap<TypeId, (Type, usize)>,
     ids: FxHashMap<TypeId, DataId>,
     /// What each instance stands for. Those with no constructors yet come last.
-    pub origins: PrimaryMap<DataId, TypeId>,
+    origins: PrimaryMap<DataId, TypeId>,
     completed: usize,
     pub source_constructors: PrimaryMap<ConstructorId, ConstructorId>,
-    pub fields: PrimaryMap<ConstructorId, Vec<TypeId>>,
 }
 
 impl<'a> Instances<'a> {
     /// Also gives the table that they go into, which starts with `Bool`.
-    pub fn new(source: &'a DataTypes, table: TypeTable) -> Result<(Self, DataTypes), Diagnostic> {
-        let (ids, origins, source_constructors, fields) = Default::default();
-        let mut all =
-            Self { source, table, ids, origins, completed: 0, source_constructors, fields };
-        let mut types = DataTypes::empty();
-        let truth = all.table.intern(Form::Data(DataId::BOOL, vec![]));
+    pub fn new(source: &'a DataTypes) -> Result<(Self, DataTypes), Diagnostic> {
+        let (written, ids, origins, source_constructors) = Default::default();
+        let table = TypeTable::new(source);
+        let mut all = Self { table, written, ids, origins, completed: 0, source_constructors };
+        let (mut types, truth) = (DataTypes::empty(), all.table.add(&Type::bool(), &[]));
         all.instance(truth, &mut types)?;
         Ok((all, types))
     }
@@ -53,25 +51,42 @@ impl<'a> Instances<'a> {
         types: &mut DataTypes,
     ) -> Result<ConstructorId, Diagnostic> {
         self.instance(owner, types)?;
-        Ok(types.data[self.ids[&owner]].constructors[self.source.constructors[source].index])
+        let index = self.table.types.constructors[source].index;
+        Ok(types.data[self.ids[&owner]].constructors[index])
+    }
+
+    pub fn source_types(&self) -> PrimaryMap<DataId, Type> {
+        self.origins.values().map(|&id| self.written[id].0.clone()).collect()
     }
 
     fn declare(&mut self, id: TypeId, types: &mut DataTypes) -> Type {
-        let Form::Data(source, _) = self.table[id] else { return self.table.written(id).clone() };
+        while let Some(form) = self.table.forms.get(self.written.next_key()) {
+            let next = match form {
+                TypeForm::Data(data, inner) => {
+                    let inner = || inner.iter().map(|&it| &self.written[it]);
+                    let depth = inner().map(|it| it.1 + 1).max().unwrap_or(0);
+                    (Type::data(*data, inner().map(|it| it.0.clone())), depth)
+                }
+                _ => (self.table.expand(self.written.next_key(), &Type::Int, &mut 1), 0),
+            };
+            self.written.push(next);
+        }
+        let Type::Data(source, _) = self.written[id].0 else { return self.written[id].0.clone() };
         let data = *self.ids.entry(id).or_insert_with(|| {
             self.origins.push(id);
-            let data = types.declare(self.source.data[source].name.clone(), vec![]);
-            types.data[data].built_in = self.source.data[source].built_in;
+            let source = &self.table.types.data[source];
+            let data = types.declare(source.name.clone(), vec![]);
+            types.data[data].built_in = source.built_in;
             data
         });
         Type::data(data, [])
     }
 
     fn complete(&mut self, data: DataId, types: &mut DataTypes) -> Result<(), Diagnostic> {
-        let id = self.origins[data];
-        let Form::Data(source, arguments) = self.table[id].clone() else { return Ok(()) };
-        let source = &self.source.data[source];
-        if self.table.depth(id) > DEEPEST_TYPE || types.constructors.len() > MOST_CONSTRUCTORS {
+        let (id, originals) = (self.origins[data], self.table.types);
+        let (Type::Data(source, _), depth) = self.written[id] else { return Ok(()) };
+        let source = &originals.data[source];
+        if depth > DEEPEST_TYPE || types.constructors.len() > MOST_CONSTRUCTORS {
             let message = format!("`{}` leads to too many types to compile", source.name);
             return Err(Diagnostic::error(message)
                 .note(format!(
@@ -81,13 +96,10 @@ impl<'a> Instances<'a> {
                 .help("`--interpret` has no such limits"));
         }
         for &constructor in &source.constructors {
-            let source = &self.source.constructors[constructor];
-            let fields: Vec<_> =
-                source.fields.iter().map(|field| self.table.add(field, &arguments)).collect();
-            let instances = fields.iter().map(|&field| self.declare(field, types)).collect();
-            types.add_constructor(data, source.name.clone(), instances);
+            let fields = self.table.fields(id, constructor).to_vec();
+            let fields = fields.into_iter().map(|field| self.declare(field, types)).collect();
+            types.add_constructor(data, originals.constructors[constructor].name.clone(), fields);
             self.source_constructors.push(constructor);
-            self.fields.push(fields);
         }
         Ok(())
     }

@@ -14,8 +14,6 @@ use crate::ir::program::{ConstructorId, DataId, Literal, Operator, Type};
 pub(crate) struct Monomorphic {
     /// It has one root.
     pub core: Core,
-    pub(super) variables: PrimaryMap<Variable, Type>,
-    pub(super) states: PrimaryMap<FunctionId, PrimaryMap<StateId, Vec<Type>>>,
     pub(super) source_types: PrimaryMap<DataId, Type>,
     pub(super) source_constructors: PrimaryMap<ConstructorId, ConstructorId>,
 }
@@ -53,11 +51,11 @@ impl Monomorphic {
     }
 
     pub fn state_types(&self, function: FunctionId, state: StateId) -> &[Type] {
-        &self.states[function][state]
+        &self.core.functions[function].states[state].types
     }
 
     pub fn variable_type(&self, variable: Variable) -> &Type {
-        &self.variables[variable]
+        &self.core.terms.variables[variable].of_type
     }
 
     pub fn constructor_type(&self, constructor: ConstructorId) -> Type {
@@ -66,20 +64,22 @@ impl Monomorphic {
 
     pub fn pattern_type(&self, pattern: &Pattern) -> Type {
         match pattern {
-            Pattern::Variable(variable) => self.variables[*variable].clone(),
+            Pattern::Variable(variable) => self.variable_type(*variable).clone(),
             Pattern::Literal(literal) => literal_type(*literal),
             Pattern::Construct(constructor, _) => self.constructor_type(*constructor),
         }
     }
 
-    /// `terms` is this program's, or a copy with more terms over the same variables.
+    /// `terms` is this program's, or a copy with more terms and variables.
     /// A term that can only end in `Unmatched` has no type of its own.
     pub fn term_type(&self, terms: &Terms, term: Term) -> Option<Type> {
         use Operator::*;
         let (mut next, mut later) = (term, vec![]);
         loop {
             next = match &terms[next] {
-                TermKind::Variable(variable) => return Some(self.variables[*variable].clone()),
+                TermKind::Variable(variable) => {
+                    return Some(terms.variables[*variable].of_type.clone());
+                }
                 TermKind::Literal(literal) => return Some(literal_type(*literal)),
                 TermKind::Construct(constructor, _) => {
                     return Some(self.constructor_type(*constructor));
@@ -98,7 +98,7 @@ impl Monomorphic {
                     later.push(*otherwise);
                     *then
                 }
-                TermKind::Call(helper, _) => terms.helpers[*helper].body,
+                TermKind::Call(helper, _) => return Some(terms.helpers[*helper].result.clone()),
                 TermKind::Unmatched(_) => later.pop()?,
             };
         }

@@ -1,20 +1,15 @@
 //! Makes a copy of each function and helper for each signature at which the root uses it.
-//!
-//! Types flow from the outside in: matching a general signature against the wanted one says what
-//! its parameters stand for, and that gives the types of all its parts.
 
 use cranelift_entity::{EntityRef, PrimaryMap};
 use rustc_hash::FxHashMap;
 
-use super::infer::{Findings, Owner, Subject};
+use super::Monomorphic;
 use super::instances::Instances;
-use super::table::{Bindings, Form, TypeId, TypeTable};
-use super::{Monomorphic, Typing};
 use crate::ir::core::{
     Core, Function, FunctionId, Helper, HelperId, Pattern, StateId, Step, StepKind, Term, TermKind,
-    Terms, Variable,
+    TermTypes, Terms, Typer, Variable, VariableInfo,
 };
-use crate::ir::program::{DataId, Type};
+use crate::ir::program::{Number, Type, TypeArguments, TypeId};
 use crate::support::source::Diagnostic;
 use crate::support::stack::deep;
 
@@ -28,52 +23,37 @@ type Made<T> = Result<T, Diagnostic>;
 /// read-only parameters and then of its input, whether or not it has been threaded.
 /// A type that stays open becomes `Int`.
 pub(crate) fn monomorphise(core: &Core, arguments: &[Type], result: &Type) -> Made<Monomorphic> {
-    let root = core.roots[0];
-    let Typing { mut table, findings, leaders } = Typing::infer(core)?;
-    let given_back = core.functions[root].states[StateId::EXIT].width - 1;
-    let signature = arguments.iter().chain(&arguments[..given_back]).chain([result]);
-    let signature = signature.map(|each| table.add(each, &[])).collect();
-    let at_root = |error: Diagnostic| error.at(core.functions[root].span, "in compiling this");
+    let root = &core.functions[core.roots[0]];
+    let at_root = |error: Diagnostic| error.at(root.span, "in compiling this");
+    let (instances, types) = Instances::new(&core.terms.types).map_err(at_root)?;
+    let (wanted, copies, helpers) = Default::default();
+    let (typer, terms) = (Typer::new(&core.terms), Terms::new(types, core.terms.target));
+    let mut specialiser =
+        Specialiser { core, typer, instances, terms, wanted, copies, helpers, parts: 0 };
 
-    let (instances, types) = Instances::new(&core.terms.types, table).map_err(at_root)?;
-    let terms = Terms::new(types, core.terms.target);
-    let (variables, states, wanted, copies, helpers) = Default::default();
-    let findings = &findings;
-    let mut specialiser = Specialiser {
-        core,
-        findings,
-        instances,
-        terms,
-        variables,
-        states,
-        wanted,
-        copies,
-        helpers,
-        parts: 0,
-    };
-    let roots = vec![specialiser.request(root, signature)];
+    let given_back = root.states[StateId::EXIT].width() - 1;
+    let given = arguments.iter().chain(&arguments[..given_back]).chain([result]);
+    let arguments = TypeArguments::matching(root.signature(&core.terms).iter().zip(given));
+    let arguments = specialiser.ground(&arguments, &Scope::default());
+    let roots = vec![specialiser.request(core.roots[0], arguments)];
     let mut functions = PrimaryMap::new();
-    while let Some((id, signature)) = specialiser.wanted.get(functions.len()).cloned() {
-        let owner = Owner::Group(leaders[id].unwrap_or(id));
-        functions.push(specialiser.function(id, owner, &signature).map_err(at_root)?);
+    while let Some((id, arguments)) = specialiser.wanted.get(functions.len()).cloned() {
+        functions.push(specialiser.function(id, arguments).map_err(at_root)?);
     }
 
-    let Specialiser { instances, terms, variables, states, .. } = specialiser;
-    let Instances { table, origins, source_constructors, .. } = instances;
-    let source_types = origins.values().map(|&id| table.written(id).clone()).collect();
+    let Specialiser { instances, terms, .. } = specialiser;
     let core = Core { terms, functions, roots };
     core.debug_verify("specialisation");
-    Ok(Monomorphic { core, variables, states, source_types, source_constructors })
+    let source_types = instances.source_types();
+    Ok(Monomorphic { core, source_types, source_constructors: instances.source_constructors })
 }
 
 struct Specialiser<'a> {
     core: &'a Core,
-    findings: &'a Findings,
+    typer: Typer<'a>,
     instances: Instances<'a>,
     terms: Terms,
-    variables: PrimaryMap<Variable, Type>,
-    states: PrimaryMap<FunctionId, PrimaryMap<StateId, Vec<Type>>>,
-    /// The original and the signature of each copy, in the order of their ids.
+    /// The original and the type arguments of each copy, in the order of their ids.
     wanted: Vec<(FunctionId, Vec<TypeId>)>,
     copies: FxHashMap<(FunctionId, Vec<TypeId>), FunctionId>,
     helpers: FxHashMap<(HelperId, Vec<TypeId>), HelperId>,
@@ -81,53 +61,41 @@ struct Specialiser<'a> {
 }
 
 /// One copy of a function or helper, while it is being made.
+#[derive(Default)]
 struct Scope {
-    owner: Owner,
-    bindings: Bindings,
-    types: FxHashMap<TypeId, TypeId>,
+    arguments: Vec<TypeId>,
     variables: FxHashMap<Variable, Variable>,
     terms: FxHashMap<(Term, TypeId), Term>,
 }
 
-/// `general` with each parameter replaced as the first of `bindings` that has it says, or by `Int`.
-fn ground(
-    table: &mut TypeTable,
-    general: &[TypeId],
-    bindings: &[&Bindings],
-    done: &mut FxHashMap<TypeId, TypeId>,
-) -> Vec<TypeId> {
-    let mut replacement = |index, table: &mut TypeTable| {
-        let bound = bindings.iter().find_map(|bindings| bindings.get(&index).copied());
-        bound.unwrap_or_else(|| table.intern(Form::Int))
-    };
-    general.iter().map(|&id| table.substitute(id, &mut replacement, done)).collect()
-}
-
 impl Specialiser<'_> {
-    fn request(&mut self, original: FunctionId, signature: Vec<TypeId>) -> FunctionId {
-        *self.copies.entry((original, signature)).or_insert_with_key(|key| {
+    fn request(&mut self, original: FunctionId, arguments: Vec<TypeId>) -> FunctionId {
+        *self.copies.entry((original, arguments)).or_insert_with_key(|key| {
             self.wanted.push(key.clone());
             FunctionId::new(self.wanted.len() - 1)
         })
     }
 
-    fn scope(&self, subject: Subject, owner: Owner, signature: &[TypeId]) -> Scope {
-        let pairs = self.findings[&subject].iter().copied().zip(signature.iter().copied());
-        let (types, variables, terms) = Default::default();
-        Scope { owner, bindings: self.instances.table.bind(pairs), types, variables, terms }
+    /// A type of the original, as it is in this copy.
+    fn substituted(&mut self, of_type: &Type, scope: &Scope) -> TypeId {
+        self.instances.table.add(of_type, &scope.arguments)
     }
 
-    fn types(&mut self, subject: Subject, scope: &mut Scope) -> Vec<TypeId> {
-        let general = &self.findings[&subject];
-        ground(&mut self.instances.table, general, &[&scope.bindings], &mut scope.types)
+    fn ground(&mut self, arguments: &TypeArguments, scope: &Scope) -> Vec<TypeId> {
+        let mut all: Vec<_> = arguments.0.iter().map(|it| self.substituted(it, scope)).collect();
+        // What is left out is `Int` too, and equal arguments must be equal keys.
+        let int = self.substituted(&Type::Int, scope);
+        while all.pop_if(|last| *last == int).is_some() {}
+        all
     }
 
-    fn instance(&mut self, id: TypeId) -> Made<Type> {
+    fn instance(&mut self, of_type: &Type, scope: &Scope) -> Made<Type> {
+        let id = self.substituted(of_type, scope);
         self.instances.instance(id, &mut self.terms.types)
     }
 
-    fn count_part(&mut self) -> Made<()> {
-        self.parts += 1;
+    fn count_parts(&mut self, more: usize) -> Made<()> {
+        self.parts += more;
         if self.parts <= MOST_PARTS {
             return Ok(());
         }
@@ -135,43 +103,41 @@ impl Specialiser<'_> {
             .note(format!("the limit is {MOST_PARTS} patterns and expressions")))
     }
 
-    fn function(&mut self, id: FunctionId, owner: Owner, signature: &[TypeId]) -> Made<Function> {
-        self.parts += PARTS_PER_FUNCTION;
-        let scope = &mut self.scope(Subject::Function(id), owner, signature);
-        let mut function = self.core.functions[id].clone();
+    fn function(&mut self, id: FunctionId, arguments: Vec<TypeId>) -> Made<Function> {
+        self.count_parts(PARTS_PER_FUNCTION)?;
+        let scope = &mut Scope { arguments, ..Scope::default() };
+        let original = &self.core.functions[id];
+        let mut function = original.clone();
         for known in &mut function.known {
             *known = self.variable(*known, scope)?;
         }
-        let states: PrimaryMap<StateId, _> =
-            function.states.keys().map(|it| self.types(Subject::State(id, it), scope)).collect();
-        let instances = states.values().map(|it| it.iter().map(|&id| self.instance(id)).collect());
-        let instances = instances.collect::<Made<_>>()?;
-        self.states.push(instances);
-        let truth = self.instances.origins[DataId::BOOL];
-        for (rule_id, rule) in &mut function.rules {
+        for of_type in function.states.values_mut().flat_map(|state| &mut state.types) {
+            *of_type = self.instance(of_type, scope)?;
+        }
+        for rule in function.rules.values_mut() {
             for side in [&mut rule.from, &mut rule.to] {
-                self.patterns(&mut side.patterns, &states[side.state], scope)?;
-                side.guard = self.term(side.guard, truth, scope)?;
+                self.patterns(&mut side.patterns, &original.states[side.state].types, scope)?;
+                side.guard = self.term(side.guard, &Type::bool(), scope)?;
             }
-            for (index, step) in rule.steps.iter_mut().enumerate() {
-                self.step(step, Subject::Step(id, rule_id, index), scope)?;
-            }
+            rule.steps.iter_mut().try_for_each(|step| self.step(step, scope))?;
         }
         Ok(function)
     }
 
-    fn helper(&mut self, id: HelperId, signature: Vec<TypeId>) -> Made<HelperId> {
-        let key = (id, signature);
+    fn helper(&mut self, id: HelperId, arguments: Vec<TypeId>) -> Made<HelperId> {
+        let key = (id, arguments);
         if let Some(&copy) = self.helpers.get(&key) {
             return Ok(copy);
         }
-        let scope = &mut self.scope(Subject::Helper(id), Owner::Helper(id), &key.1);
+        let scope = &mut Scope { arguments: key.1.clone(), ..Scope::default() };
         let original = &self.core.terms.helpers[id];
         let parameters = original.parameters.iter().map(|&it| self.variable(it, scope));
-        let parameters = parameters.collect::<Made<Vec<_>>>()?;
-        let body = self.term(original.body, key.1[parameters.len()], scope)?;
-        let copy = self.terms.helpers.push(Helper { parameters, body, ..original.clone() });
+        let parameters = parameters.collect::<Made<_>>()?;
+        let result = self.instance(&original.result, scope)?;
+        // The copy has its id before its body, which may call it.
+        let copy = self.terms.helpers.push(Helper { parameters, result, ..original.clone() });
         self.helpers.insert(key, copy);
+        self.terms.helpers[copy].body = self.term(original.body, &original.result, scope)?;
         Ok(copy)
     }
 
@@ -179,39 +145,42 @@ impl Specialiser<'_> {
         if let Some(&copy) = scope.variables.get(&original) {
             return Ok(copy);
         }
-        let id = self.types(Subject::Variable(original), scope)[0];
-        let instance = self.instance(id)?;
-        self.variables.push(instance);
-        let copy = self.terms.variables.push(self.core.terms.variables[original].clone());
+        let info = &self.core.terms.variables[original];
+        let of_type = self.instance(&info.of_type, scope)?;
+        let copy = self.terms.variables.push(VariableInfo { of_type, ..info.clone() });
         scope.variables.insert(original, copy);
         Ok(copy)
     }
 
-    fn step(&mut self, step: &mut Step, subject: Subject, scope: &mut Scope) -> Made<()> {
+    fn step(&mut self, step: &mut Step, scope: &mut Scope) -> Made<()> {
+        let core = self.core;
+        let arguments = step.callee().map(|it| self.typer.call(&core.functions[it], &step.kind));
         match &mut step.kind {
             StepKind::Match { from, to } => {
-                let value = self.types(subject, scope)[0];
-                self.patterns([from, to], &[value, value], scope)?;
+                let value = self.typer.matched(from, to);
+                self.patterns([from, to], &[value.clone(), value], scope)?;
             }
             StepKind::Call { function, inverted, known, inputs, outputs } => {
-                let signature = self.types(subject, scope);
-                for (argument, &wanted) in known.iter_mut().zip(&signature) {
+                let arguments = arguments.unwrap_or_default();
+                let signature = core.functions[*function].signature(&core.terms);
+                let signature: Vec<_> = signature.iter().map(|it| arguments.apply(it)).collect();
+                for (argument, wanted) in known.iter_mut().zip(&signature) {
                     *argument = self.term(*argument, wanted, scope)?;
                 }
                 let (entry, exit) = if *inverted { (outputs, inputs) } else { (inputs, outputs) };
                 self.patterns(entry.iter_mut().chain(exit), &signature[known.len()..], scope)?;
-                *function = self.request(*function, signature);
+                let arguments = self.ground(&arguments, scope);
+                *function = self.request(*function, arguments);
             }
             StepKind::Copy { variable, value, .. } | StepKind::Erase { variable, value, .. } => {
-                let wanted = self.types(Subject::Variable(*variable), scope)[0];
-                *value = self.term(*value, wanted, scope)?;
+                *value = self.term(*value, &core.terms.variables[*variable].of_type, scope)?;
                 *variable = self.variable(*variable, scope)?;
             }
             StepKind::Update { from, to, change } => {
                 (*from, *to) = (self.variable(*from, scope)?, self.variable(*to, scope)?);
+                let wanted = change.operator().operand(1).map_or(Type::Int, Number::to_type);
                 if let Some(operand) = change.operand_mut() {
-                    let int = self.instances.table.intern(Form::Int);
-                    *operand = self.term(*operand, int, scope)?;
+                    *operand = self.term(*operand, &wanted, scope)?;
                 }
             }
         }
@@ -221,67 +190,65 @@ impl Specialiser<'_> {
     fn patterns<'p>(
         &mut self,
         patterns: impl IntoIterator<Item = &'p mut Pattern>,
-        wanted: &[TypeId],
+        wanted: &[Type],
         scope: &mut Scope,
     ) -> Made<()> {
-        for (pattern, &wanted) in patterns.into_iter().zip(wanted) {
-            self.count_part()?;
-            match pattern {
-                Pattern::Variable(variable) => *variable = self.variable(*variable, scope)?,
-                Pattern::Literal(_) => {}
-                Pattern::Construct(constructor, fields) => {
-                    let types = &mut self.terms.types;
-                    *constructor = self.instances.constructor(*constructor, wanted, types)?;
-                    let wanted = self.instances.fields[*constructor].clone();
-                    deep(|| self.patterns(fields, &wanted, scope))?;
-                }
+        patterns.into_iter().zip(wanted).try_for_each(|(pattern, wanted)| {
+            let wanted = self.substituted(wanted, scope);
+            self.pattern(pattern, wanted, scope)
+        })
+    }
+
+    fn pattern(&mut self, pattern: &mut Pattern, wanted: TypeId, scope: &mut Scope) -> Made<()> {
+        self.count_parts(1)?;
+        match pattern {
+            Pattern::Variable(variable) => *variable = self.variable(*variable, scope)?,
+            Pattern::Literal(_) => {}
+            Pattern::Construct(constructor, fields) => {
+                let types = self.instances.table.fields(wanted, *constructor).to_vec();
+                *constructor =
+                    self.instances.constructor(*constructor, wanted, &mut self.terms.types)?;
+                let mut each = fields.iter_mut().zip(types);
+                deep(|| each.try_for_each(|(field, wanted)| self.pattern(field, wanted, scope)))?;
             }
         }
         Ok(())
     }
 
-    fn term(&mut self, term: Term, wanted: TypeId, scope: &mut Scope) -> Made<Term> {
-        if let Some(&copy) = scope.terms.get(&(term, wanted)) {
+    fn term(&mut self, term: Term, wanted: &Type, scope: &mut Scope) -> Made<Term> {
+        let own = self.substituted(wanted, scope);
+        if let Some(&copy) = scope.terms.get(&(term, own)) {
             return Ok(copy);
         }
-        self.count_part()?;
-        let signature = self.term_signature(term, wanted, scope);
+        self.count_parts(1)?;
+        let TermTypes { arguments, operands: types, .. } = self.typer.within(term, wanted);
         let original = &self.core.terms[term];
-        let operands = original.operands().iter().zip(&signature);
-        let operands = operands.map(|(&operand, &wanted)| self.term(operand, wanted, scope));
+        let operands = original.operands().iter().zip(&types);
+        let operands = operands.map(|(&operand, wanted)| self.term(operand, wanted, scope));
         let operands: Vec<_> = deep(|| operands.collect::<Made<_>>())?;
-        let mut at = |of, owner| self.instances.constructor(of, owner, &mut self.terms.types);
+        let owner = match original {
+            TermKind::Is(..) | TermKind::Field(..) => self.substituted(&types[0], scope),
+            _ => own,
+        };
+        let mut at_owner = |of| self.instances.constructor(of, owner, &mut self.terms.types);
         let kind = match *original {
             TermKind::Variable(variable) => TermKind::Variable(self.variable(variable, scope)?),
             TermKind::Literal(_) | TermKind::Unmatched(_) => original.clone(),
-            TermKind::Construct(of, _) => TermKind::Construct(at(of, wanted)?, operands),
-            TermKind::Is(_, of) => TermKind::Is(operands[0], at(of, signature[0])?),
-            TermKind::Field(_, of, index) => {
-                TermKind::Field(operands[0], at(of, signature[0])?, index)
-            }
+            TermKind::Construct(of, _) => TermKind::Construct(at_owner(of)?, operands),
+            TermKind::Is(_, of) => TermKind::Is(operands[0], at_owner(of)?),
+            TermKind::Field(_, of, index) => TermKind::Field(operands[0], at_owner(of)?, index),
             TermKind::Operate(operator, _) => TermKind::Operate(operator, operands),
             TermKind::If(_) => TermKind::If([operands[0], operands[1], operands[2]]),
             TermKind::Call(helper, _) => {
-                TermKind::Call(deep(|| self.helper(helper, signature))?, operands)
+                let arguments = self.ground(&arguments, scope);
+                TermKind::Call(deep(|| self.helper(helper, arguments))?, operands)
             }
         };
         let copy = self.terms.intern(kind);
         if let Some(name) = self.core.terms.names.get(&term) {
             self.terms.names.insert(copy, name.clone());
         }
-        scope.terms.insert((term, wanted), copy);
+        scope.terms.insert((term, own), copy);
         Ok(copy)
-    }
-
-    /// The types of the operands of `term`, and of its value, where that is `wanted`.
-    fn term_signature(&mut self, term: Term, wanted: TypeId, scope: &mut Scope) -> Vec<TypeId> {
-        let subject = Subject::Term(scope.owner, term);
-        let usual = self.types(subject, scope);
-        if usual.last() == Some(&wanted) {
-            return usual;
-        }
-        let (general, table) = (&self.findings[&subject], &mut self.instances.table);
-        let here = table.bind(general.last().map(|&value| (value, wanted)));
-        ground(table, general, &[&scope.bindings, &here], &mut FxHashMap::default())
     }
 }

@@ -16,9 +16,9 @@ use super::plans::Flaws;
 use super::rank::{Claimed, ExitTests, PastLimit, make_total};
 use super::values::Values;
 use crate::ir::core::{
-    Choice, Function, Pattern, Rule, RuleId, Side, StateId, Term, TermKind, Terms,
+    Choice, Function, Head, Pattern, Rule, RuleId, Side, StateId, Term, TermKind, Terms,
 };
-use crate::ir::program::{FunctionId, Operator};
+use crate::ir::program::{FunctionId, Type};
 use crate::support::source::Span;
 use crate::support::stack::deep;
 
@@ -318,32 +318,25 @@ fn restate(
 }
 
 /// The constructors and literals that a condition demands, by the term that must have them.
-struct Demands(FxHashMap<Term, TermKind>);
+struct Demands(FxHashMap<Term, Head>);
 
 impl Demands {
     fn of(terms: &Terms, condition: Term) -> Demands {
-        let made = |constructor| TermKind::Construct(constructor, vec![]);
         let opened = |term| match terms[term] {
             TermKind::Field(whole, made_by, _) if terms.types.siblings(made_by).len() == 1 => {
-                Some((whole, made(made_by)))
+                Some((whole, Head::Constructor(made_by)))
             }
             _ => None,
         };
-        let demanded = |conjunct| match &terms[conjunct] {
-            &TermKind::Is(subject, constructor) => Some((subject, made(constructor))),
-            TermKind::Operate(Operator::Equal, both) if terms.word(both[1]).is_some() => {
-                Some((both[0], terms[both[1]].clone()))
-            }
-            _ => None,
-        };
+        let demanded = |conjunct| terms.demanded_head(conjunct);
         let opened = terms.subterms([condition]).into_iter().filter_map(opened);
         Demands(opened.chain(terms.conjuncts(condition).into_iter().filter_map(demanded)).collect())
     }
 
     fn pattern(&self, terms: &mut Terms, value: Term, name: Option<String>, span: Span) -> Pattern {
         match self.0.get(&value) {
-            Some(&TermKind::Literal(literal)) => Pattern::Literal(literal),
-            Some(&TermKind::Construct(constructor, _)) => {
+            Some(&Head::Literal(literal)) => Pattern::Literal(literal),
+            Some(&Head::Constructor(constructor)) => {
                 let arity = terms.types.arity(constructor);
                 let field = |index| {
                     let field = terms.field(value, constructor, index);
@@ -351,7 +344,7 @@ impl Demands {
                 };
                 Pattern::Construct(constructor, (0..arity).map(field).collect())
             }
-            _ => Pattern::Variable(terms.new_variable(name, span)),
+            None => Pattern::Variable(terms.new_variable(name, span, Type::OPEN)),
         }
     }
 }

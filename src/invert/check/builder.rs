@@ -19,12 +19,14 @@ use super::recover::{Schedule, Task, schedule};
 use super::values::Values;
 use crate::invert::prover::Index;
 use crate::ir::core::{self, Choice, Origin, Rule, RuleId, Side, State, StateId, Term, Variable};
-use crate::ir::program::FunctionId;
+use crate::ir::program::{FunctionId, Type, TypeArguments};
 use crate::support::stack::deep;
 
 /// A state that rules leave, with the branches that they come from.
 struct Place {
     graph: Rc<Graph>,
+    /// What the graph's type parameters stand for in the function that is being made.
+    type_arguments: TypeArguments,
     branching: Rc<Branching>,
     /// What held on the way, after a cut or from the caller.
     premises: Vec<Premise>,
@@ -45,7 +47,7 @@ pub(super) struct Builder<'a, 'p> {
     places: SecondaryMap<StateId, Option<usize>>,
     place_list: Vec<Place>,
     /// The state of each function in the loop, by the terms for its read-only arguments.
-    loop_states: FxHashMap<(FunctionId, Vec<Option<Term>>), StateId>,
+    loop_states: FxHashMap<(FunctionId, Vec<Option<Term>>, TypeArguments), StateId>,
     pending: VecDeque<(StateId, usize)>,
     faults: Vec<fault::Fault>,
     /// Whether some tail call became an edge.
@@ -66,10 +68,11 @@ impl<'a, 'p> Builder<'a, 'p> {
         let (name, span) = (library.name(instance.function), graph.span(instance.body));
         let is_branches = ![graph.body, graph.outer_call].contains(&instance.body);
         let origin = if is_branches { Origin::Branches } else { Origin::Source }(instance.function);
-        let width = instance.consumed.iter().filter(|&&consumed| consumed).count();
+        let consumed = instance.parameters.iter().zip(&instance.consumed).filter(|it| *it.1);
+        let taken = consumed.map(|(&node, _)| graph.type_of(node)).collect();
         let mut states = PrimaryMap::new();
-        states.push(State::new((!is_branches).then(|| name.into()), span, width));
-        states.push(State::new(None, span, 1));
+        states.push(State::new((!is_branches).then(|| name.into()), span, taken));
+        states.push(State::new(None, span, vec![graph.type_of(instance.body)]));
         let rules = PrimaryMap::new();
         let function =
             core::Function { name: name.into(), origin, span, known: vec![], states, rules };
@@ -152,25 +155,26 @@ impl<'a, 'p> Builder<'a, 'p> {
         for (&node, &consumed) in parameters.iter().zip(consumed) {
             let (name, span) = graph.any_name(node, graph.span(*body));
             let terms = &mut self.checker.library.terms;
-            let variable = (!consumed).then(|| terms.new_variable(name, span));
+            let variable = (!consumed).then(|| terms.new_variable(name, span, graph.type_of(node)));
             let variable = variable.map(|it| terms.explain(it, Some(graph.meaning(node))));
             known.push(variable.map(|variable| self.new_known(variable)));
         }
+        let own = graph.own_type_arguments();
         let Some((conditions, witnesses)) = context else {
             let (known, consumed) = partition(parameters, &known);
             let library = &mut self.checker.library;
             let branching = flatten(library, &graph, *body, (&known, &consumed), facts)?;
-            self.add_place(StateId::ENTRY, graph, Rc::new(branching), vec![]);
+            self.add_place(StateId::ENTRY, (graph, own), Rc::new(branching), vec![]);
             self.reach(StateId::ENTRY, Term::TRUE);
             return Ok(());
         };
-        let state = self.loop_state(*function, known.clone())?;
+        let state = self.loop_state(*function, known.clone(), own)?;
         let symbols = self.place(state).branching.symbols.clone();
         let symbol_of = |node| symbols.iter().find(|pair| pair.0 == node).map(|pair| pair.1);
         let mut values: Vec<_> = parameters.iter().filter_map(|&node| symbol_of(node)).collect();
         for _ in 0..*witnesses {
             let terms = &mut self.checker.library.terms;
-            let variable = terms.new_variable(Some("start".into()), graph.span(*body));
+            let variable = terms.new_variable(Some("start".into()), graph.span(*body), Type::OPEN);
             values.push(self.new_known(variable));
         }
         let library = &mut self.checker.library;
@@ -196,7 +200,7 @@ impl<'a, 'p> Builder<'a, 'p> {
     fn add_place(
         &mut self,
         state: StateId,
-        graph: Rc<Graph>,
+        (graph, type_arguments): (Rc<Graph>, TypeArguments),
         branching: Rc<Branching>,
         premises: Vec<Premise>,
     ) {
@@ -206,6 +210,7 @@ impl<'a, 'p> Builder<'a, 'p> {
         let (rules, reached) = (vec![None; count], vec![false; count]);
         self.place_list.push(Place {
             graph,
+            type_arguments,
             branching,
             premises,
             rules,
@@ -219,19 +224,22 @@ impl<'a, 'p> Builder<'a, 'p> {
         &mut self,
         function: FunctionId,
         known: Vec<Option<Term>>,
+        type_arguments: TypeArguments,
     ) -> Result<StateId, Refusal> {
-        if let Some(&state) = self.loop_states.get(&(function, known.clone())) {
+        let key = (function, known.clone(), type_arguments.clone());
+        if let Some(&state) = self.loop_states.get(&key) {
             return Ok(state);
         }
         let library = &mut self.checker.library;
         let graph = library.graph(function, self.reads);
         let (given, consumed) = partition(&graph.parameters, &known);
         let branching = flatten(library, &graph, graph.body, (&given, &consumed), &[])?;
-        let state = State::new(Some(library.name(function).into()), branching.span, consumed.len());
+        let types = graph.types_of(&consumed).iter().map(|it| type_arguments.apply(it)).collect();
+        let state = State::new(Some(library.name(function).into()), branching.span, types);
         let state = self.draft.function.states.push(state);
         self.draft.owners[state] = Some(function);
-        self.add_place(state, graph, Rc::new(branching), vec![]);
-        self.loop_states.insert((function, known), state);
+        self.add_place(state, (graph, type_arguments), Rc::new(branching), vec![]);
+        self.loop_states.insert(key, state);
         Ok(state)
     }
 
@@ -258,7 +266,7 @@ impl<'a, 'p> Builder<'a, 'p> {
     fn add_branch(&mut self, state: StateId, position: usize) -> Result<(), Refusal> {
         let place = self.place(state);
         let (graph, branching) = (place.graph.clone(), place.branching.clone());
-        let mut premises = place.premises.clone();
+        let (mut premises, type_arguments) = (place.premises.clone(), place.type_arguments.clone());
         let branch = &branching.branches[position];
         premises.push(branching.premise(&mut self.checker.library, branch));
         let task = Task {
@@ -272,15 +280,16 @@ impl<'a, 'p> Builder<'a, 'p> {
         let (to, results, schedule, ending) = match &branch.outcome {
             Outcome::Cut(rest) => {
                 let results: Vec<_> = rest.consumed().iter().map(|pair| pair.0).collect();
-                let to =
-                    self.draft.function.states.push(State::new(None, rest.span, results.len()));
+                let types =
+                    graph.types_of(&results).iter().map(|it| type_arguments.apply(it)).collect();
+                let to = self.draft.function.states.push(State::new(None, rest.span, types));
                 let onward = condensed(&mut self.checker.library.terms, &premises);
-                self.add_place(to, graph.clone(), rest.clone(), onward);
+                self.add_place(to, (graph.clone(), type_arguments.clone()), rest.clone(), onward);
                 self.reach(to, Term::TRUE);
                 let schedule = schedule(self.checker, Task { results: &results, ..task })?;
                 (to, results, schedule, Ending::Plain)
             }
-            &Outcome::Result(result) => self.end_branch(task, result)?,
+            &Outcome::Result(result) => self.end_branch(task, result, &type_arguments)?,
         };
         self.draft.flaws = self.draft.flaws.plus(schedule.flaws);
         let terms = &mut self.checker.library.terms;
@@ -301,6 +310,8 @@ impl<'a, 'p> Builder<'a, 'p> {
             to: side(to, schedule.to, Term::TRUE, Choice::Result),
             span: branch.span,
         });
+        let made = self.draft.function.rules[rule].made();
+        self.checker.library.terms.instantiate(&made, &type_arguments);
         self.place(state).rules[position] = Some(rule);
         let source =
             Source { graph, branching: branching.clone(), branch: position, premises, results };
@@ -320,6 +331,7 @@ impl<'a, 'p> Builder<'a, 'p> {
         &mut self,
         task: Task,
         result: Node,
+        type_arguments: &TypeArguments,
     ) -> Result<(StateId, Vec<Node>, Schedule, Ending), Refusal> {
         let (graph, library) = (task.graph, &self.checker.library);
         let as_exit = Task { results: &[result], ..task };
@@ -380,7 +392,10 @@ impl<'a, 'p> Builder<'a, 'p> {
         }
         let is_entry = is_join || !library.tails.share_cycle(graph.function, callee);
         let (_, results) = partition(arguments, &known);
-        let to = self.loop_state(callee, known)?;
+        let given = graph.types_of(&[arguments, &[result][..]].concat());
+        let given: Vec<_> = given.iter().map(|it| type_arguments.apply(it)).collect();
+        let type_arguments = library.graphs[callee].type_arguments(&given);
+        let to = self.loop_state(callee, known, type_arguments)?;
         let edge = schedule(self.checker, Task { results: &results, ..task })
             .inspect_err(|_| self.reach(to, Term::TRUE))?;
         Ok((to, results, edge, if is_entry { Ending::Entry } else { Ending::Round }))

@@ -22,5 +22,8 @@ pub(super) fn extract(checker: Checker, roots: &[FunctionId]) -> Core {
         }
         functions.push(function);
     }
-    Core { terms: library.terms, functions, roots }
+    let mut core = Core { terms: library.terms, functions, roots };
+    core.complete_types();
+    core.debug_verify("the check");
+    core
 }

@@ -15,7 +15,6 @@ use super::values::Values;
 use crate::invert::prover::Definedness;
 use crate::ir::core::{Helper, HelperId, Term, Terms};
 use crate::ir::program::{FunctionId, Program};
-use crate::support::source::Span;
 
 pub(super) struct Library<'a> {
     pub program: &'a Program,
@@ -49,10 +48,9 @@ impl<'a> Library<'a> {
         let graphs: PrimaryMap<_, _> = program.functions.keys().map(build).collect();
         let tails = Calls::tails(&graphs);
         let mut terms = Terms::new(program.types.clone(), target);
-        let unknown = terms.new_variable(None, Span::default());
         Library {
             program,
-            unknown: terms.variable(unknown),
+            unknown: terms.symbol(),
             terms,
             changing: changing_parameters(&graphs, &tails),
             shapes: Shapes::new(graphs.clone(), program.types.clone()),
@@ -91,8 +89,7 @@ impl<'a> Library<'a> {
 
     /// A variable that serves only to reason with.
     pub fn symbol(&mut self) -> Term {
-        let variable = self.terms.new_variable(None, Span::default());
-        self.terms.variable(variable)
+        self.terms.symbol()
     }
 
     /// The symbol for an argument by position, so that equal calling contexts are one term.
@@ -126,7 +123,8 @@ impl<'a> Library<'a> {
         }
         // It is declared before its body is made, since that may call it.
         let (name, recursive) = (self.name(function).into(), self.calls.in_cycle(function));
-        let declared = Helper { name, source: function, parameters, recursive, body: Term::FALSE };
+        let (source, result) = (Some(function), graph.type_of(graph.body));
+        let declared = Helper { name, source, parameters, result, recursive, body: Term::FALSE };
         let helper = self.terms.helpers.push(declared);
         self.helpers.insert(function, helper);
         let body = values.term(self, graph.body).expect("all that it reaches can be read");

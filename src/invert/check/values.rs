@@ -98,9 +98,10 @@ impl Values {
 
     /// A fresh variable with the node's name.
     pub fn variable_for(&self, terms: &mut Terms, node: Node) -> Variable {
+        let of_type = self.graph.type_of(node);
         let variable = match self.graph.binder(node, self.branch) {
-            Some(binder) => terms.new_variable(binder.name.clone(), binder.span),
-            None => terms.new_variable(None, self.graph.span(node)),
+            Some(binder) => terms.new_variable(binder.name.clone(), binder.span, of_type),
+            None => terms.new_variable(None, self.graph.span(node), of_type),
         };
         terms.explain(variable, Some(self.graph.meaning(node)))
     }

@@ -38,7 +38,8 @@ impl Reader {
     fn new() -> Self {
         let mut terms = Terms::new(DataTypes::built_in(), Target::Bob);
         let variables = [(); 3].map(|()| {
-            let variable = terms.new_variable(None, Span::default());
+            let variable =
+                terms.new_variable(None, Span::default(), crate::ir::program::Type::OPEN);
             terms.variable(variable)
         });
         Reader { terms, variables }

@@ -9,7 +9,7 @@
 use cranelift_entity::{PrimaryMap, entity_impl};
 
 use super::{Cause, Pattern, Step, Term, Variable};
-use crate::ir::program;
+use crate::ir::program::{self, Type};
 use crate::support::source::Span;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -57,8 +57,8 @@ pub(crate) struct State {
     pub name: Option<String>,
     pub role: StateRole,
     pub span: Span,
-    /// How many values it holds.
-    pub width: usize,
+    /// Those of the values that it holds, over the type parameters of its function.
+    pub types: Vec<Type>,
     /// In the order in which they are tried going forward.
     pub leaving: Vec<RuleId>,
     /// In the order in which they are tried going backward.
@@ -141,8 +141,13 @@ impl End {
 }
 
 impl State {
-    pub fn new(name: Option<String>, span: Span, width: usize) -> Self {
-        Self { name, role: StateRole::Plain, span, width, leaving: vec![], arriving: vec![] }
+    pub fn new(name: Option<String>, span: Span, types: Vec<Type>) -> Self {
+        Self { name, role: StateRole::Plain, span, types, leaving: vec![], arriving: vec![] }
+    }
+
+    /// How many values it holds.
+    pub fn width(&self) -> usize {
+        self.types.len()
     }
 
     /// The rules whose side `end` is at this state.

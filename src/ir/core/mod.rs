@@ -7,19 +7,23 @@
 mod arithmetic;
 mod calls;
 mod change;
+mod conditions;
 mod failure;
 mod function;
 mod meaning;
+mod open_types;
 mod parts;
 mod pattern;
 mod show;
 mod step;
 mod term;
+mod typing;
 mod verify;
 
 use cranelift_entity::PrimaryMap;
 
 pub(crate) use change::Change;
+pub(crate) use conditions::Head;
 pub(crate) use failure::{Cause, Failure};
 pub(crate) use function::{
     Choice, End, Function, FunctionId, Origin, Rule, RuleId, Side, State, StateId, StateRole,
@@ -29,7 +33,8 @@ pub(crate) use meaning::{
 };
 pub(crate) use pattern::Pattern;
 pub(crate) use step::{Certainty, Step, StepKind};
-pub(crate) use term::{Helper, HelperId, Term, TermKind, Terms, Variable};
+pub(crate) use term::{Helper, HelperId, Term, TermKind, Terms, Variable, VariableInfo};
+pub(crate) use typing::{TermTypes, Typer};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Core {

@@ -131,7 +131,7 @@ impl Function {
 }
 
 impl Terms {
-    /// A new variable with the same name, place and meaning.
+    /// A new variable with the same name, place, meaning and type.
     pub fn twin(&mut self, variable: Variable) -> Variable {
         self.variables.push(self.variables[variable].clone())
     }

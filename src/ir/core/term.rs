@@ -10,7 +10,7 @@ use revtail_isa::Target;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Meaning, Pattern};
-use crate::ir::program::{self, ConstructorId, DataTypes, Literal, Operator};
+use crate::ir::program::{self, ConstructorId, DataTypes, Literal, Operator, Type};
 use crate::support::source::Span;
 use crate::support::stack::deep;
 
@@ -33,14 +33,18 @@ pub(crate) struct VariableInfo {
     pub name: Option<String>,
     pub span: Span,
     pub meaning: Option<Meaning>,
+    /// Over the type parameters of its function or helper.
+    pub of_type: Type,
 }
 
 /// A source function, as it is used in read-only expressions.
 #[derive(Clone, Debug)]
 pub(crate) struct Helper {
     pub name: String,
-    pub source: program::FunctionId,
+    /// None for one that the compiler derives.
+    pub source: Option<program::FunctionId>,
     pub parameters: Vec<Variable>,
+    pub result: Type,
     /// Whether it may call itself, directly or not. It then needs all its arguments.
     pub recursive: bool,
     pub body: Term,
@@ -126,8 +130,15 @@ impl Terms {
         *self.ids.entry(kind).or_insert_with_key(|kind| self.kinds.push(kind.clone()))
     }
 
-    pub fn new_variable(&mut self, name: Option<String>, span: Span) -> Variable {
-        self.variables.push(VariableInfo { name, span, meaning: None })
+    /// Where `of_type` is open in part, [`super::Core::complete_types`] must follow.
+    pub fn new_variable(&mut self, name: Option<String>, span: Span, of_type: Type) -> Variable {
+        self.variables.push(VariableInfo { name, span, meaning: None, of_type })
+    }
+
+    /// An unknown value to reason about, which is no part of any function.
+    pub fn symbol(&mut self) -> Term {
+        let variable = self.new_variable(None, Span::default(), Type::OPEN);
+        self.variable(variable)
     }
 
     /// Says what a variable holds, and gives it back.

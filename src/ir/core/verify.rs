@@ -1,4 +1,4 @@
-//! Checks that a core program is well formed. Types are left to inference.
+//! Checks that a core program is well formed and well typed.
 //!
 //! - Each rule is listed once at each of its states, and its rivals come before it there.
 //! - Nothing arrives at `ENTRY` or leaves from `EXIT`.
@@ -6,14 +6,17 @@
 //! - Within a rule, each variable is made once and then consumed once.
 //! - Terms read only read-only parameters and variables that are live around them.
 //! - A variable belongs to one function or helper.
+//! - Variables and states have complete types, and every term and pattern fits its place.
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::typing::Part;
 use super::{
     Core, End, Function, FunctionId, HelperId, Pattern, Rule, StateId, Step, StepKind, Term,
-    TermKind, Variable,
+    TermKind, Typer, Variable,
 };
+use crate::ir::program::Type;
 
 type Verdict = Result<(), String>;
 
@@ -30,10 +33,14 @@ enum Owner {
 impl Core {
     /// Says where the first fault is, and what.
     pub fn verify(&self) -> Verdict {
-        let mut verifier = Verifier { core: self, owners: SecondaryMap::new() };
+        let mut verifier =
+            Verifier { core: self, typer: Typer::new(&self.terms), owners: SecondaryMap::new() };
         for (id, helper) in &self.terms.helpers {
             (verifier.own(&helper.parameters, Owner::Helper(id)))
                 .and_then(|()| verifier.terms([helper.body], |v| helper.parameters.contains(&v)))
+                .and_then(|()| {
+                    verifier.types(vec![(Part::Term(helper.body), helper.result.clone())])
+                })
                 .map_err(|fault| format!("{id} ({}): {fault}", helper.name))?;
         }
         for (id, function) in &self.functions {
@@ -55,6 +62,7 @@ impl Core {
 
 struct Verifier<'a> {
     core: &'a Core,
+    typer: Typer<'a>,
     owners: SecondaryMap<Variable, Option<Owner>>,
 }
 
@@ -72,6 +80,8 @@ impl Verifier<'_> {
         let ends = [(StateId::ENTRY, End::To), (StateId::EXIT, End::From)];
         let closed = ends.iter().all(|&(state, end)| function.states[state].rules(end).is_empty());
         require(closed, || "a rule arrives at the entry or leaves from the exit".into())?;
+        let is_typed = function.states.values().flat_map(|it| &it.types).all(Type::is_complete);
+        require(is_typed, || "the type of a state is open".into())?;
         self.listing(function, End::From)?;
         self.listing(function, End::To)?;
         self.own(&function.known, Owner::Function(id))?;
@@ -80,7 +90,27 @@ impl Verifier<'_> {
         function.rules.iter().try_for_each(|(rule_id, rule)| {
             (self.own(&rule.made(), Owner::Function(id)))
                 .and_then(|()| self.rule(rule, &known))
+                .and_then(|()| {
+                    let parts = self.typer.parts(self.core, function, rule);
+                    self.types(parts)
+                })
                 .map_err(|fault| format!("{rule_id}: {fault}"))
+        })
+    }
+
+    fn types(&mut self, parts: Vec<(Part, Type)>) -> Verdict {
+        let core = self.core;
+        self.typer.descend(parts, |part, own, wanted| {
+            let is_open = matches!(part, Part::Variable(_)) && !own.is_complete();
+            require(!is_open && own.agrees_with(wanted), || {
+                let shown = match part {
+                    Part::Term(term) => core.show_term(term),
+                    Part::Pattern(pattern) => core.show_pattern(pattern),
+                    Part::Variable(variable) => core.show_pattern(&Pattern::Variable(variable)),
+                };
+                let [own, wanted] = [own, wanted].map(|it| core.terms.types.show_type(it));
+                format!("{shown} has the type {own}, where {wanted} is wanted")
+            })
         })
     }
 
@@ -94,7 +124,7 @@ impl Verifier<'_> {
                 let earlier = side.rivals.iter().all(|rival| listed.get(rival) == Some(&id));
                 require(earlier, || format!("a rival of {rule} is not before it at {id}"))?;
                 require(listed.insert(rule, id).is_none(), || format!("{rule} is listed twice"))?;
-                let fits = side.patterns.len() == state.width;
+                let fits = side.patterns.len() == state.width();
                 require(fits, || format!("{rule} has the wrong width at {id}"))?;
             }
         }
@@ -125,7 +155,7 @@ impl Verifier<'_> {
                 let callee = self.core.functions.get(*function);
                 let callee = callee.ok_or_else(|| format!("{function} does not exist"))?;
                 let (entry, exit) = if *inverted { (outputs, inputs) } else { (inputs, outputs) };
-                let width = |state| callee.states.get(state).map(|state| state.width);
+                let width = |state| callee.states.get(state).map(|state| state.width());
                 let fits = known.len() == callee.known.len()
                     && Some(entry.len()) == width(StateId::ENTRY)
                     && Some(exit.len()) == width(StateId::EXIT);

@@ -10,6 +10,8 @@ mod notation;
 mod number;
 mod operator;
 mod show;
+mod type_arguments;
+mod type_table;
 
 use cranelift_entity::PrimaryMap;
 
@@ -23,6 +25,8 @@ pub(crate) use notation::{Associativity, Fixity, Notation, Shown, prefix_form};
 pub(crate) use number::{Number, SizedInt};
 pub(crate) use operator::{Arithmetic, Operator, Undefined};
 pub(crate) use show::{TypePosition, parameter_name};
+pub(crate) use type_arguments::TypeArguments;
+pub(crate) use type_table::{TypeForm, TypeId, TypeTable};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Program {

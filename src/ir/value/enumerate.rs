@@ -5,9 +5,8 @@
 
 use std::ops::ControlFlow;
 
-use super::table::{Term, TypeId};
 use super::{Generator, Node, Value};
-use crate::ir::program::{Number, SizedInt};
+use crate::ir::program::{Number, SizedInt, TypeForm, TypeId};
 
 /// How far beyond the smallest size the search goes.
 const MOST_EXCESS: usize = 64;
@@ -71,11 +70,11 @@ impl<T> Search<'_, T> {
             let scalar = |all: &[Node]| {
                 all.get(rank).map(|&node| (node, (rank + 1).ilog2() as usize, &[][..]))
             };
-            let choice = match shape.term {
-                Term::Int | Term::Open => scalar(&self.integers),
-                Term::Sized(sized) => scalar(&self.sized[sized as usize]),
-                Term::Char => scalar(&self.characters),
-                Term::Data(..) => shape.variants.get(rank).map(|variant| {
+            let choice = match shape.form {
+                TypeForm::Int | TypeForm::Open => scalar(&self.integers),
+                TypeForm::Sized(sized) => scalar(&self.sized[sized as usize]),
+                TypeForm::Char => scalar(&self.characters),
+                TypeForm::Data(..) => shape.variants.get(rank).map(|variant| {
                     (
                         Node::Constructor(variant.constructor),
                         variant.smallest - shape.smallest,

@@ -6,9 +6,8 @@ use fastrand::Rng;
 use revtail_isa::Target;
 
 use super::shape::{Field, Shapes, Variant, explore};
-use super::table::{Term, TypeId};
 use super::{Node, Value, word_range};
-use crate::ir::program::{ConstructorId, DataTypes, Number, Type};
+use crate::ir::program::{ConstructorId, DataTypes, Number, Type, TypeForm, TypeId};
 
 /// Makes, enumerates and shrinks lists of values, one of each of its types.
 pub(crate) struct Generator<'a> {
@@ -103,11 +102,11 @@ impl<'a> Generator<'a> {
         let room = size.saturating_mul(100).saturating_add(10_000);
         while let Some((of, size)) = builder.pending.pop() {
             let crowded = nodes.len() > room;
-            nodes.push(match self.shapes[of].term {
-                Term::Int | Term::Open => Node::Int(builder.integer()),
-                Term::Sized(sized) => builder.sized(Number::Sized(sized)),
-                Term::Char => Node::Char(builder.character()),
-                Term::Data(..) => Node::Constructor(builder.constructor(of, size, crowded)),
+            nodes.push(match self.shapes[of].form {
+                TypeForm::Int | TypeForm::Open => Node::Int(builder.integer()),
+                TypeForm::Sized(sized) => builder.sized(Number::Sized(sized)),
+                TypeForm::Char => Node::Char(builder.character()),
+                TypeForm::Data(..) => Node::Constructor(builder.constructor(of, size, crowded)),
             });
         }
         Value::split(&nodes, self.types)

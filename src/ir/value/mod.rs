@@ -8,7 +8,6 @@ mod parse;
 mod shape;
 mod show;
 mod shrink;
-mod table;
 #[cfg(test)]
 mod tests;
 mod token;

@@ -3,8 +3,7 @@
 use bitvec::bitvec;
 use cranelift_entity::{EntityRef, PrimaryMap};
 
-use super::table::{Term, TypeId, TypeTable};
-use crate::ir::program::{ConstructorId, DataTypes, Type};
+use crate::ir::program::{ConstructorId, DataTypes, Type, TypeForm, TypeId, TypeTable};
 
 /// A nested data type reaches infinitely many types. Those past this count are given no values.
 const MOST_TYPES: usize = 1000;
@@ -13,7 +12,7 @@ const LARGEST_MINIMUM: usize = 10_000;
 const NO_VALUE: usize = LARGEST_MINIMUM + 1;
 
 pub(super) struct Shape {
-    pub term: Term,
+    pub form: TypeForm,
     /// The constructors that have a finite value, smallest first.
     pub variants: Vec<Variant>,
     /// The nodes in its smallest value.
@@ -47,12 +46,12 @@ impl Variant {
 pub(super) fn explore(types: &DataTypes, roots: &[Type]) -> Option<(Shapes, Vec<TypeId>)> {
     let mut table = TypeTable::new(types);
     let roots: Vec<_> = roots.iter().map(|root| table.add(root, &[])).collect();
-    let most = table.terms.len() + MOST_TYPES;
+    let most = table.forms.len() + MOST_TYPES;
     let mut shapes = Shapes::new();
-    while let Some(term) = table.terms.get(shapes.next_key()).cloned() {
+    while let Some(form) = table.forms.get(shapes.next_key()).cloned() {
         let id = shapes.next_key();
-        let constructors = match term {
-            Term::Data(data, _) if id.index() < most => &types.data[data].constructors[..],
+        let constructors = match form {
+            TypeForm::Data(data, _) if id.index() < most => &types.data[data].constructors[..],
             _ => &[],
         };
         let variant = |&constructor: &ConstructorId| {
@@ -61,8 +60,8 @@ pub(super) fn explore(types: &DataTypes, roots: &[Type]) -> Option<(Shapes, Vec<
             Variant { constructor, fields: fields.collect(), smallest: NO_VALUE }
         };
         let variants = constructors.iter().map(variant).collect();
-        let smallest = if matches!(term, Term::Data(..)) { NO_VALUE } else { 1 };
-        shapes.push(Shape { term, variants, smallest, grows: false });
+        let smallest = if matches!(form, TypeForm::Data(..)) { NO_VALUE } else { 1 };
+        shapes.push(Shape { form, variants, smallest, grows: false });
     }
     measure(&mut shapes);
     find_recursion(&mut shapes);

@@ -4,9 +4,10 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 
-use super::table::{Term, TypeId, TypeTable};
 use super::{Node, Value};
-use crate::ir::program::{ConstructorId, DataId, DataTypes, Fixity, Literal, Shown, Type};
+use crate::ir::program::{
+    ConstructorId, DataId, DataTypes, Fixity, Literal, Shown, Type, TypeForm, TypeId, TypeTable,
+};
 use crate::support::source::write_quoted;
 
 const CONS: Node = Node::Constructor(ConstructorId::CONS);
@@ -87,8 +88,8 @@ impl Printer<'_> {
         let declared = &self.table.types.constructors[constructor];
         if declared.data == DataId::LIST {
             let element = self.table.fields(of, ConstructorId::CONS)[0];
-            match (&self.table.terms[element], constructor) {
-                (Term::Char, _) => self.string(constructor),
+            match (&self.table.forms[element], constructor) {
+                (TypeForm::Char, _) => self.string(constructor),
                 (_, ConstructorId::CONS) => self.element('[', element),
                 _ => self.text.push_str("[]"),
             }

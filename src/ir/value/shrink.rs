@@ -1,7 +1,7 @@
 //! Makes a failing case smaller for as long as it still fails.
 
-use super::table::{Term, TypeId};
 use super::{Generator, Node, Value, extent};
+use crate::ir::program::{TypeForm, TypeId};
 
 const MOST_TRIALS: usize = 5000;
 /// How many of a value's own parts are tried in its place.
@@ -84,8 +84,8 @@ impl Generator<'_> {
                     pending.extend(variant.fields.iter().rev().map(|field| field.of));
                     Node::Constructor(variant.constructor)
                 }
-                None if shape.term == Term::Char => Node::Char('a'.into()),
-                None if let Term::Sized(sized) = shape.term => Node::Sized(sized, [0, 0]),
+                None if shape.form == TypeForm::Char => Node::Char('a'.into()),
+                None if let TypeForm::Sized(sized) = shape.form => Node::Sized(sized, [0, 0]),
                 None => Node::Int(0),
             });
         }

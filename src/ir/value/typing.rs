@@ -3,10 +3,11 @@
 use revtail_isa::Target;
 
 use super::parse::{Parsed, parse, token_at, too_wide};
-use super::table::{Term, TypeId, TypeTable};
 use super::token::Reading;
 use super::{Node, Value};
-use crate::ir::program::{ConstructorId, DataId, DataTypes, Number, Type, TypePosition};
+use crate::ir::program::{
+    ConstructorId, DataId, DataTypes, Number, Type, TypeForm, TypeId, TypePosition, TypeTable,
+};
 use crate::support::source::Diagnostic;
 
 /// The most parts that values may add to a function's type.
@@ -36,7 +37,7 @@ impl<'a> ValueReader<'a> {
     ) -> Self {
         let mut table = TypeTable::new(types);
         let count = signature.into_iter().map(parameter_count).max().unwrap_or(0);
-        let parameters = (0..count).map(|_| table.terms.push(Term::Open)).collect();
+        let parameters = (0..count).map(|_| table.forms.push(TypeForm::Open)).collect();
         Self { table, target, parameters, inferred_parts: 0 }
     }
 
@@ -48,9 +49,9 @@ impl<'a> ValueReader<'a> {
             let expected = pending.pop().expect("the parser gives one tree");
             let written = text.as_bytes()[start as usize];
             let Err(misfit) = self.check(*node, written, expected, &mut pending) else {
-                let number = match self.table.terms[expected] {
-                    Term::Int => Number::Int,
-                    Term::Sized(sized) => Number::Sized(sized),
+                let number = match self.table.forms[expected] {
+                    TypeForm::Int => Number::Int,
+                    TypeForm::Sized(sized) => Number::Sized(sized),
                     _ => continue,
                 };
                 let value = node.literal().expect("the node fits a number's type").value();
@@ -120,26 +121,26 @@ impl<'a> ValueReader<'a> {
     /// Types meet only nodes, never each other, so an open one is simply filled in.
     fn fit(&mut self, node: Node, expected: TypeId) -> Result<(), Misfit> {
         let types = self.table.types;
-        self.table.terms[expected] = match (&self.table.terms[expected], node) {
-            (Term::Int | Term::Sized(_), Node::Int(_) | Node::Sized(..))
-            | (Term::Char, Node::Char(_)) => return Ok(()),
-            (Term::Data(data, _), Node::Constructor(found))
+        self.table.forms[expected] = match (&self.table.forms[expected], node) {
+            (TypeForm::Int | TypeForm::Sized(_), Node::Int(_) | Node::Sized(..))
+            | (TypeForm::Char, Node::Char(_)) => return Ok(()),
+            (TypeForm::Data(data, _), Node::Constructor(found))
                 if types.constructors[found].data == *data =>
             {
                 return Ok(());
             }
-            (Term::Open, Node::Int(_) | Node::Sized(..)) => Term::Int,
-            (Term::Open, Node::Char(_)) => Term::Char,
-            (Term::Open, Node::Constructor(found)) => {
+            (TypeForm::Open, Node::Int(_) | Node::Sized(..)) => TypeForm::Int,
+            (TypeForm::Open, Node::Char(_)) => TypeForm::Char,
+            (TypeForm::Open, Node::Constructor(found)) => {
                 let data = types.constructors[found].data;
                 let parameters = &types.data[data].parameters;
                 self.inferred_parts += parameters.len();
                 if self.inferred_parts > MOST_TYPE_PARTS {
                     return Err(Misfit::TooLarge);
                 }
-                Term::Data(
+                TypeForm::Data(
                     data,
-                    parameters.iter().map(|_| self.table.terms.push(Term::Open)).collect(),
+                    parameters.iter().map(|_| self.table.forms.push(TypeForm::Open)).collect(),
                 )
             }
             _ => return Err(Misfit::Mismatch(expected)),

@@ -274,7 +274,8 @@ impl<'a> Writer<'a> {
                 Expression::Construct(*constructor, self.each(fields))
             }
             TermKind::Call(helper, arguments) => {
-                let source = self.terms.helpers[*helper].source;
+                let source =
+                    self.terms.helpers[*helper].source.expect("the checker derives no helper");
                 self.helpers.push(source);
                 Expression::Call(self.plan.helpers[&source].clone(), self.each(arguments))
             }

@@ -102,14 +102,8 @@ impl Writer<'_> {
     }
 
     fn cannot_fail(&self, term: Term) -> bool {
-        use Operator::*;
-        match self.terms[term] {
-            TermKind::Operate(operator, _) => {
-                !matches!(operator, Divide | Modulo | ShiftLeft | ShiftRight)
-            }
-            TermKind::Field(..) | TermKind::Call(..) | TermKind::Unmatched(_) => false,
-            _ => true,
-        }
+        !matches!(self.terms[term], TermKind::Field(..) | TermKind::Call(..))
+            && !self.terms.may_itself_fail(term)
     }
 
     /// The value and the constant, if `condition` says that they are equal.

@@ -115,11 +115,7 @@ pub(super) fn goes_without_saying(
 }
 
 fn unknowns(state: &State, terms: &mut Terms) -> Vec<Term> {
-    let unknown = |_| {
-        let variable = terms.new_variable(None, state.span);
-        terms.variable(variable)
-    };
-    (0..state.width).map(unknown).collect()
+    (0..state.width()).map(|_| terms.symbol()).collect()
 }
 
 /// Unknown values at `state`, and the condition under which each rule at this end accepts them.

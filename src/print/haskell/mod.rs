@@ -25,7 +25,6 @@ mod written;
 
 use rustc_hash::FxHashSet;
 
-use crate::codegen::monomorphise::Typing;
 use crate::front::Elaborated;
 use crate::ir::core::{Core, FunctionId, Origin, StateId};
 use crate::ir::program::{Program, Type};
@@ -52,14 +51,12 @@ pub(crate) fn print(
     mut core: Core,
     stage: Stage,
 ) -> Result<String, Diagnostic> {
-    let mut typing = Typing::infer(&core)?;
-    name_variables(&mut core, &typing, source);
+    name_variables(&mut core, source);
     if stage != Stage::Inverse {
         core = to_loops(core);
-        typing = Typing::infer(&core)?;
-        name_variables(&mut core, &typing, source);
+        name_variables(&mut core, source);
     }
-    let intentions = Intentions::new(&source.program, &core, typing);
+    let intentions = Intentions::new(&source.program, &core);
     core.functions.values_mut().for_each(|it| exit_tests::weaken(it, &mut core.terms));
     let (plan, mut names) = Plan::new(source, &mut core, stage);
 
@@ -123,20 +120,19 @@ pub(crate) fn print(
 /// The types that the printed functions are meant to have.
 struct Intentions<'a> {
     program: &'a Program,
-    typing: Typing,
     /// The functions whose parameters are those of their source, so that they keep its type.
     as_declared: FxHashSet<FunctionId>,
 }
 
 impl<'a> Intentions<'a> {
-    fn new(program: &'a Program, core: &Core, typing: Typing) -> Self {
+    fn new(program: &'a Program, core: &Core) -> Self {
         let wrapped = plan::wrapped(core);
         let unary = core
             .functions
             .iter()
             .filter(|(id, it)| plan::is_unary(it, program) && !wrapped.contains(id));
         let as_declared = unary.map(|(id, _)| id).chain(core.roots.iter().copied()).collect();
-        Self { program, typing, as_declared }
+        Self { program, as_declared }
     }
 
     /// The parameters and the result of the function for `state`.
@@ -165,7 +161,7 @@ impl<'a> Intentions<'a> {
                 StateId::EXIT if inverted => StateId::ENTRY,
                 other => other,
             };
-            let types = view.arrange(state, self.typing.state(id, original));
+            let types = view.arrange(state, core.functions[id].states[original].types.clone());
             tree::tuple(types, &mut |it, fields| {
                 Type::data(core.terms.types.constructors[it].data, fields)
             })
@@ -173,7 +169,7 @@ impl<'a> Intentions<'a> {
         let known = view
             .needed(state, &view.function.known)
             .into_iter()
-            .map(|it| self.typing.variable(it).clone());
+            .map(|it| core.terms.variables[it].of_type.clone());
         known.chain([state, view.returns(state)].map(values)).collect()
     }
 }

@@ -169,7 +169,7 @@ pub(super) fn is_unary(function: &Function, program: &Program) -> bool {
     let Origin::Source(of) = function.origin else { return false };
     let source = &program.functions[of];
     function.known.is_empty()
-        && function.states[StateId::ENTRY].width == 1
+        && function.states[StateId::ENTRY].width() == 1
         && source.parameters.len() == 1
         && source.name == function.name
 }
@@ -201,7 +201,7 @@ fn last_operands(program: &Program) -> FxHashMap<Span, Span> {
 fn helpers(program: &Program, core: &Core) -> FxHashSet<program::FunctionId> {
     let terms = core.functions.values().flat_map(|it| it.rules.values()).flat_map(|it| it.terms());
     let called = core.terms.subterms(terms).into_iter().filter_map(|term| match core.terms[term] {
-        TermKind::Call(helper, _) => Some(core.terms.helpers[helper].source),
+        TermKind::Call(helper, _) => core.terms.helpers[helper].source,
         _ => None,
     });
     let (mut pending, mut found): (Vec<_>, _) = (called.collect(), FxHashSet::default());

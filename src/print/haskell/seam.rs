@@ -9,9 +9,8 @@ use super::exit_tests::tests_at;
 use super::shapes::demanded;
 use crate::invert::prover::{Index, possible};
 use crate::ir::core::{
-    End, Function, Origin, Rule, RuleId, StateId, StateRole, Term, TermKind, Terms,
+    End, Function, Head, Origin, Rule, RuleId, StateId, StateRole, Term, TermKind, Terms,
 };
-use crate::ir::program::{ConstructorId, Operator};
 
 /// The checker sees at least this much of what a call returns: levels, and choices at each place.
 const VISIBLE_DEPTH: usize = 4;
@@ -101,20 +100,13 @@ impl Seam {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Head {
-    Constructor(ConstructorId),
-    Literal(Term),
-}
-
 type Shape = FxHashMap<Term, Head>;
 
 fn shape(test: Term, terms: &Terms) -> Shape {
-    let head = |part| match terms[part] {
-        TermKind::Operate(Operator::Equal, ref both) if terms.word(both[1]).is_some() => {
-            Some((both[0], Head::Literal(both[1])))
-        }
-        _ => demanded(part, terms).map(|(value, it)| (value, Head::Constructor(it))),
+    let head = |part| {
+        terms
+            .demanded_head(part)
+            .or_else(|| demanded(part, terms).map(|(value, it)| (value, Head::Constructor(it))))
     };
     let mut shape: Shape = terms.conjuncts(test).into_iter().filter_map(head).collect();
     for part in terms.subterms(shape.keys().copied()) {
@@ -136,7 +128,10 @@ fn join(value: Term, shapes: &[&Shape], depth: usize, terms: &mut Terms) -> Term
         return Term::TRUE;
     }
     let choices = by_head.into_iter().map(|(head, shapes)| match head {
-        Head::Literal(literal) => terms.equal(value, literal),
+        Head::Literal(literal) => {
+            let literal = terms.literal(literal);
+            terms.equal(value, literal)
+        }
         Head::Constructor(constructor) => {
             (0..terms.types.arity(constructor)).fold(terms.is(value, constructor), |all, index| {
                 let field = terms.field(value, constructor, index);

@@ -5,7 +5,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::ir::core::{Term, TermKind, Terms};
-use crate::ir::program::{ConstructorId, Operator};
+use crate::ir::program::{ConstructorId, Operator, Type};
 use crate::support::source::Span;
 use crate::support::stack::deep;
 
@@ -37,7 +37,7 @@ impl Shapes {
         home: Home,
         terms: &mut Terms,
     ) -> Term {
-        let variable = terms.new_variable(name, span);
+        let variable = terms.new_variable(name, span, Type::OPEN);
         let term = terms.variable(variable);
         self.homes.insert(term, home);
         term
@@ -162,18 +162,14 @@ fn simplify(term: Term, terms: &mut Terms) -> Term {
     }
 }
 
-/// The constructor that `condition` demands of a value, if that is all that it says.
+/// As [`Terms::demanded`], and a pattern can also say that a variable is `True` or `False`.
 pub(super) fn demanded(condition: Term, terms: &Terms) -> Option<(Term, ConstructorId)> {
-    match terms[condition] {
-        TermKind::Is(value, constructor) => Some((value, constructor)),
-        TermKind::Variable(_) => Some((condition, ConstructorId::TRUE)),
-        TermKind::Operate(Operator::Not, ref inner) => {
-            let (value, excluded) = demanded(inner[0], terms)?;
-            let &[first, second] = terms.types.siblings(excluded) else { return None };
-            Some((value, if excluded == first { second } else { first }))
-        }
-        _ => None,
-    }
+    let (flag, truth) = match &terms[condition] {
+        TermKind::Operate(Operator::Not, inner) => (inner[0], false),
+        _ => (condition, true),
+    };
+    let is_flag = matches!(terms[flag], TermKind::Variable(_));
+    terms.demanded(condition).or(is_flag.then_some((flag, ConstructorId::of_bool(truth))))
 }
 
 /// Whether `term` is a literal, or a constructor without fields.

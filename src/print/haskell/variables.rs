@@ -5,7 +5,6 @@ use std::collections::VecDeque;
 use cranelift_entity::{EntityRef, PrimaryMap};
 use rustc_hash::FxHashMap;
 
-use crate::codegen::monomorphise::Typing;
 use crate::front::Elaborated;
 use crate::ir::core::{
     Core, End, Function, FunctionId, Pattern, Rule, StateId, StateRole, Step, StepKind, TermKind,
@@ -13,8 +12,8 @@ use crate::ir::core::{
 };
 use crate::ir::program::{DataId, DataTypes, Type};
 
-pub(super) fn name_variables(core: &mut Core, typing: &Typing, source: &Elaborated) {
-    let mut namer = Namer { terms: &mut core.terms, typing };
+pub(super) fn name_variables(core: &mut Core, source: &Elaborated) {
+    let mut namer = Namer { terms: &mut core.terms };
     for step in core.functions.values().flat_map(Function::steps) {
         let StepKind::Call { function, known, .. } = &step.kind else { continue };
         for (&argument, &parameter) in known.iter().zip(&core.functions[*function].known) {
@@ -50,7 +49,6 @@ pub(super) fn name_variables(core: &mut Core, typing: &Typing, source: &Elaborat
 
 struct Namer<'a> {
     terms: &'a mut Terms,
-    typing: &'a Typing,
 }
 
 impl Namer<'_> {
@@ -82,13 +80,13 @@ impl Namer<'_> {
             let mut by_type = FxHashMap::<_, VecDeque<_>>::default();
             for source in sources {
                 by_type
-                    .entry(self.typing.variable(source))
+                    .entry(self.terms.variables[source].of_type.clone())
                     .or_default()
                     .push_back(self.name(source));
             }
             for target in targets {
                 let name = by_type
-                    .get_mut(self.typing.variable(target))
+                    .get_mut(&self.terms.variables[target].of_type)
                     .and_then(VecDeque::pop_front)
                     .flatten();
                 self.suggest(
@@ -119,7 +117,7 @@ impl Namer<'_> {
                 StateRole::Apply { .. } => &[End::To],
                 StateRole::Plain | StateRole::Within { .. } => &[End::From, End::To],
             };
-            for column in 0..state.width {
+            for column in 0..state.width() {
                 let variables = |ends: &'static [End]| {
                     let sides = ends.iter().flat_map(|&end| {
                         state.rules(end).iter().map(move |&rule| function.rules[rule].side(end))
@@ -144,7 +142,7 @@ impl Namer<'_> {
             }
             _ => None,
         };
-        let of = self.typing.variable(variable);
+        let of = &self.terms.variables[variable].of_type;
         let name = own(of).unwrap_or_else(|| match of {
             Type::Int => "n".into(),
             Type::Char => "c".into(),
@@ -161,7 +159,7 @@ impl Namer<'_> {
     }
 
     fn is_continuation(&self, variable: Variable, source: &DataTypes) -> bool {
-        matches!(self.typing.variable(variable), Type::Data(data, _) if data.index() >= source.data.len())
+        matches!(&self.terms.variables[variable].of_type, Type::Data(data, _) if data.index() >= source.data.len())
             && self.terms.variables[variable].name.as_deref() == Some("k")
     }
 }

@@ -8,9 +8,8 @@ use rustc_hash::FxHashMap;
 
 use super::group::Group;
 use super::kept::{Kept, Site, calls};
-use crate::codegen::monomorphise::{Abstracted, Typing};
 use crate::ir::core::{Core, FunctionId, Meaning, Origin, Pattern, StateId, Variable};
-use crate::ir::program::{ConstructorId, DataId, DataTypes, Type, parameter_name};
+use crate::ir::program::{ConstructorId, DataId, DataTypes, Type, TypeArguments, parameter_name};
 
 /// The most values that a member carries for its callers before it gets a type of its own.
 const MOST_CARRIED: usize = 16;
@@ -25,6 +24,8 @@ pub(super) struct Continuations {
     pub frames: FxHashMap<Site, Vec<Pattern>>,
     /// In the order of the group's entries.
     pub entries: Vec<Entry>,
+    /// Where there are several entries, the types of the tagged input and output.
+    pub tagged: Option<[Type; 2]>,
 }
 
 pub(super) struct Entry {
@@ -34,19 +35,24 @@ pub(super) struct Entry {
 }
 
 impl Continuations {
-    pub fn declare(core: &mut Core, group: &Group, typing: &mut Typing, names: &mut Names) -> Self {
+    pub fn declare(core: &mut Core, group: &Group, names: &mut Names) -> Self {
         let (members, calls) = calls(core, group);
         let entries = &members[..group.entries.len()];
         let tagged = entries.iter().filter(|_| entries.len() > 1);
-        let ends: Vec<_> =
-            tagged.flat_map(|&it| [(it, StateId::ENTRY), (it, StateId::EXIT)]).collect();
-        let live: Vec<_> = calls.iter().flat_map(|call| &call.live).copied().collect();
-        let types = typing.abstracted(&live, &ends);
+        let ends = tagged.flat_map(|&it| core.functions[it].states.values().take(2));
+        let live = calls.iter().flat_map(|call| &call.live);
+        let held = live.map(|&it| &core.terms.variables[it].of_type);
+        let mut parameters = vec![];
+        for index in held.chain(ends.flat_map(|end| &end.types)).flat_map(Type::parameters) {
+            if !parameters.contains(&Type::Parameter(index)) {
+                parameters.push(Type::Parameter(index));
+            }
+        }
         let mut callers = FxHashMap::<_, Vec<_>>::default();
         calls.iter().for_each(|call| callers.entry(call.callee).or_default().push(call));
 
         let (own, made) = Default::default();
-        let mut declarer = Declarer { core, names, types, own, made };
+        let mut declarer = Declarer { core, names, parameters, own, made };
         for (index, &member) in members.iter().enumerate() {
             match callers[&member][..] {
                 [only] if index >= entries.len() && declarer.can_carry(only) => {
@@ -64,8 +70,8 @@ impl Continuations {
 struct Declarer<'a> {
     core: &'a mut Core,
     names: &'a mut Names,
-    /// Also those of the carried variables.
-    types: Abstracted,
+    /// The group's type parameters that frames mention. Each new data type has just these.
+    parameters: Vec<Type>,
     own: FxHashMap<FunctionId, DataId>,
     made: Continuations,
 }
@@ -80,11 +86,7 @@ impl Declarer<'_> {
 
     fn carry(&mut self, call: &Kept) {
         let values = [&call.live[..], &self.made.carried[&call.site.0]].concat();
-        let twins = values.iter().map(|&value| {
-            let twin = self.core.terms.twin(value);
-            self.types.variables.insert(twin, self.types.variables[&value].clone());
-            twin
-        });
+        let twins = values.iter().map(|&value| self.core.terms.twin(value));
         self.made.carried.insert(call.callee, twins.collect());
         self.made.frames.insert(call.site, values.into_iter().map(Pattern::Variable).collect());
     }
@@ -92,10 +94,9 @@ impl Declarer<'_> {
     fn own_type(&mut self, member: FunctionId) {
         let data = self.data(member, "Continuation");
         let span = self.core.functions[member].span;
-        let variable = self.core.terms.new_variable(Some("k".into()), span);
+        let of_type = Type::data(data, self.parameters.clone());
+        let variable = self.core.terms.new_variable(Some("k".into()), span, of_type);
         self.core.terms.explain(variable, Some(Meaning::Continuation));
-        let parameters = (0..self.types.parameters).map(Type::Parameter);
-        self.types.variables.insert(variable, Type::data(data, parameters));
         self.own.insert(member, data);
         self.made.carried.insert(member, vec![variable]);
     }
@@ -103,10 +104,13 @@ impl Declarer<'_> {
     fn entries(&mut self, entries: &[FunctionId]) {
         let tag_types =
             (entries.len() > 1).then(|| ["Input", "Output"].map(|it| self.data(entries[0], it)));
+        self.made.tagged =
+            tag_types.map(|both| both.map(|it| Type::data(it, self.parameters.clone())));
         for &entry in entries {
             let identity = self.constructor(self.own[&entry], entry, "Id", vec![]);
-            let mut tag = |data, suffix, state| {
-                self.constructor(data, entry, suffix, self.types.states[&(entry, state)].clone())
+            let mut tag = |data, suffix, state: StateId| {
+                let fields = self.core.functions[entry].states[state].types.clone();
+                self.constructor(data, entry, suffix, fields)
             };
             let tags = tag_types.map(|[input, output]| {
                 [tag(input, "In", StateId::ENTRY), tag(output, "Out", StateId::EXIT)]
@@ -120,7 +124,7 @@ impl Declarer<'_> {
         for (number, call) in (1..).zip(calls) {
             let (before, after) = call.live.split_at(call.place);
             let fields = [before, &self.made.carried[&call.site.0], after].concat();
-            let types = fields.iter().map(|field| self.types.variables[field].clone()).collect();
+            let types = self.core.terms.types_of(&fields);
             let suffix = if calls.len() == 1 { "Frame".into() } else { format!("Frame{number}") };
             let frame = self.constructor(data, member, &suffix, types);
             let fields = fields.into_iter().map(Pattern::Variable).collect();
@@ -130,7 +134,7 @@ impl Declarer<'_> {
 
     fn data(&mut self, after: FunctionId, suffix: &str) -> DataId {
         let name = self.names.fresh(&self.core.functions[after].name, suffix);
-        let parameters = (0..self.types.parameters).map(parameter_name).collect();
+        let parameters = (0..self.parameters.len() as u32).map(parameter_name).collect();
         self.core.terms.types.declare(name, parameters)
     }
 
@@ -142,6 +146,9 @@ impl Declarer<'_> {
         fields: Vec<Type>,
     ) -> ConstructorId {
         let name = self.names.fresh(&self.core.functions[after].name, suffix);
+        let own: Vec<_> = (0..self.parameters.len() as u32).map(Type::Parameter).collect();
+        let renumbering = TypeArguments::matching(self.parameters.iter().zip(&own));
+        let fields = fields.iter().map(|field| renumbering.apply(field)).collect();
         self.core.terms.types.add_constructor(data, name, fields)
     }
 }

@@ -135,9 +135,9 @@ fn wrapper(core: &mut Core, entry: FunctionId, is_threaded: &[bool]) -> Function
     let (lent, kept) = partition(&known, is_threaded);
     let mut states = PrimaryMap::new();
     let [from, to] = [(StateId::ENTRY, End::From), (StateId::EXIT, End::To)].map(|(id, end)| {
-        let State { name, span, width, .. } = &original.states[id];
-        let values = (0..*width).map(|_| Pattern::Variable(terms.new_variable(None, *span)));
-        Side::plain(states.push(State::new(name.clone(), *span, *width)), values.collect(), end)
+        let State { name, span, types, .. } = &original.states[id];
+        let state = states.push(State::new(name.clone(), *span, types.clone()));
+        Side::plain(state, terms.new_patterns(types, *span), end)
     });
     let (mut inputs, mut outputs, mut copies, mut erasures) = (vec![], vec![], vec![], vec![]);
     for parameter in lent {

@@ -11,23 +11,23 @@ use rustc_hash::FxHashMap;
 
 use super::continuation::{Continuations, Entry, Names};
 use super::group::Group;
-use crate::codegen::monomorphise::Typing;
 use crate::ir::core::{
     Core, End, Function, FunctionId, Meaning, Origin, Pattern, Rule, RuleId, Side, State, StateId,
-    StateRole, Step, StepKind, Term, Terms,
+    StateRole, Step, StepKind, Term, Terms, Typer,
 };
 use crate::support::source::Span;
 use crate::support::stack::deep;
 
 /// The loop takes the place of the group's first entry.
-pub(super) fn make_loop(core: &mut Core, group: &Group, typing: &mut Typing, names: &mut Names) {
-    let continuations = Continuations::declare(core, group, typing, names);
+pub(super) fn make_loop(core: &mut Core, group: &Group, names: &mut Names) {
+    let continuations = Continuations::declare(core, group, names);
     share_meanings(core, group, &continuations.members);
     let leader = group.entries[0].0;
     let Function { name, origin, span, known, states, .. } = &core.functions[leader];
     let ends = [StateId::ENTRY, StateId::EXIT].map(|end| {
-        let width = if group.entries.len() == 1 { states[end].width } else { 1 };
-        State::new(states[end].name.clone(), states[end].span, width)
+        let tagged = continuations.tagged.as_ref().map(|both| vec![both[end.index()].clone()]);
+        let types = tagged.unwrap_or_else(|| states[end].types.clone());
+        State::new(states[end].name.clone(), states[end].span, types)
     });
     let (states, rules) = (ends.into_iter().collect(), PrimaryMap::new());
     let (name, known) = (name.clone(), known.clone());
@@ -127,15 +127,16 @@ impl LoopBuilder<'_> {
 
     fn add_states(&mut self, member: FunctionId, function: &Function) {
         self.first_states.insert(member, self.whole.states.len());
-        let (of, continuation) = (function.origin, self.continuations.carried[&member].len());
+        let carried = self.terms.types_of(&self.continuations.carried[&member]);
+        let (of, continuation) = (function.origin, carried.len());
         for (id, state) in &function.states {
             let (name, role) = match id {
                 StateId::ENTRY => (Some(&function.name), StateRole::Eval { of, continuation }),
                 StateId::EXIT => (Some(&function.name), StateRole::Apply { of, continuation }),
                 _ => (state.name.as_ref(), StateRole::Within { of, continuation }),
             };
-            let width = continuation + state.width;
-            self.whole.states.push(State { role, ..State::new(name.cloned(), state.span, width) });
+            let types = [&carried[..], &state.types].concat();
+            self.whole.states.push(State { role, ..State::new(name.cloned(), state.span, types) });
         }
     }
 
@@ -145,9 +146,7 @@ impl LoopBuilder<'_> {
         for (index, (state, outer)) in
             [(StateId::ENTRY, End::From), (StateId::EXIT, End::To)].into_iter().enumerate()
         {
-            let values = 0..function.states[state].width;
-            let mut values: Vec<_> =
-                values.map(|_| Pattern::Variable(self.terms.new_variable(None, span))).collect();
+            let mut values = self.terms.new_patterns(&function.states[state].types, span);
             let within =
                 [vec![Pattern::Construct(entry.identity, vec![])], values.clone()].concat();
             if let Some(tags) = entry.tags {
@@ -232,7 +231,8 @@ impl LoopBuilder<'_> {
                 deep(|| fields.iter_mut().for_each(|field| self.loosen(field, steps, span)));
             }
             _ => {
-                let to = Pattern::Variable(self.terms.new_variable(None, span));
+                let of_type = Typer::new(self.terms).pattern(pattern);
+                let to = Pattern::Variable(self.terms.new_variable(None, span, of_type));
                 let from = std::mem::replace(pattern, to.clone());
                 steps.push(Step { kind: StepKind::Match { from, to }, span });
             }

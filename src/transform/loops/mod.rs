@@ -65,9 +65,9 @@ mod group;
 mod kept;
 mod make_loop;
 mod orient;
+mod type_parameters;
 
 use super::read_only::expose_arguments;
-use crate::codegen::monomorphise::Typing;
 use crate::ir::core::Core;
 
 /// No function of the result calls itself, even indirectly.
@@ -78,16 +78,14 @@ use crate::ir::core::Core;
 pub(crate) fn to_loops(mut core: Core) -> Core {
     expose_arguments(&mut core);
     orient::orient_recursive_calls(&mut core);
+    type_parameters::share_type_parameters(&mut core);
     let groups = group::prepare_groups(&mut core);
+    core.complete_types();
     core.debug_verify("threading what changes");
-    // Without types there are no frames. Whoever needs types next reports the error.
-    if let Ok(mut typing) = Typing::infer(&core) {
-        let mut names = continuation::Names::new(&core.terms.types);
-        groups
-            .iter()
-            .for_each(|group| make_loop::make_loop(&mut core, group, &mut typing, &mut names));
-    }
+    let mut names = continuation::Names::new(&core.terms.types);
+    groups.iter().for_each(|group| make_loop::make_loop(&mut core, group, &mut names));
     core.drop_unreached();
+    core.complete_types();
     core.debug_verify("the tail-recursion transformation");
     core
 }

@@ -9,9 +9,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::branch::branch_around;
 use super::lend::is_undoable;
-use crate::codegen::monomorphise::Typing;
 use crate::ir::core::{
-    Core, Function, FunctionId, HelperId, Step, StepKind, Term, TermKind, Terms, Variable,
+    Core, FunctionId, HelperId, Step, StepKind, Term, TermKind, Terms, Variable,
 };
 use crate::ir::program::{ConstructorId, DataId, Type};
 use crate::support::stack::deep;
@@ -47,8 +46,9 @@ pub(in crate::transform) fn expose_arguments(core: &mut Core) {
                 allowances.resize(allowances.len().max(allowance + 1), MOST_BRANCHINGS);
                 let Some(left) = allowances[allowance].checked_sub(1) else { continue };
                 allowances[allowance] = left;
-                let new = functions.next_key();
-                functions.push(branch_around(step, choice, (&name, origin), new, exposer.terms));
+                let branches =
+                    branch_around(step, choice, (&name, origin), functions, exposer.terms);
+                let new = functions.push(branches);
                 pending.push((new, Some(allowance)));
             }
         }
@@ -56,17 +56,11 @@ pub(in crate::transform) fn expose_arguments(core: &mut Core) {
     }
 }
 
-/// The read-only parameters, by position, that may be dear to copy. It matters only where an
-/// argument can hold a choice, so most programs need no types here.
+/// The read-only parameters, by position, that may be dear to copy.
 fn structured_parameters(core: &Core) -> FxHashSet<(FunctionId, usize)> {
-    let calls =
-        core.functions.values().flat_map(Function::steps).filter(|it| it.callee().is_some());
-    let parts = core.terms.subterms(calls.flat_map(Step::terms));
-    let may_choose = |&it: &Term| matches!(core.terms[it], TermKind::If(_) | TermKind::Call(..));
-    let typing = parts.iter().any(may_choose).then(|| Typing::infer(core));
-    let Some(Ok(typing)) = typing else { return FxHashSet::default() };
-    let is_structured = |&parameter: &Variable| {
-        !matches!(typing.variable(parameter), Type::Int | Type::Char | Type::Data(DataId::BOOL, _))
+    let is_structured = |&parameter: &Variable| match core.terms.variables[parameter].of_type {
+        Type::Data(data, _) => data != DataId::BOOL,
+        ref other => matches!(other, Type::Parameter(_)),
     };
     let positions = core.functions.iter().flat_map(|(id, function)| {
         let known = function.known.iter().enumerate();

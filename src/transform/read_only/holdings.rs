@@ -77,7 +77,8 @@ impl<'a> Holdings<'a> {
         if let TermKind::Variable(variable) = self.terms[value] {
             return self.terms.twin(variable);
         }
-        let variable = self.terms.new_variable(self.terms.names.get(&value).cloned(), self.span);
+        let (name, of_type) = (self.terms.names.get(&value).cloned(), self.terms.type_of(value));
+        let variable = self.terms.new_variable(name, self.span, of_type);
         self.terms.explain(variable, self.in_source(value))
     }
 

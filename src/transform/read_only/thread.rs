@@ -34,7 +34,9 @@ pub(in crate::transform) fn thread(
     terms: &mut Terms,
 ) {
     let (passed, fixed) = partition(&function.known, &threaded[&id]);
-    function.states.values_mut().for_each(|state| state.width += passed.len());
+    for state in function.states.values_mut() {
+        state.types.splice(..0, terms.types_of(&passed));
+    }
     let walks: Vec<_> = function.rules.values().map(|it| walked(it, threaded, terms)).collect();
     let ever_walked = walks.iter().flat_map(FxHashMap::keys).copied().collect();
     let fixed_set = fixed.iter().copied().collect();

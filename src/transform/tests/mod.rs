@@ -145,11 +145,11 @@ fn frames_hold_only_what_must_be_kept() {
         (RECURSION, "doubled", "DoubledId | DoubledFrame a k"),
         (RECURSION, "reflect", "ReflectId | ReflectFrame1 k a Tree a | ReflectFrame2 Tree a a k"),
         (RECURSION, "ping", "PingId | PingFrame k"),
-        (RECURSION, "runs", "RunsId | RunsFrame a k"),
+        (RECURSION, "runs", "RunsId | RunsFrame Int k"),
         (RECURSION, "signs", "SignsId | SignsFrame1 Int k | SignsFrame2 Int k"),
         (RECURSION, "staged", ""),
         (READ_ONLY, "add", "AddId | AddFrame k"),
-        (READ_ONLY, "prefix", "PrefixId | PrefixFrame a k"),
+        (READ_ONLY, "prefix", "PrefixId | PrefixFrame Int k"),
         (READ_ONLY, "differences", "DifferencesId | DifferencesFrame Int k"),
         (READ_ONLY, "rounds", "RoundsId | RoundsFrame k"),
         (READ_ONLY, "history", "HistoryId | HistoryFrame k"),
@@ -190,7 +190,7 @@ fn read_only_structures_are_never_copied() {
 fn a_parameter_that_never_changes_stays_read_only() {
     let loops = to_loops(checked(READ_ONLY, "rounds").unwrap().0);
     let the_loop = loops.functions.values().find(|function| function.states.len() > 2).unwrap();
-    assert_eq!((the_loop.known.len(), the_loop.states[StateId::ENTRY].width), (1, 2));
+    assert_eq!((the_loop.known.len(), the_loop.states[StateId::ENTRY].width()), (1, 2));
 }
 
 #[test]

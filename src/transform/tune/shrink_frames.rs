@@ -7,7 +7,6 @@ use rustc_hash::FxHashSet;
 
 use crate::ir::core::{Certainty, End, Pattern, Rule, Step, StepKind, Terms};
 use crate::ir::program::DataTypes;
-use crate::transform::facts::is_total;
 
 pub(in crate::transform) fn shrink_frames(
     rule: &mut Rule,
@@ -68,7 +67,7 @@ fn cannot_fail(step: &Step, terms: &Terms) -> bool {
     match &step.kind {
         StepKind::Call { .. } | StepKind::Erase { certainty: Certainty::Compared, .. } => false,
         StepKind::Match { to, .. } => is_irrefutable(to, &terms.types),
-        _ => step.terms().into_iter().all(|term| is_total(term, terms)),
+        _ => step.terms().into_iter().all(|term| terms.is_total_given_fields(term)),
     }
 }
 

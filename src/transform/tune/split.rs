@@ -8,20 +8,22 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use crate::ir::core::{End, Function, Pattern, RuleId, State, StateId};
-use crate::ir::program::ConstructorId;
+use crate::ir::program::{ConstructorId, DataTypes};
 
 /// The most times that a state and its pieces are split.
 const DEEPEST_SPLIT: usize = 16;
 
-pub(in crate::transform) fn split_states(function: &mut Function) {
+pub(in crate::transform) fn split_states(function: &mut Function, types: &DataTypes) {
     let inner = function.states.keys().filter(|&state| state > StateId::EXIT);
     let mut pending: Vec<_> = inner.map(|state| (state, 0)).collect();
     while let Some((state, depth)) = pending.pop() {
-        let mut positions = 0..function.states[state].width;
+        let mut positions = 0..function.states[state].width();
         if depth < DEEPEST_SPLIT
             && let Some(position) = positions.find(|&it| can_split(function, state, it))
         {
-            pending.extend(split(function, state, position).into_iter().map(|it| (it, depth + 1)));
+            pending.extend(
+                split(function, state, position, types).into_iter().map(|it| (it, depth + 1)),
+            );
         }
     }
 }
@@ -43,9 +45,14 @@ fn can_split(function: &Function, state: StateId, position: usize) -> bool {
 }
 
 /// Gives the pieces, of which the first is the state itself.
-fn split(function: &mut Function, state: StateId, position: usize) -> Vec<StateId> {
+fn split(
+    function: &mut Function,
+    state: StateId,
+    position: usize,
+    types: &DataTypes,
+) -> Vec<StateId> {
     let State { name, role, span, .. } = function.states[state].clone();
-    let blank = State { role, ..State::new(name, span, 0) };
+    let blank = State { role, ..State::new(name, span, vec![]) };
     let whole = std::mem::replace(&mut function.states[state], blank.clone());
     let (mut pieces, mut by_constructor) = (vec![], FxHashMap::default());
     for end in [End::From, End::To] {
@@ -60,13 +67,15 @@ fn split(function: &mut Function, state: StateId, position: usize) -> Vec<StateI
             side.state = *by_constructor.entry(constructor).or_insert_with(|| {
                 let piece =
                     if pieces.is_empty() { state } else { function.states.push(blank.clone()) };
+                let (mut held, owner) = (whole.types.clone(), &whole.types[position]);
+                held.splice(position..=position, types.field_types(owner, constructor));
+                function.states[piece].types = held;
                 pieces.push(piece);
                 piece
             });
             homes.insert(id, side.state);
             side.rivals.retain(|rival| homes[rival] == side.state);
             let piece = &mut function.states[side.state];
-            piece.width = side.patterns.len();
             if end == End::From { &mut piece.leaving } else { &mut piece.arriving }.push(id);
         }
     }

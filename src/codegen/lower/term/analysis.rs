@@ -20,7 +20,6 @@ pub(in crate::codegen::lower) struct Analysis<'a> {
     program: &'a Monomorphic,
     layout: &'a Layout,
     recursive: FxHashSet<HelperId>,
-    new_variables: FxHashMap<Variable, Type>,
     traits: SecondaryMap<Term, Option<Traits>>,
     types: FxHashMap<Term, Option<Type>>,
     needs: FxHashMap<(Term, Variable), bool>,
@@ -54,14 +53,13 @@ fn recursive_helpers(terms: &Terms) -> FxHashSet<HelperId> {
 
 impl<'a> Analysis<'a> {
     pub fn new(program: &'a Monomorphic, layout: &'a Layout) -> Self {
-        let (new_variables, traits, types, needs, simplified, shared) = Default::default();
+        let (traits, types, needs, simplified, shared) = Default::default();
         let terms = program.core.terms.clone();
         Self {
             recursive: recursive_helpers(&terms),
             terms,
             program,
             layout,
-            new_variables,
             traits,
             types,
             needs,
@@ -71,13 +69,11 @@ impl<'a> Analysis<'a> {
     }
 
     pub fn new_variable(&mut self, of_type: &Type) -> Variable {
-        let variable = self.terms.new_variable(None, Span::default());
-        self.new_variables.insert(variable, of_type.clone());
-        variable
+        self.terms.new_variable(None, Span::default(), of_type.clone())
     }
 
     pub fn variable_type(&self, variable: Variable) -> &Type {
-        self.new_variables.get(&variable).unwrap_or_else(|| self.program.variable_type(variable))
+        &self.terms.variables[variable].of_type
     }
 
     pub fn literal_word(&self, literal: Literal) -> i32 {

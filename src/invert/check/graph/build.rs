@@ -10,7 +10,7 @@ use crate::invert::check::plans::Reads;
 use crate::ir::core::Mention;
 use crate::ir::program::{
     Binding, Clause, ConstructorId, Expression, ExpressionKind, Function, FunctionId, Literal,
-    Operator, Pattern, PatternKind, Program, Variable,
+    Operator, Pattern, PatternKind, Program, Type, Variable,
 };
 use crate::support::source::Span;
 use crate::support::stack::deep;
@@ -41,11 +41,15 @@ pub(in crate::invert::check) fn build(
     let span = function.span;
     let parameters: Vec<_> =
         function.parameters.iter().map(|_| builder.add(NodeKind::Parameter, span)).collect();
+    for (&node, of_type) in parameters.iter().zip(&function.parameters) {
+        builder.graph.nodes[node].of_type = of_type.clone();
+    }
     let first = builder.graph.nodes.next_key();
     let body = builder.clauses(&function.clauses, parameters.clone(), first, span);
     let arguments = parameters.clone();
     let call = builder.add(NodeKind::Invoke { function: id, inverted: false, arguments }, span);
     let mut graph = builder.graph;
+    graph.nodes[call].of_type = function.result.clone();
     graph.binders.values_mut().for_each(|binders| binders.sort_by_key(|binder| binder.span));
     let meanings = Meanings::new(&graph.nodes, builder.mentions);
     Graph { parameters, body, outer_call: call, meanings, ..graph }
@@ -80,7 +84,9 @@ impl Builder<'_> {
             }
             _ => (true, true),
         };
-        let node = self.graph.nodes.push(NodeData { kind, span, constant, pure, users: None });
+        let of_type = self.implied_type(&kind);
+        let node =
+            self.graph.nodes.push(NodeData { kind, span, of_type, constant, pure, users: None });
         mentioned.extend(self.graph.operands(node));
         for operand in mentioned {
             let used = &mut self.graph.nodes[operand];
@@ -90,6 +96,23 @@ impl Builder<'_> {
             self.graph.nodes[node].pure &= pure;
         }
         node
+    }
+
+    /// The type of a node that no expression stands for. The others get theirs from the source.
+    fn implied_type(&self, kind: &NodeKind) -> Type {
+        match *kind {
+            NodeKind::Field(whole, constructor, index) => self
+                .program
+                .types
+                .field_types(&self.graph.nodes[whole].of_type, constructor)
+                .swap_remove(index),
+            NodeKind::Expect(value, _) => self.graph.type_of(value),
+            NodeKind::Select(ref select) if let Some(arm) = select.arms.first() => {
+                self.graph.type_of(arm.result)
+            }
+            NodeKind::Construct(ConstructorId::FALSE | ConstructorId::TRUE, _) => Type::bool(),
+            _ => Type::OPEN,
+        }
     }
 
     fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
@@ -104,6 +127,7 @@ impl Builder<'_> {
     fn expression(&mut self, expression: &Expression) -> Node {
         use ExpressionKind::{Call, Case, If, Operate};
         let node = deep(|| self.expression_here(expression));
+        self.graph.nodes[node].of_type = expression.of_type.clone();
         if matches!(expression.kind, Call { .. } | Operate(..) | Case(..) | If(_)) {
             self.mentions.push((node, self.clause, Mention::Expression(expression.span)));
         }

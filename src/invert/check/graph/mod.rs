@@ -14,7 +14,7 @@ pub(super) use frontier::Hoisting;
 
 use super::plans::Reads;
 use crate::ir::core::Meaning;
-use crate::ir::program::{ConstructorId, FunctionId, Literal, Operator};
+use crate::ir::program::{ConstructorId, FunctionId, Literal, Operator, Type, TypeArguments};
 use crate::support::source::Span;
 use meanings::Meanings;
 
@@ -26,6 +26,7 @@ entity_impl!(Node, "node");
 pub(super) struct NodeData {
     pub kind: NodeKind,
     pub span: Span,
+    pub of_type: Type,
     /// Whether it depends on no parameter.
     pub constant: bool,
     /// Whether a read-only expression can compute it, given what the graph [`Reads`].
@@ -168,6 +169,26 @@ impl Graph {
 
     pub fn span(&self, node: Node) -> Span {
         self.nodes[node].span
+    }
+
+    pub fn type_of(&self, node: Node) -> Type {
+        self.nodes[node].of_type.clone()
+    }
+
+    pub fn types_of(&self, nodes: &[Node]) -> Vec<Type> {
+        nodes.iter().map(|&node| self.type_of(node)).collect()
+    }
+
+    /// What the function's type parameters stand for, where its parameters and then its result have
+    /// these types.
+    pub fn type_arguments(&self, given: &[Type]) -> TypeArguments {
+        let own = self.parameters.iter().chain([&self.body]).map(|&node| &self.nodes[node].of_type);
+        TypeArguments::matching(own.zip(given))
+    }
+
+    /// Each type parameter as itself.
+    pub fn own_type_arguments(&self) -> TypeArguments {
+        self.type_arguments(&self.types_of(&[&self.parameters[..], &[self.body]].concat()))
     }
 
     pub fn meaning(&self, node: Node) -> Meaning {

@@ -167,7 +167,10 @@ impl Held {
     pub fn recover(&mut self, library: &mut Library, node: Node, value: Term, span: Span) {
         let (variable, pattern) = match self.receive(library, node) {
             Pattern::Variable(variable) => (variable, None),
-            pattern => (library.terms.new_variable(None, span), Some(pattern)),
+            pattern => (
+                library.terms.new_variable(None, span, self.values.graph.type_of(node)),
+                Some(pattern),
+            ),
         };
         let kind = StepKind::Erase { variable, value, certainty: Certainty::Proved };
         self.steps.push(Step { kind, span });

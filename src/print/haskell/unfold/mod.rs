@@ -12,13 +12,12 @@ use self::demand::{Demand, MOST_FACTS};
 use super::branch::{Branch, Value};
 use super::exit_tests::goes_without_saying;
 use super::plan::{Plan, Use, View};
-use super::shapes::{Home, Shapes, demanded};
+use super::shapes::{Home, Shapes};
 use super::tree::tuple;
 use crate::invert::prover::Definedness;
 use crate::ir::core::{
     Choice, Pattern, Rule, RuleId, Side, StateId, Term, TermKind, Terms, Variable,
 };
-use crate::ir::program::Operator;
 use crate::support::stack::deep;
 
 pub(super) struct Unfolder<'a> {
@@ -169,13 +168,7 @@ impl<'a> Unfolder<'a> {
     /// The variables whose constructors `guard` demands.
     fn tested_by(&self, guard: Term) -> Vec<Variable> {
         let parts = self.terms.conjuncts(guard).into_iter();
-        let parts = parts.filter(|&part| match &self.terms[part] {
-            TermKind::Operate(Operator::Not, inner) => {
-                matches!(self.terms[inner[0]], TermKind::Is(..))
-            }
-            kind => matches!(kind, TermKind::Is(..)),
-        });
-        self.terms.reads(parts.filter_map(|part| Some(demanded(part, self.terms)?.0)))
+        self.terms.reads(parts.filter_map(|part| Some(self.terms.demanded(part)?.0)))
     }
 
     /// Runs a rule from just after its guard, and then any that must follow it.

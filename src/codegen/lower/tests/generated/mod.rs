@@ -62,7 +62,8 @@ impl Maker {
     }
 
     fn variable(&mut self, of_type: usize, variables: &mut Variables) -> Variable {
-        let variable = self.terms.new_variable(Some("x".into()), Span::default());
+        let variable =
+            self.terms.new_variable(Some("x".into()), Span::default(), self.types[of_type].clone());
         variables.push((variable, of_type));
         variable
     }
@@ -171,9 +172,7 @@ impl Maker {
     }
 
     fn find_rivals(&mut self, function: &mut Function, types: &[usize], end: End) {
-        let values = types.iter().map(|_| self.terms.new_variable(None, Span::default()));
-        let values: Vec<_> =
-            values.collect::<Vec<_>>().into_iter().map(|it| self.terms.variable(it)).collect();
+        let values: Vec<_> = types.iter().map(|_| self.terms.symbol()).collect();
         let mut by_state = vec![Vec::<(RuleId, Term)>::new(); function.states.len()];
         for (id, rule) in &mut function.rules {
             let side = if end == End::From { &mut rule.from } else { &mut rule.to };
@@ -194,7 +193,8 @@ impl Maker {
         let types: Vec<_> = (0..self.random.usize(1..4)).map(|_| self.any_type()).collect();
         let (span, origin) = (Span::default(), Origin::Source(program::FunctionId::from_u32(0)));
         let inner = self.random.u32(..5).saturating_sub(2);
-        let states = (0..2 + inner).map(|_| State::new(None, span, types.len())).collect();
+        let held: Vec<_> = types.iter().map(|&each| self.types[each].clone()).collect();
+        let states = (0..2 + inner).map(|_| State::new(None, span, held.clone())).collect();
         let mut function = Function {
             name: "f".into(),
             origin,
@@ -251,7 +251,10 @@ impl Maker {
         let function = FunctionId::from_u32(0);
         let kind = StepKind::Call { function, inverted: false, known: vec![], inputs, outputs };
         let origin = Origin::Source(program::FunctionId::from_u32(1));
-        let states = [(); 2].map(|()| State::new(None, span, 1)).into_iter().collect();
+        let parts = types.iter().map(|&each| self.types[each].clone());
+        let whole = Type::data(DataId::tuple(types.len()), parts);
+        let states =
+            [(); 2].map(|()| State::new(None, span, vec![whole.clone()])).into_iter().collect();
         let mut root = Function {
             name: "root".into(),
             origin,
@@ -261,8 +264,7 @@ impl Maker {
             rules: PrimaryMap::new(),
         };
         root.add_rule(Rule { from, steps: vec![Step { kind, span }], to, span });
-        let parts = types.iter().map(|&each| self.types[each].clone());
-        (root, Type::data(DataId::tuple(types.len()), parts))
+        (root, whole)
     }
 }
 

@@ -104,11 +104,12 @@ impl Maker {
         let parameters = types.iter().map(|&each| self.variable(each, &mut variables)).collect();
         let depth = self.random.u32(2..6);
         let body = self.term(result, depth, &variables);
-        let source = program::FunctionId::from_u32(0);
+        let source = Some(program::FunctionId::from_u32(0));
         let helper = self.terms.helpers.push(Helper {
             name: "h".into(),
             source,
             parameters,
+            result: self.types[result].clone(),
             recursive: false,
             body,
         });
