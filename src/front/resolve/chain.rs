@@ -177,7 +177,9 @@ impl<'s> Resolver<'_, 's> {
         // After another error, one of these may be an unknown operator with a guessed fixity.
         if (side != next_side || side == Associativity::Neither) && !self.failed {
             let help = match side {
-                Associativity::Neither => "join two comparisons with `&&`, or add parentheses",
+                Associativity::Neither if level == 4 => {
+                    "join two comparisons with `&&`, or add parentheses"
+                }
                 _ => "add parentheses to say which comes first",
             };
             let message =

@@ -8,7 +8,8 @@ use crate::front::tree::{
 use crate::ir::program::{ConstructorId, Pattern, PatternKind, Variable};
 use crate::support::source::{Diagnostic, Span};
 
-/// How many fields the selections, updates and `..` of one file may spell out.
+/// How many fields the records of one file may imply. A use of a variable from a lazy pattern
+/// counts one for each `!` there.
 pub(crate) const MOST_IMPLIED_FIELDS: usize = 1_000_000;
 
 pub(super) fn variable(variable: Variable, span: Span) -> Expression {
@@ -135,9 +136,8 @@ impl<'s> Resolver<'_, 's> {
         self.implied_fields += fields;
         let is_within = self.implied_fields <= MOST_IMPLIED_FIELDS;
         if was_within && !is_within {
-            let message = format!(
-                "the file's uses of records pass the limit of {MOST_IMPLIED_FIELDS} fields"
-            );
+            let message =
+                format!("the file passes the limit of {MOST_IMPLIED_FIELDS} implied fields");
             self.report(
                 Diagnostic::error(message)
                     .at(span, "reached here")

@@ -110,18 +110,21 @@ impl<'s> Extensions<'s> {
     }
 }
 
-/// The first directive, joined line or C comment.
+/// The first directive, joined line, or C comment that holds code.
 fn preprocessed(source: &str, tokens: &[Token]) -> Option<Span> {
-    let is_in_string = |offset: usize| {
-        let next = tokens.partition_point(|token| token.span.end as usize <= offset);
-        tokens
-            .get(next)
-            .is_some_and(|it| it.kind == Kind::String && it.span.bytes().contains(&offset))
+    // The first token that ends after `offset`.
+    let token_from =
+        |offset| tokens.get(tokens.partition_point(|it| it.span.bytes().end <= offset));
+    let hides_code = |&start: &usize| {
+        token_from(start).is_some_and(|token| {
+            let (first, is_string) = (token.span.bytes().start, token.kind == Kind::String);
+            if first < start { !is_string } else { !source[start..first].contains("*/") }
+        })
     };
     let directives = source.match_indices("\n#").map(|(offset, _)| offset + 1);
     let mut directives = directives.filter(|&it| !source[it..].starts_with("#-}"));
     let comments = &source[..source.rfind("*/").unwrap_or(0)];
-    let comment = comments.match_indices("/*").map(|it| it.0).find(|&it| !is_in_string(it));
+    let comment = comments.match_indices("/*").map(|it| it.0).find(hides_code);
     let first = [directives.next(), source.find("\\\n"), comment].into_iter().flatten().min();
     first.map(|offset| Span::of(offset..offset + 1))
 }

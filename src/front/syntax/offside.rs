@@ -337,7 +337,9 @@ impl<'s> Parser<'s> {
                 };
                 let error = expected(&found).at(token.span, "");
                 match self.text() {
-                    "=" if wanted == "`->`" => error.help("a `case` alternative uses `->`"),
+                    "=" if wanted == "`->`" => {
+                        error.help("a `case` alternative or a lambda uses `->`")
+                    }
                     "->" if wanted == "`=`" => error.help("only a `case` alternative uses `->`"),
                     "=" if wanted == "`then`" || wanted == "the end of the declaration" => error
                         .note("to compare two values, write `==`")

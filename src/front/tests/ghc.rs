@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::fs;
 use std::process::Command;
 
-use super::{ACCEPTED, MISTAKES, SUBSET, cases, directives, programs};
+use super::{ACCEPTED, MISTAKES, SUBSET, cases, directives, programs, word_width_recipe};
 
 /// The programs on which GHC should agree with us.
 fn comparable(file: &str) -> impl Iterator<Item = (&str, &str)> {
@@ -54,7 +54,7 @@ fn agrees(file: &str, is_haskell: bool) {
 
 #[test]
 fn what_we_accept_means_the_same() {
-    agrees(ACCEPTED, true);
+    agrees(&[ACCEPTED, &word_width_recipe()].concat(), true);
 }
 
 #[test]

@@ -8,7 +8,7 @@ fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
 }
 
 /// One program for each way to nest.
-fn nested(depth: usize) -> [String; 9] {
+fn nested(depth: usize) -> [String; 12] {
     let round = |open: &str, core: &str, close: &str| {
         [&open.repeat(depth), core, &close.repeat(depth)].concat()
     };
@@ -21,6 +21,9 @@ fn nested(depth: usize) -> [String; 9] {
         format!("f x = {}", round("if x then 1 else ", "2", "")),
         format!("f x = {}", round("let y = x in ", "y", "")),
         format!("f ({}) = x", round("_ : ", "x", "")),
+        format!("f x | {} = x", round("Just _ <- x, ", "True", "")),
+        format!("data R = R {{ a :: Int }}\nf r = r {}", round("{ a = 1 }", "", "")),
+        format!("f x = [x | {}True]", "let y = x, ".repeat(depth / 3)),
         format!("f = {}", round("negate . ", "negate", "")),
     ]
 }
@@ -71,6 +74,14 @@ fn each_limit_is_named() {
             doubling("h x = f17 negate x\na g x = g x\nb g x = g x\nf0 g x = g x", |n, m| {
                 format!("f{n} g x = f{m} (a g) (f{m} (b g) x)")
             }),
+        ),
+        (
+            "implied fields",
+            format!(
+                "data R = R {{ {} :: Int }}\n{}",
+                names(2000),
+                lines(501, |n| format!("f{n} = x0"))
+            ),
         ),
         (
             "captured variables",

@@ -15,10 +15,12 @@ use super::{Elaborated, elaborate};
 use crate::interpret::source::{Budget, Stop, evaluate};
 use crate::ir::program::FunctionId;
 use crate::ir::value::ValueReader;
-use crate::support::source::SourceFile;
+use crate::support::source::{SourceFile, Syntax};
 
+const MANUAL: &str = include_str!("../../../docs/language.md");
 const ACCEPTED: &str = concat!(
     include_str!("programs/accepted.txt"),
+    include_str!("programs/syntax.txt"),
     include_str!("programs/overloading.txt"),
     include_str!("programs/functions.txt")
 );
@@ -28,6 +30,12 @@ const MISTAKES: &str = include_str!("programs/mistakes.txt");
 /// Each title with its text.
 fn programs(file: &str) -> impl Iterator<Item = (&str, &str)> {
     file["== ".len()..].split("\n== ").map(|it| it.split_once('\n').expect("a title has a program"))
+}
+
+/// The manual's last program, which gives GHC the target's word.
+fn word_width_recipe() -> String {
+    let (_, last) = MANUAL.rsplit_once("```haskell\n").expect("the manual has programs");
+    format!("== the manual's `type Int`\n{}", last.split("```").next().unwrap_or(last))
 }
 
 /// What follows `-- name: ` on each line that starts so.
@@ -74,7 +82,7 @@ impl Elaborated {
 #[test]
 fn accepted_programs_have_their_types_and_results() {
     let mut faults = Vec::new();
-    for (title, text) in programs(ACCEPTED) {
+    for (title, text) in [ACCEPTED, &word_width_recipe()].into_iter().flat_map(programs) {
         let elaborated = match outcome(text) {
             Ok(elaborated) => elaborated,
             Err(errors) => {
@@ -117,8 +125,18 @@ fn mistakes_are_explained() {
 }
 
 #[test]
+fn literate_files_are_read_in_both_styles() {
+    for text in
+        [&b"Caf\xE9.\n\n> f x = x\n>   + 1\n"[..], b"f\n\\begin{code}\nf x = x + 1\n\\end{code}\ng"]
+    {
+        let file = SourceFile::decode("f.lhs", text, Syntax::Haskell).unwrap();
+        assert_eq!(accept(file.text()).run("f ; 1").as_deref(), Ok("2"));
+    }
+}
+
+#[test]
 fn the_manual_opens_with_a_valid_program() {
-    let (_, rest) = include_str!("../../../docs/language.md").split_once("```haskell\n").unwrap();
+    let (_, rest) = MANUAL.split_once("```haskell\n").unwrap();
     let elaborated = accept(rest.split_once("```").unwrap().0);
     assert_eq!(elaborated.run("encode ; 10 ; [1,2]").as_deref(), Ok("[9,8]"));
 }

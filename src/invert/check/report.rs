@@ -48,11 +48,18 @@ impl Report {
             for &(number, span) in library.graphs[function].integers.iter().filter(|it| !fits(it.0))
             {
                 holders.push(function);
-                let message = format!("{number} does not fit the {bits}-bit word of {target}");
+                // A literal beyond 63 bits arrives as the largest number, without its own value.
+                let is_exact = number.unsigned_abs() < i64::MAX.unsigned_abs();
+                let subject = if is_exact { number.to_string() } else { "this number".into() };
+                let message = format!("{subject} does not fit the {bits}-bit word of {target}");
                 if self.seen.insert((message.clone(), Some(span))) {
                     let label = format!("an `Int` runs from {} to {}", range.start(), range.end());
-                    let help =
-                        format!("the same low {bits} bits are written {}", target.wrap(number));
+                    let help = match is_exact {
+                        true => {
+                            format!("the same low {bits} bits are written {}", target.wrap(number))
+                        }
+                        false => "the widest types, `Word64` and `Int64`, have 64 bits".into(),
+                    };
                     self.errors.push(Diagnostic::error(message).at(span, label).help(help));
                 }
             }
