@@ -11,7 +11,7 @@ use super::source::Source;
 use super::{Exit, Outcome, output};
 use crate::front::Declaration;
 use crate::interpret::source::find_collision;
-use crate::invert::check::{self, Rival, RuntimeCheck, Verdict};
+use crate::invert::check::{self, CheckKind, Rival, RuntimeCheck, Verdict};
 use crate::support::source::{Diagnostic, Severity, SourceFile};
 
 /// How many functions of one file are searched for two inputs with one result.
@@ -87,7 +87,7 @@ fn one_function<'a>(
     let function = source.entry(name)?;
     let (verdict, checks, errors) = match check::entry_point(source.program(), function, target) {
         Ok(core) => {
-            let checks = check::runtime_checks(core.functions.values());
+            let checks = check::runtime_checks(&core, core.functions.keys());
             (if checks.is_empty() { Verdict::Invertible } else { Verdict::Checked }, checks, vec![])
         }
         Err(errors) => (Verdict::Refused, vec![], errors),
@@ -100,13 +100,15 @@ fn one_function<'a>(
 /// Each function with the checks that stand in its own text.
 fn whole_file(source: &Source, target: Target) -> (Vec<Row<'_>>, Vec<Diagnostic>) {
     let survey = check::survey(&source.elaborated, target);
-    let row = |(declaration, verdict)| Row { declaration, verdict, checks: vec![] };
-    let mut rows: Vec<_> =
-        source.elaborated.declarations.iter().zip(survey.verdicts).map(row).collect();
-    for check in check::runtime_checks(survey.core.functions.values()) {
-        let after = rows.partition_point(|row| row.declaration.span.start < check.branch.end);
-        rows[after.saturating_sub(1)].checks.push(check);
-    }
+    let row = |((declaration, verdict), checks)| Row { declaration, verdict, checks };
+    let rows = source
+        .elaborated
+        .declarations
+        .iter()
+        .zip(survey.verdicts)
+        .zip(survey.checks)
+        .map(row)
+        .collect();
     (rows, survey.errors)
 }
 
@@ -118,7 +120,7 @@ fn print(file: &SourceFile, rows: &[Row]) -> Outcome {
             writeln!(out, "{} :: {}", declaration.name, declaration.type_text)?;
             writeln!(out, "    {}{suffix}", verdict.text())?;
             for check in checks {
-                writeln!(out, "    {}: {}", file.locate(check.branch), describe(file, check))?;
+                writeln!(out, "    {}: {}", file.locate(check.span), describe(file, check))?;
             }
         }
         Ok(())
@@ -126,24 +128,33 @@ fn print(file: &SourceFile, rows: &[Row]) -> Outcome {
 }
 
 fn describe(file: &SourceFile, check: &RuntimeCheck) -> String {
+    let (rivals, entering, is_exact) = match &check.kind {
+        CheckKind::Overlap { rivals, entering, is_exact } => (rivals, entering, is_exact),
+        CheckKind::Assumption(text) => return format!("assumes {text}"),
+        CheckKind::SuppliedInverse => return "checks that the supplied inverse leads back".into(),
+        CheckKind::Search => return "checks that no earlier input gives the same result".into(),
+    };
     let place = |rival: &Rival| match rival {
         Rival::Start(_) => "the start of the loop".into(),
         Rival::Branch(span) => format!("that of line {}", file.line(span.start)),
     };
-    let mut rivals: Vec<_> = check.rivals.iter().map(place).collect();
+    let mut rivals: Vec<_> = rivals.iter().map(place).collect();
     rivals.dedup();
-    let subject = check
-        .entering
+    let subject = entering
         .as_ref()
         .map_or("the result".into(), |callee| format!("the argument of `{callee}`"));
-    format!("checks that {subject} does not look like {}", rivals.join(" or "))
+    let caveat = if *is_exact { "" } else { ", which may stop a valid input" };
+    format!("checks that {subject} does not look like {}{caveat}", rivals.join(" or "))
 }
 
 fn print_json(file: &SourceFile, rows: &[Row]) -> Outcome {
     let check = |check: &RuntimeCheck| {
         let line = |&(Rival::Start(span) | Rival::Branch(span))| file.line(span.start);
-        let rivals: Vec<_> = check.rivals.iter().map(line).collect();
-        json!({ "line": file.line(check.branch.start), "rivals": rivals })
+        let rivals: Vec<_> = match &check.kind {
+            CheckKind::Overlap { rivals, .. } => rivals.iter().map(line).collect(),
+            _ => vec![],
+        };
+        json!({ "line": file.line(check.span.start), "rivals": rivals, "text": describe(file, check) })
     };
     let function = |Row { declaration, verdict, checks }: &Row| {
         json!({

@@ -8,15 +8,17 @@ use revtail_isa::Target;
 use revtail_simulator::Direction;
 
 use super::{Call, Conditions, Engine, Halt, Interpreted, Leg};
-use crate::interpret::core::Limits;
+use crate::interpret::core::{Interpreter, Limits};
 use crate::interpret::source::{Budget, Stop, evaluate};
 use crate::invert::check;
-use crate::ir::core::{Cause, Failure};
+use crate::ir::core::{Cause, Check, Core, Failure};
 use crate::ir::program::{ExpressionKind, FunctionId, Literal, Program};
 use crate::support::source::{Diagnostic, Span};
 
 /// What each interpreter may spend. Past that, the compiled code's own account stands.
 const REPLAY_LIMITS: Limits = Limits { steps: 200_000_000, words: 30_000_000 };
+/// How many characters of a value a note shows.
+const LONGEST_SHOWN: usize = 200;
 
 /// An entry point that the checker accepts.
 #[derive(Clone, Copy)]
@@ -33,17 +35,18 @@ impl Entry<'_> {
             Halt::Failed(failure) if !halt.is_exhaustion() => *failure,
             _ => return halt.diagnostic(),
         };
-        let failure = self.replayed(call).unwrap_or(reported);
-        self.raised_error(call, failure).unwrap_or_else(|| failure.diagnostic())
-    }
-
-    fn replayed(self, call: Call) -> Option<Failure> {
-        let core = check::entry_point(self.program, self.function, self.target).ok()?;
+        let Ok(core) = check::entry_point(self.program, self.function, self.target) else {
+            return reported.diagnostic();
+        };
         let interpreter = Interpreted { core: &core, strict: false };
-        match interpreter.run_leg(call, Conditions::within(REPLAY_LIMITS), Leg::Outward) {
-            Err(Halt::Failed(failure)) => Some(failure),
-            _ => None,
-        }
+        let failure =
+            match interpreter.run_leg(call, Conditions::within(REPLAY_LIMITS), Leg::Outward) {
+                Err(Halt::Failed(failure)) => failure,
+                _ => reported,
+            };
+        let mut error = self.raised_error(call, failure).unwrap_or_else(|| failure.diagnostic());
+        error.notes.extend(detail(&core, call, failure));
+        error
     }
 
     /// To the core program a call of `error` is a missing clause. The source has its message.
@@ -90,4 +93,20 @@ impl Entry<'_> {
         }
         None
     }
+}
+
+/// What a failed check assumed, or the two values that it compared.
+fn detail(core: &Core, call: Call, failure: Failure) -> Option<String> {
+    let Cause::Check(check) = failure.cause else { return None };
+    if let Check::Assumption(text) = check {
+        return Some(format!("it assumes {}", core.terms.assumptions.get(text)?));
+    }
+    let interpreter = Interpreter { core, limits: REPLAY_LIMITS, strict: false, progress: &|_| {} };
+    let inverted = call.direction == Direction::Backward;
+    let both = interpreter.disagreement(core.roots[0], inverted, call.values())?;
+    let [given, found] = both.map(|text| match text.char_indices().nth(LONGEST_SHOWN) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text,
+    });
+    Some(format!("there and back again, `{given}` becomes `{found}`"))
 }

@@ -29,6 +29,11 @@ whole xs = v where v@(_ : _) = xs
 part :: (Int, Int) -> (Int, Int, Int)
 part (x, y) = (v, y, x) where (v@0, _) = (x, y)
 
+-- case: firstStep ; 0 ==> (1,0)
+-- fails: firstStep ; 3
+firstStep :: Int -> (Int, Int)
+firstStep n = (v, n) where (v@1, _) = fib n
+
 -- case: second ; 1 ==> (2,1)
 -- fails: second ; 3
 -- fails backward: second ; (5,3)

@@ -61,10 +61,8 @@ impl Lowering<'_> {
     fn step(&mut self, step: &Step) {
         let failure = |cause| Failure { span: step.span, cause };
         let mismatch = failure(Cause::Mismatch);
-        let copying = |certainty| Manner {
-            deep: true,
-            doubt: (certainty == Certainty::Compared).then_some(failure(Cause::UnequalCopies)),
-        };
+        let copying =
+            |certainty: Certainty| Manner { deep: true, doubt: certainty.cause().map(failure) };
         let mut made = vec![];
         match &step.kind {
             StepKind::Match { from, to } => {

@@ -242,6 +242,7 @@ fn reason(cause: Cause) -> &'static str {
         Cause::NoBranch | Cause::NotChosen => "no input gives this result",
         Cause::Overlap { .. } => "another branch claims this result",
         Cause::Mismatch => "the pattern does not match",
+        Cause::Check(_) => "a run-time check fails",
         Cause::UnequalCopies => "two copies differ",
         Cause::DivisionByZero => "division by zero",
         Cause::NegativeShift => "negative shift",

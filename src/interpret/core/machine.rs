@@ -38,6 +38,8 @@ pub(super) struct Machine<'a> {
     pub unmatched: Vec<(&'a Pattern, Object)>,
     pub bound: Vec<(Variable, Object)>,
     pub evaluation: Evaluation,
+    /// The variable that failed a check, its value, and the value that it should have had.
+    disagreement: Option<(Variable, [Object; 2])>,
     callers: Vec<Frame>,
     strict: bool,
     most_words: u64,
@@ -74,6 +76,7 @@ impl<'a> Machine<'a> {
             unmatched: vec![],
             bound: vec![],
             evaluation: Evaluation::default(),
+            disagreement: None,
             callers: vec![],
             strict: settings.strict,
             most_words: settings.limits.words,
@@ -87,6 +90,39 @@ impl<'a> Machine<'a> {
         inverted: bool,
         arguments: impl IntoIterator<Item = &'v Value>,
     ) -> Result<Finished, Stop> {
+        let argument_words = self.run_call(function, inverted, arguments)?;
+        drop((self.callers, self.variables));
+        let outputs = self.values.iter().map(|&object| self.heap.export(object));
+        Ok(Finished {
+            outputs: outputs.collect::<Result<_, _>>()?,
+            steps: self.meter.steps,
+            stack_words: self.peak_stack,
+            heap_words: self.heap.words() - argument_words,
+        })
+    }
+
+    /// Runs a call that is to fail a comparison, and shows the two values.
+    pub fn disagreement<'v>(
+        mut self,
+        function: FunctionId,
+        inverted: bool,
+        arguments: impl IntoIterator<Item = &'v Value>,
+    ) -> Option<[String; 2]> {
+        self.run_call(function, inverted, arguments).err()?;
+        let ((variable, both), terms) = (self.disagreement?, &self.core.terms);
+        let show = |it| {
+            Some(self.heap.export(it).ok()?.show(&terms.types, &terms.variables[variable].of_type))
+        };
+        Some([show(both[0])?, show(both[1])?])
+    }
+
+    /// Gives the words that the arguments took.
+    fn run_call<'v>(
+        &mut self,
+        function: FunctionId,
+        inverted: bool,
+        arguments: impl IntoIterator<Item = &'v Value>,
+    ) -> Result<u64, Stop> {
         let mut known = self.core.functions[function].known.iter();
         for argument in arguments {
             let object = self.heap.import(argument, &self.core.terms.types)?;
@@ -100,14 +136,7 @@ impl<'a> Machine<'a> {
         self.run(&mut frame).map_err(|stop| {
             stop.while_running(self.core.functions[frame.function].rules[frame.rule].span)
         })?;
-        drop((self.callers, self.variables));
-        let outputs = self.values.iter().map(|&object| self.heap.export(object));
-        Ok(Finished {
-            outputs: outputs.collect::<Result<_, _>>()?,
-            steps: self.meter.steps,
-            stack_words: self.peak_stack,
-            heap_words: self.heap.words() - argument_words,
-        })
+        Ok(argument_words)
     }
 
     fn run(&mut self, frame: &mut Frame) -> Result<(), Stop> {
@@ -270,9 +299,10 @@ impl<'a> Machine<'a> {
 
     fn erase(&mut self, of: Variable, value: Term, how: Certainty, span: Span) -> Result<(), Stop> {
         let copy = self.variables.consume(of)?;
-        if how == Certainty::Compared {
+        if let Some(cause) = how.cause() {
             if !self.equals(copy, value, span)? {
-                return Err(Stop::failed(span, Cause::UnequalCopies));
+                self.disagreement = Some((of, [copy, self.evaluate(value, span)?]));
+                return Err(Stop::failed(span, cause));
             }
         } else if self.strict {
             if how == Certainty::Lent {

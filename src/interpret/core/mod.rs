@@ -113,4 +113,14 @@ impl<'a> Interpreter<'a> {
     ) -> Result<Finished, Stop> {
         machine::Machine::new(self).call(function, inverted, arguments)
     }
+
+    /// If that call fails because two values differ: the one at hand, and the one computed.
+    pub fn disagreement<'v>(
+        &self,
+        function: FunctionId,
+        inverted: bool,
+        arguments: impl IntoIterator<Item = &'v Value>,
+    ) -> Option<[String; 2]> {
+        machine::Machine::new(self).disagreement(function, inverted, arguments)
+    }
 }

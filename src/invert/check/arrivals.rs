@@ -1,26 +1,27 @@
 //! Gives the rules that arrive at each state their order, their exit tests and their rivals.
 
-use std::rc::Rc;
-
 use cranelift_entity::SecondaryMap;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::assemble::{Assembled, TailCall};
-use super::branches::{Branching, Premise, parameters};
-use super::describe::{Description, Detail};
+use super::describe::{Detail, Source};
 use super::fault::{self, Fault, Refusal};
 use super::graph::{Graph, Node};
 use super::instances::Quality;
 use super::library::Library;
-use super::plans::Flaws;
+use super::plans::{Flaws, Tier};
 use super::rank::{Claimed, ExitTests, PastLimit, make_total};
-use super::values::Values;
+use super::runtime::is_exact;
+use super::summary::{Case, Grammar, Relation};
 use crate::ir::core::{
-    Choice, Function, Head, Pattern, Rule, RuleId, Side, StateId, Term, TermKind, Terms,
+    Choice, End, Function, Head, Pattern, Rule, RuleId, Side, StateId, Term, TermKind, Terms,
 };
 use crate::ir::program::{FunctionId, Type};
 use crate::support::source::Span;
 use crate::support::stack::deep;
+
+/// Grammars are compared in pairs, and only where no more branches than this overlap.
+const MOST_GRAMMARS: usize = 16;
 
 /// A function whose rules are made, but not yet told apart going backward.
 pub(super) struct Draft {
@@ -43,15 +44,6 @@ pub(super) struct Arrival {
     pub rule: RuleId,
     pub source: Source,
     pub ending: Ending,
-}
-
-#[derive(Clone)]
-pub(super) struct Source {
-    pub graph: Rc<Graph>,
-    pub branching: Rc<Branching>,
-    pub branch: usize,
-    pub premises: Vec<Premise>,
-    pub results: Vec<Node>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -117,19 +109,27 @@ impl Draft {
         state: StateId,
         detail: Detail,
     ) -> Vec<Term> {
-        let Source { graph, branching, branch, premises, results } = &arrival.source;
-        let branch = &branching.branches[*branch];
-        let values = Values::new(graph.clone(), branch.span)
-            .given(branching.known())
-            .with_leaves(parameters(premises))
-            .with_facts(&branch.path.facts);
-        let known = self.function.known.iter().map(|&variable| library.terms.variable(variable));
-        let allowed: FxHashSet<_> = known.chain(self.symbols[state].iter().copied()).collect();
-        let mut description = Description::new(library, values, detail);
-        for (&result, &symbol) in results.iter().zip(&self.symbols[state]) {
-            description.bind(result, symbol);
-        }
-        description.finish(premises, &allowed)
+        let known: Vec<_> =
+            self.function.known.iter().map(|&it| library.terms.variable(it)).collect();
+        arrival.source.describe(library, &known, &self.symbols[state], detail)
+    }
+
+    /// The branches that end the function, for its callers to summarise it by.
+    pub fn relation(&self, library: &mut Library) -> Relation {
+        let (Function { known, states, rules, .. }, terms) = (&self.function, &mut library.terms);
+        let known = &known[..known.len() - self.start.as_ref().map_or(0, |start| start.witnesses)];
+        let inputs: Vec<_> = states[StateId::ENTRY].types.iter().map(|_| terms.symbol()).collect();
+        let arguments = known.iter().map(|&it| terms.variable(it)).chain(inputs.clone()).collect();
+        let case = |arrival: &Arrival| {
+            let from = &rules[arrival.rule].from;
+            let matches = match from.state {
+                StateId::ENTRY => terms.accepts(&inputs, &from.patterns, Term::TRUE),
+                _ => Term::TRUE,
+            };
+            Case { source: arrival.source.clone(), matches }
+        };
+        let cases = self.arrivals[StateId::EXIT].iter().map(case).collect();
+        Relation { arguments, result: self.symbols[StateId::EXIT][0], cases }
     }
 
     fn start_at(&self, state: StateId) -> Option<&Start> {
@@ -148,10 +148,11 @@ impl Draft {
         });
         let (start, arrivals) = (self.start_at(state), &self.arrivals[state]);
         let matches = |arrival: &Arrival| {
+            let can_arrive = Term::of_bool(!arrival.source.derivation.always_fails);
             library.terms.accepts(
                 &self.symbols[state],
                 &rules[arrival.rule].to.patterns,
-                Term::TRUE,
+                can_arrive,
             )
         };
         let patterns =
@@ -166,8 +167,63 @@ impl Draft {
             ),
         };
         let span = self.function.states[state].span;
-        ExitTests::new(library, patterns, describe)
-            .map_err(|PastLimit(most)| fault::too_much_comparing(span, most))
+        let tests = ExitTests::new(library, patterns, describe).and_then(|mut tests| {
+            if library.tier > Tier::Direct {
+                self.add_recursive_tests(library, state, &mut tests)?;
+            }
+            Ok(tests)
+        });
+        tests.map_err(|PastLimit(most)| fault::too_much_comparing(span, most))
+    }
+
+    /// Tells apart by their grammars those arrivals for which a check might stop a valid input.
+    fn add_recursive_tests(
+        &self,
+        library: &mut Library,
+        state: StateId,
+        tests: &mut ExitTests,
+    ) -> Result<(), PastLimit> {
+        let first = usize::from(self.start_at(state).is_some());
+        let arrival = |place: usize| &self.arrivals[state][place - first];
+        let places: Vec<_> = tests.unclear.iter().copied().filter(|&it| it >= first).collect();
+        if places.len() > MOST_GRAMMARS {
+            return Ok(());
+        }
+        let grammars = |&place: &usize| {
+            let Source { graph, results, .. } = &arrival(place).source;
+            (place, results.iter().map(|&it| Grammar::of(library, graph.function, it)).collect())
+        };
+        let grammars: FxHashMap<_, Vec<_>> = places.iter().map(grammars).collect();
+        let mut written = FxHashMap::default();
+        for (count, &later) in places.iter().enumerate() {
+            for &earlier in &places[..count] {
+                let exact = [earlier, later].map(|it| {
+                    is_exact(&self.function.rules[arrival(it).rule], End::To, &library.terms)
+                });
+                if !tests.may_stop_valid_input(&mut library.terms, [earlier, later], exact) {
+                    continue;
+                }
+                let mut choices = (0..self.symbols[state].len())
+                    .flat_map(|at| [(earlier, later, at), (later, earlier, at)]);
+                let separation = choices.find_map(|(inside, outside, at)| {
+                    let (own, other) =
+                        (grammars[&inside][at].as_ref()?, grammars[&outside][at].as_ref()?);
+                    own.is_disjoint_from(other).then_some(())?;
+                    let (value, of_type) =
+                        (self.symbols[state][at], &self.function.states[state].types[at]);
+                    let test = written
+                        .entry((inside, at))
+                        .or_insert_with(|| own.test(library, value, of_type));
+                    Some((inside, outside, (*test)?))
+                });
+                if let Some((inside, outside, test)) = separation {
+                    let denial = library.terms.not(test);
+                    tests.strengthen(&mut library.terms, inside, vec![test]);
+                    tests.strengthen(&mut library.terms, outside, vec![denial]);
+                }
+            }
+        }
+        tests.narrow_down(&mut library.terms)
     }
 
     /// The ordinary tail calls whose exit tests overlap another's, with their callees.
@@ -226,9 +282,11 @@ impl Draft {
         let having =
             |ending| (0..endings.len()).filter(|&at| endings[at] == ending).collect::<Vec<_>>();
         let (entries, rounds) = (having(Ending::Entry), having(Ending::Round));
+        let is_lenient = library.tier == Tier::Ambiguous;
         let (owner, terms) = (self.owners[state], &mut library.terms);
         let at = |places: &[usize]| places.iter().map(|&place| spans[place]).collect::<Vec<_>>();
         if let Some(owner) = owner
+            && !is_lenient
             && !rounds.is_empty()
             && rounds.iter().all(|&round| tests.is_covered(terms, round, &entries))
         {
@@ -245,7 +303,7 @@ impl Draft {
                 tests
                     .find_pairs(terms)
                     .map_err(|PastLimit(most)| fault::too_much_comparing(span, most))?;
-                tests.rank(terms)
+                tests.rank(terms, is_lenient)
             }
         };
         let order = ranked.map_err(|Claimed { branch, by }| {
@@ -259,6 +317,12 @@ impl Draft {
         for (arrival, guards) in self.arrivals[state].iter().zip(&tests.guards[rules.len()..]) {
             let side = &mut self.function.rules[arrival.rule].to;
             side.guard = restate(library, &self.symbols[state], &side.patterns, guards);
+            if arrival.source.derivation.always_fails {
+                side.guard = Term::FALSE;
+            } else if library.definedness.of(&mut library.terms, side.guard).is_none() {
+                // It may fail, as the guard that it restates may.
+                side.choice = Choice::Clause;
+            }
             rules.push(arrival.rule);
         }
         let mut is_ranked = vec![false; rules.len()];

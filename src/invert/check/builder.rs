@@ -7,14 +7,14 @@ use std::rc::Rc;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::arrivals::{Arrival, Draft, Ending, Source};
-use super::assemble::{Plan, TailCall};
+use super::arrivals::{Arrival, Draft, Ending};
+use super::assemble::TailCall;
 use super::branches::{Branching, Outcome, Premise, condensed, flatten};
-use super::describe::Detail;
+use super::describe::{Derivation, Detail, Source};
 use super::fault::{self, Refusal};
 use super::graph::{Graph, Node, NodeKind};
 use super::instances::{Checker, Instance, Quality};
-use super::plans::Reads;
+use super::plans::{Reads, Tails};
 use super::recover::{Schedule, Task, schedule};
 use super::values::Values;
 use crate::invert::prover::Index;
@@ -30,6 +30,8 @@ struct Place {
     branching: Rc<Branching>,
     /// What held on the way, after a cut or from the caller.
     premises: Vec<Premise>,
+    /// How the rules before a cut were found.
+    earlier: Rc<Derivation>,
     rules: Vec<Option<RuleId>>,
     reached: Vec<bool>,
     unreached: usize,
@@ -41,7 +43,7 @@ pub(super) struct Builder<'a, 'p> {
     instance: &'a Instance,
     id: core::FunctionId,
     reads: Reads,
-    plan: Plan,
+    plan: Tails,
     edges: &'a FxHashSet<TailCall>,
     pub draft: Draft,
     places: SecondaryMap<StateId, Option<usize>>,
@@ -60,7 +62,7 @@ impl<'a, 'p> Builder<'a, 'p> {
         instance: &'a Instance,
         id: core::FunctionId,
         reads: Reads,
-        plan: Plan,
+        plan: Tails,
         edges: &'a FxHashSet<TailCall>,
     ) -> Self {
         let library = &mut checker.library;
@@ -149,7 +151,8 @@ impl<'a, 'p> Builder<'a, 'p> {
     }
 
     fn start(&mut self) -> Result<(), Refusal> {
-        let Instance { function, body, parameters, consumed, facts, context, .. } = self.instance;
+        let Instance { function, body, parameters, consumed, facts, context, unwanted, .. } =
+            self.instance;
         let graph = self.checker.library.graph(*function, self.reads);
         let mut known = vec![];
         for (&node, &consumed) in parameters.iter().zip(consumed) {
@@ -163,7 +166,7 @@ impl<'a, 'p> Builder<'a, 'p> {
         let Some((conditions, witnesses)) = context else {
             let (known, consumed) = partition(parameters, &known);
             let library = &mut self.checker.library;
-            let branching = flatten(library, &graph, *body, (&known, &consumed), facts)?;
+            let branching = flatten(library, &graph, *body, (&known, &consumed), facts, unwanted)?;
             self.add_place(StateId::ENTRY, (graph, own), Rc::new(branching), vec![]);
             self.reach(StateId::ENTRY, Term::TRUE);
             return Ok(());
@@ -213,6 +216,7 @@ impl<'a, 'p> Builder<'a, 'p> {
             type_arguments,
             branching,
             premises,
+            earlier: Rc::default(),
             rules,
             reached,
             unreached: count,
@@ -233,7 +237,14 @@ impl<'a, 'p> Builder<'a, 'p> {
         let library = &mut self.checker.library;
         let graph = library.graph(function, self.reads);
         let (given, consumed) = partition(&graph.parameters, &known);
-        let branching = flatten(library, &graph, graph.body, (&given, &consumed), &[])?;
+        let branching = flatten(
+            library,
+            &graph,
+            graph.body,
+            (&given, &consumed),
+            &[],
+            &self.instance.unwanted,
+        )?;
         let types = graph.types_of(&consumed).iter().map(|it| type_arguments.apply(it)).collect();
         let state = State::new(Some(library.name(function).into()), branching.span, types);
         let state = self.draft.function.states.push(state);
@@ -267,6 +278,7 @@ impl<'a, 'p> Builder<'a, 'p> {
         let place = self.place(state);
         let (graph, branching) = (place.graph.clone(), place.branching.clone());
         let (mut premises, type_arguments) = (place.premises.clone(), place.type_arguments.clone());
+        let (earlier, instance) = (place.earlier.clone(), self.instance);
         let branch = &branching.branches[position];
         premises.push(branching.premise(&mut self.checker.library, branch));
         let task = Task {
@@ -274,7 +286,9 @@ impl<'a, 'p> Builder<'a, 'p> {
             branching: &branching,
             branch,
             premises: &premises,
+            earlier: &earlier,
             results: &[],
+            unwanted: &instance.unwanted,
             tail_call: None,
         };
         let (to, results, schedule, ending) = match &branch.outcome {
@@ -287,6 +301,7 @@ impl<'a, 'p> Builder<'a, 'p> {
                 self.add_place(to, (graph.clone(), type_arguments.clone()), rest.clone(), onward);
                 self.reach(to, Term::TRUE);
                 let schedule = schedule(self.checker, Task { results: &results, ..task })?;
+                self.place(to).earlier = Rc::new(schedule.derivation.clone());
                 (to, results, schedule, Ending::Plain)
             }
             &Outcome::Result(result) => self.end_branch(task, result, &type_arguments)?,
@@ -313,8 +328,14 @@ impl<'a, 'p> Builder<'a, 'p> {
         let made = self.draft.function.rules[rule].made();
         self.checker.library.terms.instantiate(&made, &type_arguments);
         self.place(state).rules[position] = Some(rule);
-        let source =
-            Source { graph, branching: branching.clone(), branch: position, premises, results };
+        let source = Source {
+            graph,
+            branching: branching.clone(),
+            branch: position,
+            premises,
+            results,
+            derivation: Rc::new(schedule.derivation),
+        };
         let arrival = Arrival { rule, source, ending };
         if self.draft.owners[to].is_some() && self.place(to).unreached > 0 {
             let library = &mut self.checker.library;
@@ -337,8 +358,10 @@ impl<'a, 'p> Builder<'a, 'p> {
         let as_exit = Task { results: &[result], ..task };
         let is_whole = self.instance.body == library.graphs[self.instance.function].body;
         let is_own = !task.branching.symbols.iter().any(|pair| pair.0 == result);
+        let is_supplied = matches!(graph[result], NodeKind::Invoke { function, .. }
+            if library.program.functions[function].inverse.is_some());
         let (&NodeKind::Invoke { function: callee, inverted: false, ref arguments }, true) =
-            (&graph[result], is_whole && is_own)
+            (&graph[result], is_whole && is_own && !is_supplied)
         else {
             return Ok((
                 StateId::EXIT,
@@ -348,7 +371,7 @@ impl<'a, 'p> Builder<'a, 'p> {
             ));
         };
         let call = (graph.function, result);
-        let may_be_edge = self.plan != Plan::Calls
+        let may_be_edge = self.plan != Tails::Calls
             && library.tails.share_cycle(graph.function, callee)
             && (self.instance.context.is_some()
                 || !library.tails.share_cycle(self.instance.function, callee));

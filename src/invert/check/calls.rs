@@ -16,12 +16,14 @@ pub(super) struct Calls {
     in_cycle: Vec<bool>,
     /// Whether a function is, or reaches, one that is in a cycle or was marked.
     tainted: Vec<bool>,
-    marked: Vec<bool>,
+    /// Each use of `invert`, by its user and the function that it inverts. Callees come first.
+    pub inversions: Vec<(FunctionId, FunctionId)>,
+    /// The inverse that a pragma gives a function. That is reached from it, but not called.
+    supplied: FxHashMap<FunctionId, FunctionId>,
 }
 
 impl Calls {
     fn new(callees: Vec<Vec<usize>>, mut tainted: Vec<bool>) -> Calls {
-        let marked = tainted.clone();
         let (mut group, mut in_cycle) = (vec![0; callees.len()], vec![false; callees.len()]);
         for (number, members) in components(&callees).into_iter().enumerate() {
             for &member in &members {
@@ -30,29 +32,42 @@ impl Calls {
                 tainted[member] |= in_cycle[member] || callees[member].iter().any(|&c| tainted[c]);
             }
         }
-        Calls { callees, group, in_cycle, tainted, marked }
+        Calls {
+            callees,
+            group,
+            in_cycle,
+            tainted,
+            inversions: vec![],
+            supplied: FxHashMap::default(),
+        }
     }
 
     /// Every call. A function that uses `invert` is tainted.
     pub fn all(program: &Program) -> Calls {
-        let (mut callees, mut inverts) = (vec![], vec![]);
-        for function in program.functions.values() {
-            let (mut called, mut any_inverted) = (vec![], false);
+        let (mut callees, mut inverts, mut inversions) = (vec![], vec![], vec![]);
+        for (caller, function) in &program.functions {
+            let (mut called, before) = (vec![], inversions.len());
             function.each_expression(&mut |expression| {
                 if let ExpressionKind::Call { function, inverted, .. } = expression.kind {
                     called.push(function.index());
-                    any_inverted |= inverted;
+                    inversions.extend(inverted.then_some((caller, function)));
                 }
             });
             callees.push(called);
-            inverts.push(any_inverted);
+            inverts.push(inversions.len() > before);
         }
-        Calls::new(callees, inverts)
+        let supplied = program.functions.iter().filter_map(|(id, it)| Some((id, it.inverse?)));
+        let calls = Calls::new(callees, inverts);
+        inversions.sort_by_key(|&(_, inverted)| calls.group[inverted.index()]);
+        Calls { inversions, supplied: supplied.collect(), ..calls }
     }
 
-    /// The calls in tail position.
-    pub fn tails(graphs: &PrimaryMap<FunctionId, Rc<Graph>>) -> Calls {
-        let callees = |graph| tail_calls(graph).map(|(callee, _)| callee.index()).collect();
+    /// The calls in tail position. One of a function with a supplied inverse is no part of a loop.
+    pub fn tails(program: &Program, graphs: &PrimaryMap<FunctionId, Rc<Graph>>) -> Calls {
+        let is_plain = |callee: &FunctionId| program.functions[*callee].inverse.is_none();
+        let callees = |graph| {
+            tail_calls(graph).map(|it| it.0).filter(is_plain).map(EntityRef::index).collect()
+        };
         Calls::new(graphs.values().map(|graph| callees(graph)).collect(), vec![false; graphs.len()])
     }
 
@@ -71,6 +86,10 @@ impl Calls {
             && self.callees(join).all(|it| it == function || !self.share_cycle(join, it))
     }
 
+    pub fn has_supplied_inverses(&self) -> bool {
+        !self.supplied.is_empty()
+    }
+
     pub fn leads_to_cycle(&self, function: FunctionId) -> bool {
         self.tainted[function.index()]
     }
@@ -78,12 +97,6 @@ impl Calls {
     /// For each function, whether it reaches no recursion and no `invert`.
     pub fn purity(&self) -> SecondaryMap<FunctionId, bool> {
         self.tainted.iter().enumerate().map(|(index, bad)| (FunctionId::new(index), !bad)).collect()
-    }
-
-    /// The functions that reach a use of `invert`.
-    pub fn inverting(&self) -> FxHashSet<FunctionId> {
-        let marked = self.marked.iter().enumerate().filter(|pair| *pair.1);
-        self.reaching(marked.map(|(index, _)| FunctionId::new(index)).collect())
     }
 
     pub fn callees(&self, function: FunctionId) -> impl Iterator<Item = FunctionId> {
@@ -115,7 +128,7 @@ impl Calls {
         while let Some(function) = pending.pop() {
             if seen.insert(function) {
                 reached.push(function);
-                pending.extend(self.callees(function));
+                pending.extend(self.callees(function).chain(self.supplied.get(&function).copied()));
             }
         }
         reached

@@ -1,29 +1,73 @@
 //! Collects the functions that the entry points reach into a core program.
 
-use cranelift_entity::{PrimaryMap, SecondaryMap};
+use cranelift_entity::PrimaryMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::instances::Checker;
-use crate::ir::core::{Core, FunctionId, StepKind};
+use crate::ir::core::{Core, Function, FunctionId, Step, StepKind, Terms};
+use crate::ir::program::DataTypes;
 
-pub(super) fn extract(checker: Checker, roots: &[FunctionId]) -> Core {
-    let Checker { library, functions: mut made, .. } = checker;
-    let (mut numbers, mut order) =
-        (SecondaryMap::<_, Option<FunctionId>>::new(), PrimaryMap::new());
-    let mut number =
-        |order: &mut PrimaryMap<_, _>, old| *numbers[old].get_or_insert_with(|| order.push(old));
-    let roots = roots.iter().map(|&root| number(&mut order, root)).collect();
-    let mut functions = PrimaryMap::new();
-    while let Some(&old) = order.get(functions.next_key()) {
-        let mut function = made[old].take().expect("an accepted function calls only accepted ones");
-        for step in function.rules.values_mut().flat_map(|rule| &mut rule.steps) {
-            if let StepKind::Call { function, .. } = &mut step.kind {
-                *function = number(&mut order, *function);
-            }
-        }
-        functions.push(function);
+/// `roots` and all that they call, breadth first. None if one of those is still being checked.
+pub(super) fn reached(
+    functions: &PrimaryMap<FunctionId, Option<Function>>,
+    roots: &[FunctionId],
+) -> Option<Vec<FunctionId>> {
+    let mut seen = FxHashSet::default();
+    let mut order: Vec<_> = roots.iter().copied().filter(|&root| seen.insert(root)).collect();
+    let mut next = 0;
+    while let Some(&id) = order.get(next) {
+        let callees = functions[id].as_ref()?.steps().filter_map(Step::callee);
+        order.extend(callees.filter(|&callee| seen.insert(callee)));
+        next += 1;
     }
-    let mut core = Core { terms: library.terms, functions, roots };
-    core.complete_types();
-    core.debug_verify("the check");
-    core
+    Some(order)
+}
+
+/// Makes each call of `function` go to the callee's new id.
+pub(super) fn redirect(function: &mut Function, ids: &FxHashMap<FunctionId, FunctionId>) {
+    for step in function.steps_mut() {
+        if let StepKind::Call { function, .. } = &mut step.kind {
+            *function = ids[function];
+        }
+    }
+}
+
+impl Checker<'_> {
+    pub(super) fn into_core(mut self, roots: &[FunctionId]) -> Core {
+        let mut core =
+            self.core(roots, Option::take).expect("an accepted function calls only accepted ones");
+        core.complete_types();
+        core.debug_verify("the check");
+        core
+    }
+
+    /// Lends out the program of `root`, if that is finished.
+    pub(super) fn with_core<T>(
+        &mut self,
+        root: FunctionId,
+        work: impl FnOnce(&Core) -> T,
+    ) -> Option<T> {
+        let core = self.core(&[root], |function| function.clone())?;
+        let result = work(&core);
+        self.library.terms = core.terms;
+        Some(result)
+    }
+
+    /// The program takes the library's terms with it.
+    fn core(
+        &mut self,
+        roots: &[FunctionId],
+        get: fn(&mut Option<Function>) -> Option<Function>,
+    ) -> Option<Core> {
+        let order: PrimaryMap<FunctionId, _> =
+            reached(&self.functions, roots)?.into_iter().collect();
+        self.define_inverses();
+        let ids = order.iter().map(|(new, &old)| (old, new)).collect();
+        let mut functions: PrimaryMap<_, _> =
+            order.values().filter_map(|&old| get(&mut self.functions[old])).collect();
+        functions.values_mut().for_each(|function| redirect(function, &ids));
+        let empty = Terms::new(DataTypes::empty(), self.library.terms.target);
+        let terms = std::mem::replace(&mut self.library.terms, empty);
+        Some(Core { terms, functions, roots: roots.iter().map(|root| ids[root]).collect() })
+    }
 }

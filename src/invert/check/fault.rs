@@ -6,11 +6,13 @@ use rustc_hash::FxHashSet;
 
 use super::graph::{Arm, Graph, Node, NodeKind};
 use super::library::Library;
+use super::plans::Reads;
 use crate::ir::program::{FunctionId, Operator};
 use crate::support::source::{Diagnostic, Span};
 
 pub(super) const MOST_FAULTS: usize = 20;
 const MOST_LABELS: usize = 8;
+const UNREADABLE_INVERSE: &str = "this `invert` cannot be read, since its function is refused";
 const KEEP_BESIDE: &str =
     "let an invertible function return this value beside its argument, and use that";
 
@@ -23,6 +25,8 @@ pub(super) struct Fault {
     placed: bool,
     /// Whether no calling context could help.
     is_final: bool,
+    /// Whether it is only that branches cannot be told apart, which a search might mend.
+    is_ambiguity: bool,
 }
 
 #[derive(Clone)]
@@ -30,7 +34,13 @@ pub(super) struct Refusal(Rc<[Fault]>);
 
 impl From<Diagnostic> for Fault {
     fn from(diagnostic: Diagnostic) -> Fault {
-        Fault { diagnostic, wants_collision: false, placed: false, is_final: false }
+        Fault {
+            diagnostic,
+            wants_collision: false,
+            placed: false,
+            is_final: false,
+            is_ambiguity: false,
+        }
     }
 }
 
@@ -44,6 +54,10 @@ impl Fault {
     /// Faults with one message at one place are the same, whoever called.
     pub fn identity(&self) -> (String, Option<Span>) {
         (self.diagnostic.message.clone(), self.diagnostic.labels.first().map(|label| label.0))
+    }
+
+    fn ambiguity(diagnostic: Diagnostic) -> Fault {
+        Fault { is_ambiguity: true, ..Fault::colliding(diagnostic) }
     }
 
     fn colliding(diagnostic: Diagnostic) -> Fault {
@@ -62,7 +76,11 @@ impl Refusal {
         &self.0
     }
 
-    /// Whether the attempt behind it has helped with no fault of `other`.
+    pub fn is_ambiguity(&self) -> bool {
+        self.0.iter().all(|fault| fault.is_ambiguity)
+    }
+
+    /// Whether it has every fault of `other` that a calling context might have mended.
     pub fn repeats(&self, other: &Refusal) -> bool {
         let own: FxHashSet<_> = self.0.iter().map(Fault::identity).collect();
         other.0.iter().all(|fault| fault.is_final || own.contains(&fault.identity()))
@@ -83,7 +101,10 @@ impl Refusal {
 }
 
 fn why_impure(library: &Library, function: FunctionId) -> String {
-    format!("a read-only expression cannot call `{}`, which uses `invert`", library.name(function))
+    format!(
+        "`{}` cannot be read, since it uses `invert` on a function that is refused",
+        library.name(function)
+    )
 }
 
 pub(super) fn limit(span: Span, most: usize, what: &str) -> Fault {
@@ -107,7 +128,7 @@ pub(super) fn dropped(
     let function = library.name(graph.function);
     let binder = graph.binder(part, branch);
     if let (&NodeKind::Invoke { function, inverted: false, .. }, None) = (&graph[part], binder)
-        && !library.may_read(graph.reads, function)
+        && !library.may_read(Reads::Any, function, false)
     {
         let error = Diagnostic::error(why_impure(library, function));
         let error = error.at(graph.span(part), "this is only read, to choose a branch");
@@ -159,7 +180,7 @@ pub(super) fn operation_loses(
     let (span, text) = (graph.span(loss.operation), loss.operator.text());
     if let Some((call, function, inverted)) = loss.recursive {
         let message = match inverted {
-            true => "a read-only expression cannot use `invert`".into(),
+            true => UNREADABLE_INVERSE.into(),
             false => why_impure(library, function),
         };
         let error = Diagnostic::error(message).at(graph.span(call), "this is only read");
@@ -175,7 +196,7 @@ pub(super) fn operation_loses(
         Add | Subtract | Xor => error
             .at(span, format!("undoing `{text}` needs one side, and the result gives neither"))
             .help(format!("keep {first} in the result too, as in `({}, a)`", applied(text))),
-        _ => error.at(span, format!("`{text}` loses information, so it cannot run backward")).help(
+        _ => error.at(span, format!("revtail cannot find the way back through `{text}`")).help(
             format!(
                 "keep {first} in the result too; `{text}` is then only read, as in `(a, b + f a)`"
             ),
@@ -212,7 +233,7 @@ pub(super) fn tangled(branch: Span) -> Fault {
 pub(super) fn guard_needs_call(library: &Library, graph: &Graph, arm: &Arm) -> Fault {
     let is_impure = |node| match graph[node] {
         NodeKind::Invoke { function, inverted, .. } => {
-            inverted || !library.may_read(graph.reads, function)
+            !library.may_read(graph.reads, function, inverted)
         }
         _ => false,
     };
@@ -220,7 +241,7 @@ pub(super) fn guard_needs_call(library: &Library, graph: &Graph, arm: &Arm) -> F
     let call = graph.nearest(&tested, is_impure).pop();
     let message = match call.map(|call| &graph[call]) {
         Some(&NodeKind::Invoke { function, inverted: false, .. }) => why_impure(library, function),
-        _ => "a read-only expression cannot use `invert`".into(),
+        _ => UNREADABLE_INVERSE.into(),
     };
     let guard = arm.guard.map_or(arm.span, |guard| graph.span(guard));
     let mut error = Diagnostic::error(message).at(guard, "a guard is a read-only expression");
@@ -252,6 +273,28 @@ pub(super) fn inverse_lacks_argument(
         .into()
 }
 
+pub(super) fn supplied_inverse_lacks_argument(library: &Library, function: FunctionId) -> Fault {
+    let error =
+        Diagnostic::error(format!("a read-only argument of `{}` is lost", library.name(function)));
+    let label = "its supplied inverse needs all its arguments but the last";
+    error
+        .at(library.program.functions[function].span, label)
+        .help("return those arguments too")
+        .into()
+}
+
+pub(super) fn supplied_inverse_unreadable(library: &Library, function: FunctionId) -> Fault {
+    let error = Diagnostic::error(format!(
+        "`{}` and its supplied inverse cannot be read",
+        library.name(function)
+    ));
+    let label = "one of them uses `invert` on this function, or on one that is refused";
+    error
+        .at(library.program.functions[function].span, label)
+        .help("call the inverse by its name")
+        .into()
+}
+
 pub(super) fn never_returns(library: &Library, function: FunctionId) -> Fault {
     let error = Diagnostic::error(format!("`{}` never returns", library.name(function)))
         .at(library.program.functions[function].span, "no input gets through this to a result")
@@ -266,7 +309,7 @@ pub(super) fn no_loop(library: &Library, function: FunctionId, rounds: &[Span]) 
     for &round in rounds.iter().take(MOST_LABELS) {
         error = error.at(round, "what this passes on could also be where the loop began");
     }
-    Fault::colliding(error.help(format!(
+    Fault::ambiguity(error.help(format!(
         "call `{name}` from a function that starts it with a value that no later round has, \
          such as an empty accumulator or a count of 0"
     )))
@@ -299,5 +342,5 @@ pub(super) fn claimed(
     for &other in by.iter().take(MOST_LABELS) {
         error = error.at(other, "this one could have given it");
     }
-    Fault::colliding(error.help(help))
+    Fault::ambiguity(error.help(help))
 }

@@ -1,18 +1,28 @@
 //! Checks that a function is invertible, and gives it as a core program.
 //!
-//! `graph` resolves variables, `branches` flattens choices, `recover` finds how each branch runs
-//! backward, and `describe` and `rank` tell the branches apart. `instances` does all that once for
-//! each way in which a function is called, and `assemble` decides which tail calls form loops.
+//! | Module | Job |
+//! |---|---|
+//! | `graph` | A function as a graph of values. |
+//! | `branches` | Flattens its clauses, guards and cases into one list of branches. |
+//! | `recover` | Finds how one branch runs backward, by a table of rules. |
+//! | `describe`, `rank` | Give each branch an exit test, and a run-time check where tests overlap. |
+//! | `summary` | What a call can return. |
+//! | `builder`, `arrivals`, `assemble` | Put the branches together as one core function. |
+//! | `callees`, `instances` | Do all that once for each way in which a function is called. |
+//! | `plans` | The choices among which those pick. |
+//! | `guess`, `search` | Inverses that are supplied or searched for, and checked on every run. |
 
 mod arrivals;
 mod assemble;
 mod branches;
 mod builder;
+mod callees;
 mod calls;
 mod describe;
 mod extract;
 mod fault;
 mod graph;
+mod guess;
 mod instances;
 mod library;
 mod plans;
@@ -20,13 +30,16 @@ mod rank;
 mod recover;
 mod report;
 mod runtime;
-mod shapes;
+mod search;
+mod summary;
 mod survey;
 mod values;
 
 use revtail_isa::Target;
 
-pub(crate) use runtime::{Rival, RuntimeCheck, collision_warning, runtime_checks, strict_errors};
+pub(crate) use runtime::{
+    CheckKind, Rival, RuntimeCheck, collision_warning, runtime_checks, strict_errors,
+};
 pub(crate) use survey::{Verdict, survey};
 
 use crate::ir::core::Core;
@@ -58,5 +71,5 @@ pub(crate) fn entry_points(
         roots.extend(checked.map_err(|refusal| report.add(&checker.library, function, &refusal)));
     }
     let errors = report.finish();
-    if errors.is_empty() { Ok(extract::extract(checker, &roots)) } else { Err(errors) }
+    if errors.is_empty() { Ok(checker.into_core(&roots)) } else { Err(errors) }
 }

@@ -1,4 +1,4 @@
-//! Tells apart the branches that arrive at one place, by rules 1 to 3 of the language reference.
+//! Tells apart the branches that arrive at one place, as `docs/invertibility.md` describes.
 
 use std::collections::BTreeSet;
 
@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use super::branches::most_steps;
 use super::describe::Detail;
 use super::library::Library;
+use super::plans::Tier;
 use crate::invert::prover::{Index, implies, possible};
 use crate::ir::core::{Term, TermKind, Terms};
 use crate::ir::program::Operator;
@@ -50,7 +51,10 @@ impl ExitTests {
         let (count, unclear) = (patterns.len(), (0..patterns.len()).collect());
         let (guards, overlaps) = (vec![vec![]; count], vec![vec![]; count]);
         let mut tests = ExitTests { patterns, guards, unclear, overlaps, steps: 0 };
-        for detail in [Detail::Own, Detail::Shapes, Detail::Unfolded] {
+        for detail in [Detail::Own, Detail::Shapes, Detail::Unfolded, Detail::Relations] {
+            if detail == Detail::Relations && library.tier == Tier::Direct {
+                break;
+            }
             tests.narrow_down(&mut library.terms)?;
             for branch in tests.unclear.clone() {
                 let more = describe(library, branch, detail);
@@ -72,7 +76,8 @@ impl ExitTests {
         self.afford(0)
     }
 
-    fn narrow_down(&mut self, terms: &mut Terms) -> Result<(), PastLimit> {
+    /// Drops from `unclear` the branches that no longer overlap another.
+    pub fn narrow_down(&mut self, terms: &mut Terms) -> Result<(), PastLimit> {
         let (index, whole) = self.index(terms, &self.unclear);
         let mut overlaps = vec![false; whole.len()];
         for (place, &test) in whole.iter().enumerate() {
@@ -108,7 +113,8 @@ impl ExitTests {
         (Index::new(terms, whole.iter().copied()), whole)
     }
 
-    fn strengthen(&mut self, terms: &mut Terms, branch: usize, more: Vec<Term>) {
+    /// Adds tests that every result of `branch` passes.
+    pub fn strengthen(&mut self, terms: &mut Terms, branch: usize, more: Vec<Term>) {
         let old = self.test(terms, branch);
         let had: FxHashSet<_> = terms.conjuncts(old).into_iter().collect();
         let new: Vec<_> = more.into_iter().filter(|conjunct| !had.contains(conjunct)).collect();
@@ -129,8 +135,26 @@ impl ExitTests {
         !others.is_empty() && implies(terms, own, any)
     }
 
-    /// Repeatedly takes the earliest branch that has no strictly narrower one left.
-    pub fn rank(&self, terms: &mut Terms) -> Result<Vec<usize>, Claimed> {
+    /// Whether two branches overlap, and the one that would be ranked first has a test that is not
+    /// `exact`, or would leave nothing to the other. The earlier branch is given first.
+    pub fn may_stop_valid_input(
+        &self,
+        terms: &mut Terms,
+        pair: [usize; 2],
+        exact: [bool; 2],
+    ) -> bool {
+        let [earlier, later] = pair.map(|branch| self.test(terms, branch));
+        possible(terms, &[earlier, later])
+            && match (implies(terms, later, earlier), implies(terms, earlier, later)) {
+                (true, true) => true,
+                (true, false) => !exact[1],
+                (false, _) => !exact[0],
+            }
+    }
+
+    /// Repeatedly takes the earliest branch that has no strictly narrower one left. Unless it
+    /// `is_lenient`, one whose every result would be claimed is an error.
+    pub fn rank(&self, terms: &mut Terms, is_lenient: bool) -> Result<Vec<usize>, Claimed> {
         let count = self.patterns.len();
         let whole: Vec<_> = (0..count).map(|branch| self.test(terms, branch)).collect();
         let (mut narrower_left, mut wider) = (vec![0; count], vec![vec![]; count]);
@@ -151,7 +175,7 @@ impl ExitTests {
         let (mut order, mut ranked) = (vec![], vec![false; count]);
         while let Some((_, branch)) = left.pop_first() {
             let by: Vec<_> = self.overlaps[branch].iter().copied().filter(|&b| ranked[b]).collect();
-            if self.is_covered(terms, branch, &by) {
+            if !is_lenient && self.is_covered(terms, branch, &by) {
                 return Err(Claimed { branch, by });
             }
             ranked[branch] = true;
@@ -188,7 +212,8 @@ impl ExitTests {
     }
 }
 
-/// A condition from a description, with tests put in so that it cannot fail to evaluate.
+/// A condition from a description, with tests put in so that it cannot fail to evaluate. Only a
+/// recursive call on read-only values is left as it is.
 pub(super) fn make_total(library: &mut Library, condition: Term) -> Term {
     guard_parts(library, condition, &mut FxHashSet::default())
 }
@@ -203,7 +228,7 @@ fn guard_parts(library: &mut Library, condition: Term, tested: &mut FxHashSet<Te
             continue;
         }
         let defined = library.definedness.of(&mut library.terms, conjunct);
-        let needs = library.terms.conjuncts(defined.expect("descriptions keep only such tests"));
+        let needs = library.terms.conjuncts(defined.unwrap_or(Term::TRUE));
         parts.extend(needs.into_iter().chain([conjunct]).filter(|&part| tested.insert(part)));
     }
     library.terms.all(parts)

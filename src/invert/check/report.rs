@@ -28,7 +28,14 @@ impl Report {
             if fault.wants_collision && !has_searched && self.searches < MOST_SEARCHES {
                 (has_searched, self.searches) = (true, self.searches + 1);
                 let collision = find_collision(library.program, entry, library.terms.target);
-                error.notes.extend(collision.map(|collision| collision.to_string()));
+                let name = library.name(entry);
+                error.notes.push(match collision {
+                    Some(collision) => collision.to_string(),
+                    None => format!("if `{name}` is injective, name its inverse: `{{-# INVERSE {name} un{name} #-}}`"),
+                });
+                error.notes.push(format!(
+                    "`--keep-input` runs `{name}` as it is, and returns its input beside its result"
+                ));
             }
             self.errors.push(error);
         }

@@ -4,12 +4,12 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use revtail_isa::Target;
 use rustc_hash::FxHashSet;
 
-use super::extract::extract;
 use super::fault::Refusal;
 use super::instances::Checker;
 use super::report::Report;
-use crate::front::{Elaborated, Endless};
-use crate::ir::core::{self, Core, Origin, StepKind};
+use super::runtime::{RuntimeCheck, checks_of, runtime_checks};
+use crate::front::{Declaration, Elaborated, Endless};
+use crate::ir::core::{self, Core, Origin, Step};
 use crate::ir::program::FunctionId;
 use crate::support::components::components;
 use crate::support::source::Diagnostic;
@@ -29,6 +29,9 @@ pub(crate) enum Verdict {
 pub(crate) struct Survey {
     /// One for each declaration.
     pub verdicts: Vec<Verdict>,
+    /// For each declaration, the checks that stand in its own text. Those of a function that needs
+    /// none as an entry point are listed under the callers that do.
+    pub checks: Vec<Vec<RuntimeCheck>>,
     /// Its roots are the declarations that can be entry points, in order.
     pub core: Core,
     /// Empty unless something is refused.
@@ -83,12 +86,21 @@ pub(crate) fn survey(source: &Elaborated, target: Target) -> Survey {
     let is_only_read = |function: &FunctionId| {
         needed.contains(function) || !checker.blamed.contains(function) && called.contains(function)
     };
+    // What an equivalent definition has taken the place of.
+    let is_replaced = |function: &FunctionId| {
+        super::plans::definitions(program, *function)
+            .iter()
+            .any(|it| it != function && inverted.contains(it))
+    };
+    let replaced: Vec<_> = program.functions.keys().filter(is_replaced).collect();
+    let replaced: FxHashSet<_> = checker.library.calls.reached(&replaced).into_iter().collect();
     let use_of = |function: &FunctionId| match () {
         _ if checker.cut_short.contains(function) => None,
         _ if inverted.contains(function) => Some(Verdict::InContext),
         _ if checker.library.is_helper(*function) && is_only_read(function) => {
             Some(Verdict::ReadOnly)
         }
+        _ if replaced.contains(function) => Some(Verdict::InContext),
         // Its caller is refused for some other reason.
         _ if checker.has_worked(*function) && called.contains(function) => Some(Verdict::InContext),
         _ => None,
@@ -121,7 +133,7 @@ pub(crate) fn survey(source: &Elaborated, target: Target) -> Survey {
     {
         report.add(&checker.library, function, refusal);
     }
-    let core = extract(checker, &roots);
+    let core = checker.into_core(&roots);
     let checked = reaches_checks(&core);
     let accepted = verdicts.iter_mut().filter(|verdict| **verdict == Verdict::Invertible);
     for (verdict, _) in accepted.zip(&core.roots).filter(|(_, root)| checked[**root]) {
@@ -135,7 +147,34 @@ pub(crate) fn survey(source: &Elaborated, target: Target) -> Survey {
             errors.push(error.clone());
         }
     }
-    Survey { verdicts, core, errors }
+    let checks = checks_by_declaration(declarations, &verdicts, &core);
+    Survey { verdicts, checks, core, errors }
+}
+
+fn checks_by_declaration(
+    declarations: &[Declaration],
+    verdicts: &[Verdict],
+    core: &Core,
+) -> Vec<Vec<RuntimeCheck>> {
+    let owner = |check: &RuntimeCheck| {
+        declarations.partition_point(|it| it.span.start < check.span.end).saturating_sub(1)
+    };
+    let is_unchecked = |check: &RuntimeCheck| verdicts[owner(check)] == Verdict::Invertible;
+    let (moved, own): (Vec<_>, Vec<_>) =
+        runtime_checks(core, core.functions.keys()).into_iter().partition(is_unchecked);
+    let mut checks = vec![vec![]; declarations.len()];
+    own.into_iter().for_each(|check| checks[owner(&check)].push(check));
+    let is_root = |&at: &usize| matches!(verdicts[at], Verdict::Invertible | Verdict::Checked);
+    for (at, &root) in (0..verdicts.len()).filter(is_root).zip(&core.roots) {
+        if verdicts[at] == Verdict::Checked && !moved.is_empty() {
+            let (mut pending, mut reached) = (vec![root], FxHashSet::default());
+            while let Some(id) = pending.pop() {
+                pending.extend(callees(&core.functions[id]).filter(|&it| reached.insert(it)));
+            }
+            checks[at].extend(runtime_checks(core, reached).into_iter().filter(is_unchecked));
+        }
+    }
+    checks
 }
 
 /// A function's root, or none for a constant.
@@ -150,10 +189,7 @@ fn try_alone(checker: &mut Checker, function: FunctionId) -> Outcome {
 }
 
 fn callees(function: &core::Function) -> impl Iterator<Item = core::FunctionId> {
-    function.rules.values().flat_map(|rule| &rule.steps).filter_map(|step| match step.kind {
-        StepKind::Call { function, .. } => Some(function),
-        _ => None,
-    })
+    function.steps().filter_map(Step::callee)
 }
 
 /// The source functions whose clauses are rules of what `roots` reach.
@@ -179,7 +215,7 @@ fn reaches_checks(core: &Core) -> SecondaryMap<core::FunctionId, bool> {
     for group in components(&edges) {
         let group = || group.iter().copied().map(core::FunctionId::new);
         let any = group().map(|id| &core.functions[id]).any(|function| {
-            function.rules.values().any(|rule| !rule.to.rivals.is_empty())
+            !checks_of(function, &core.terms).is_empty()
                 || callees(function).any(|callee| checked[callee])
         });
         group().for_each(|id| checked[id] = any);

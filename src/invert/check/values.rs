@@ -197,8 +197,10 @@ impl Values {
             return Some(term);
         }
         Some(match &graph[node] {
-            NodeKind::Parameter | NodeKind::Invoke { inverted: true, .. } => return None,
-            NodeKind::Invoke { function, .. } if !library.may_read(graph.reads, *function) => {
+            NodeKind::Parameter => return None,
+            &NodeKind::Invoke { function, inverted, .. }
+                if !library.may_read(graph.reads, function, inverted) =>
+            {
                 return None;
             }
             NodeKind::Literal(literal) => library.terms.literal(*literal),
@@ -214,9 +216,12 @@ impl Values {
                 let operands = self.operands(library, node, operands)?;
                 library.terms.operate(*operator, operands)
             }
-            NodeKind::Invoke { function, arguments, .. } => {
+            NodeKind::Invoke { function, inverted, arguments } => {
                 let arguments = self.operands(library, node, arguments)?;
-                let helper = library.helper(*function)?;
+                let helper = match inverted {
+                    true => library.inverse_helper(*function)?,
+                    false => library.helper(*function)?,
+                };
                 library.terms.intern(TermKind::Call(helper, arguments))
             }
             NodeKind::Expect(value, tests) => {

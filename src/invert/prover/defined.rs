@@ -1,9 +1,9 @@
 //! The condition under which a term evaluates without failing.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::implies;
-use crate::ir::core::{Term, TermKind, Terms};
+use crate::ir::core::{HelperId, Term, TermKind, Terms};
 use crate::ir::program::Operator;
 use crate::support::stack::deep;
 
@@ -12,17 +12,51 @@ const LARGEST_CONDITION: usize = 2000;
 
 /// Remembers its answers.
 #[derive(Default)]
-pub(crate) struct Definedness(FxHashMap<Term, Option<Term>>);
+pub(crate) struct Definedness {
+    conditions: FxHashMap<Term, Option<Term>>,
+    /// The recursive helpers that end and have a result, whatever their arguments are.
+    total: FxHashSet<HelperId>,
+}
 
 impl Definedness {
     /// A condition that never fails itself. There is none if it would be too large.
     pub fn of(&mut self, terms: &mut Terms, term: Term) -> Option<Term> {
-        if let Some(&condition) = self.0.get(&term) {
+        if let Some(&condition) = self.conditions.get(&term) {
             return condition;
         }
         let condition = deep(|| self.derive(terms, term));
-        self.0.insert(term, condition);
+        self.conditions.insert(term, condition);
         condition
+    }
+
+    pub fn add_total(&mut self, helper: HelperId) {
+        self.total.insert(helper);
+    }
+
+    /// Notes that a recursive helper is total, if its clauses cover every value and it calls itself
+    /// only on a proper part of one parameter.
+    pub fn prove_total(&mut self, terms: &mut Terms, helper: HelperId) {
+        let (body, parameters) = (terms.helpers[helper].body, &terms.helpers[helper].parameters);
+        let parts = terms.subterms([body]);
+        let shrinks = |(position, &parameter): (usize, &_)| {
+            parts.iter().all(|&part| match &terms[part] {
+                TermKind::Call(callee, arguments) if *callee == helper => {
+                    let mut whole = arguments[position];
+                    while let TermKind::Field(outer, ..) = terms[whole] {
+                        whole = outer;
+                    }
+                    whole != arguments[position] && terms[whole] == TermKind::Variable(parameter)
+                }
+                _ => true,
+            })
+        };
+        if parameters.iter().enumerate().any(shrinks) {
+            let mut supposed = Definedness::default();
+            supposed.total = self.total.iter().copied().chain([helper]).collect();
+            if supposed.of(terms, body).is_some_and(|it| implies(terms, Term::TRUE, it)) {
+                self.add_total(helper);
+            }
+        }
     }
 
     fn derive(&mut self, terms: &mut Terms, term: Term) -> Option<Term> {
@@ -40,12 +74,15 @@ impl Definedness {
             TermKind::Operate(Operator::Or, both) if operands[1] != Term::TRUE => {
                 (1, terms.or(both[0], operands[1]))
             }
+            TermKind::Call(helper, _) if self.total.contains(&helper) => {
+                (operands.len(), Term::TRUE)
+            }
             TermKind::Call(helper, _) if terms.helpers[helper].recursive => return None,
             TermKind::Call(helper, arguments) => {
                 let mut inner = self.of(terms, terms.helpers[helper].body)?;
                 if inner != Term::TRUE && implies(terms, Term::TRUE, inner) {
                     inner = Term::TRUE;
-                    self.0.insert(terms.helpers[helper].body, Some(inner));
+                    self.conditions.insert(terms.helpers[helper].body, Some(inner));
                 }
                 if inner == Term::TRUE && operands.iter().all(|&each| each == Term::TRUE) {
                     return Some(inner);

@@ -24,12 +24,24 @@ pub(crate) enum Cause {
     /// A value does not have the shape that a binding or an argument gives it.
     Mismatch,
     UnequalCopies,
+    Check(Check),
     DivisionByZero,
     NegativeShift,
     /// The least value of a sized type is divided by -1.
     Overflow,
     NoCharacter,
     OutOfMemory,
+}
+
+/// A comparison that is a run-time check.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Check {
+    /// Of a value with what a function and its supplied inverse make of it.
+    SuppliedInverse,
+    /// Of an input with the first that a search finds from its result.
+    Search,
+    /// With its place in [`super::Terms::assumptions`].
+    Assumption(usize),
 }
 
 impl From<Undefined> for Cause {
@@ -64,6 +76,17 @@ impl Failure {
             Cause::Mismatch => at("a pattern does not match", "the value has another shape here"),
             Cause::UnequalCopies => {
                 at("two copies differ", "this value is known twice over, and the two disagree")
+            }
+            Cause::Check(Check::SuppliedInverse) => at(
+                "the supplied inverse disagrees",
+                "this function and its inverse do not lead back to the same value",
+            ),
+            Cause::Check(Check::Search) => at(
+                "a run-time check failed",
+                "another input of this function gives the same result",
+            ),
+            Cause::Check(Check::Assumption(_)) => {
+                at("a run-time check failed", "what is assumed here does not hold")
             }
             Cause::DivisionByZero => at("division by zero", "the divisor is 0 here"),
             Cause::NegativeShift => at("shift by a negative amount", "the amount is below 0 here"),

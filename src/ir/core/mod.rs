@@ -24,7 +24,7 @@ use cranelift_entity::PrimaryMap;
 
 pub(crate) use change::Change;
 pub(crate) use conditions::Head;
-pub(crate) use failure::{Cause, Failure};
+pub(crate) use failure::{Cause, Check, Failure};
 pub(crate) use function::{
     Choice, End, Function, FunctionId, Origin, Rule, RuleId, Side, State, StateId, StateRole,
 };

@@ -1,6 +1,6 @@
 //! The reversible steps of a rule. Each has an inverse that is also a step.
 
-use super::{Change, FunctionId, Pattern, Term, Variable};
+use super::{Cause, Change, Check, FunctionId, Pattern, Term, Variable};
 use crate::support::source::Span;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,11 +35,24 @@ pub(crate) enum StepKind {
 pub(crate) enum Certainty {
     /// Nothing: the two are compared, and the run fails if they differ.
     Compared,
+    /// The two are compared, and may differ even where the source has a result.
+    Checked(Check),
     /// It always holds.
     Proved,
     /// It always holds, `value` is a variable, and nothing reads that variable between the `Copy`
     /// and its `Erase`. So compiled code may hand over the original in place of a copy.
     Lent,
+}
+
+impl Certainty {
+    /// Why the run fails if the two differ. None if they are not compared.
+    pub fn cause(self) -> Option<Cause> {
+        match self {
+            Certainty::Compared => Some(Cause::UnequalCopies),
+            Certainty::Checked(check) => Some(Cause::Check(check)),
+            Certainty::Proved | Certainty::Lent => None,
+        }
+    }
 }
 
 impl Step {

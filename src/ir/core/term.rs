@@ -47,6 +47,8 @@ pub(crate) struct Helper {
     pub result: Type,
     /// Whether it may call itself, directly or not. It then needs all its arguments.
     pub recursive: bool,
+    /// Whether it says that the inverse of some rule would succeed.
+    pub is_exact_test: bool,
     pub body: Term,
 }
 
@@ -76,6 +78,8 @@ pub(crate) struct Terms {
     pub helpers: PrimaryMap<HelperId, Helper>,
     /// The names that the user gave to terms, by binding them or by matching a read-only value.
     pub names: FxHashMap<Term, String>,
+    /// What run-time checks assume, each in words that complete "assumes".
+    pub assumptions: Vec<String>,
     kinds: PrimaryMap<Term, TermKind>,
     ids: FxHashMap<TermKind, Term>,
 }
@@ -117,6 +121,7 @@ impl Terms {
             variables: PrimaryMap::new(),
             helpers: PrimaryMap::new(),
             names: FxHashMap::default(),
+            assumptions: vec![],
             kinds: PrimaryMap::new(),
             ids: FxHashMap::default(),
         };

@@ -239,6 +239,7 @@ fn cause(failure: Failure) -> &'static str {
         Cause::Overlap { .. } => "overlap",
         Cause::NotChosen => "not chosen",
         Cause::Mismatch => "mismatch",
+        Cause::Check(_) => "failed check",
         Cause::UnequalCopies => "unequal copies",
         Cause::DivisionByZero => "division by zero",
         Cause::NegativeShift => "negative shift",

@@ -154,7 +154,7 @@ impl Panel<'_> {
 }
 
 fn is_failed_check(halt: &Halt) -> bool {
-    matches!(halt, Halt::Failed(failure) if matches!(failure.cause, Cause::Overlap { .. }))
+    matches!(halt, Halt::Failed(failure) if matches!(failure.cause, Cause::Overlap { .. } | Cause::Check(_)))
 }
 
 impl fmt::Display for Witness {

@@ -65,7 +65,8 @@ fn growth(step: &Step) -> isize {
 
 fn cannot_fail(step: &Step, terms: &Terms) -> bool {
     match &step.kind {
-        StepKind::Call { .. } | StepKind::Erase { certainty: Certainty::Compared, .. } => false,
+        StepKind::Call { .. }
+        | StepKind::Erase { certainty: Certainty::Compared | Certainty::Checked(_), .. } => false,
         StepKind::Match { to, .. } => is_irrefutable(to, &terms.types),
         _ => step.terms().into_iter().all(|term| terms.is_total_given_fields(term)),
     }

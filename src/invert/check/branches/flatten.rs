@@ -9,6 +9,7 @@ use crate::invert::check::library::Library;
 use crate::invert::check::values::Values;
 use crate::invert::prover::Index;
 use crate::ir::core::Term;
+use crate::ir::program::ConstructorId;
 use crate::support::source::Span;
 use crate::support::stack::deep;
 
@@ -20,16 +21,19 @@ const MOST_SETTLED: usize = 8;
 /// Keeping a fact for a branch counts as this many steps of comparing.
 const STEPS_PER_FACT: usize = 4;
 
-/// The branches of `body`, as a function of the `known` and the `consumed` nodes.
+/// The branches of `body`, as a function of the `known` and the `consumed` nodes. One whose
+/// result is made by an `unwanted` constructor is left out, as a call of `error` is.
 pub(in crate::invert::check) fn flatten(
     library: &mut Library,
     graph: &Rc<Graph>,
     body: Node,
     (known, consumed): (&[(Node, Term)], &[Node]),
     facts: &[Test],
+    unwanted: &[ConstructorId],
 ) -> Result<Branching, Fault> {
     let consumed = symbols(library, consumed);
     let mut flattener = Flattener::new(library, graph, known, &consumed, graph.span(body));
+    flattener.unwanted = unwanted;
     flattener.walk(body, Path::inheriting(facts), Term::TRUE, graph.span(body))?;
     Ok(flattener.branching)
 }
@@ -43,6 +47,7 @@ pub(super) struct Flattener<'a, 'p> {
     pub graph: &'a Rc<Graph>,
     pub values: Values,
     pub branching: Branching,
+    unwanted: &'a [ConstructorId],
     index: Index,
     /// Whether this list starts after a cut, and has taken no arm yet.
     resuming: bool,
@@ -68,6 +73,7 @@ impl<'a, 'p> Flattener<'a, 'p> {
             branching: Branching { symbols, known: known.len(), branches: vec![], span },
             library,
             graph,
+            unwanted: &[],
             resuming: false,
             settled: vec![],
             tried: 0,
@@ -81,6 +87,7 @@ impl<'a, 'p> Flattener<'a, 'p> {
             NodeKind::Select(select) if !self.values.is_leaf(node) => {
                 deep(|| self.arms((node, select), 0, path, condition))
             }
+            NodeKind::Construct(made, _) if self.unwanted.contains(made) => Ok(false),
             _ => self.add(path, condition, span, Outcome::Result(node)).map(|()| true),
         }
     }
@@ -168,6 +175,7 @@ impl<'a, 'p> Flattener<'a, 'p> {
             Flattener::new(self.library, self.graph, self.branching.known(), &state_symbols, span);
         rest.values = rest.values.with_facts(&path.facts);
         (rest.resuming, rest.tried, rest.settled) = (true, self.tried, settled);
+        rest.unwanted = self.unwanted;
         rest.steps = self.steps + self.index.steps();
         let mut onward = Path::inheriting(&path.facts);
         if state.iter().all(|&node| self.values.is_leaf(node)) {

@@ -4,20 +4,6 @@ use rustc_hash::FxHashSet;
 
 use super::{Arm, Fact, Graph, Node, NodeKind};
 
-/// Which of the bindings that a `case` is sure to need are evaluated before it.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::invert::check) enum Hoisting {
-    All,
-    /// Only those that something else uses too. The others may then serve as mere tests.
-    Shared,
-    /// All but those that only its choice needs, however many bindings away.
-    Needed,
-    /// All, and the values that it matches on too.
-    Matched,
-    /// None, so that an arm may make a call before a binding that only reads its result.
-    None,
-}
-
 impl Graph {
     /// All that is evaluated when `roots` are, going no further than the nodes that `stop` picks.
     pub fn evaluated(&self, roots: &[Node], stop: impl Fn(Node) -> bool) -> FxHashSet<Node> {
@@ -63,7 +49,7 @@ impl Graph {
         found
     }
 
-    /// What `arms` mention and what they give, looking into each result that is a choice itself.
+    /// The nodes that `arms` mention, and those that are their results, looking into each result that is a choice itself.
     pub fn opened(&self, arms: &[Arm], stop: impl Fn(Node) -> bool) -> (Vec<Node>, Vec<Node>) {
         let (mut pending, mut seen): (Vec<_>, _) = (arms.iter().collect(), FxHashSet::default());
         let (mut mentioned, mut results) = (vec![], vec![]);

@@ -10,7 +10,6 @@ use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
 pub(super) use build::build;
-pub(super) use frontier::Hoisting;
 
 use super::plans::Reads;
 use crate::ir::core::Meaning;
@@ -127,13 +126,14 @@ impl Arm {
 }
 
 impl Graph {
-    /// The same nodes, for a plan that may read every call that `is_readable`.
-    pub fn reading(&self, is_readable: impl Fn(FunctionId) -> bool) -> Graph {
+    /// The same nodes, for a plan that may read every call that `is_readable`, given its callee
+    /// and whether it is inverted.
+    pub fn reading(&self, is_readable: impl Fn(FunctionId, bool) -> bool) -> Graph {
         let mut graph = Graph { reads: Reads::Any, ..self.clone() };
         for node in self.nodes.keys() {
             let is_pure = |part: Node| graph.nodes[part].pure;
             let pure = match &self[node] {
-                &NodeKind::Invoke { function, inverted, .. } => is_readable(function) && !inverted,
+                &NodeKind::Invoke { function, inverted, .. } => is_readable(function, inverted),
                 NodeKind::Select(select) => select.arms.iter().flat_map(Arm::nodes).all(is_pure),
                 _ => true,
             };

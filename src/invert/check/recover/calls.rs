@@ -4,13 +4,15 @@ use std::cmp::Reverse;
 
 use rustc_hash::FxHashSet;
 
-use super::{Scheduler, Task};
+use super::{Among, Scheduler, Task};
 use crate::invert::check::branches::parameters;
-use crate::invert::check::describe::{Description, Detail};
+use crate::invert::check::callees::{Callee, Context, Site};
+use crate::invert::check::describe::{Description, Detail, MadeCall};
 use crate::invert::check::fault::{self, Refusal};
 use crate::invert::check::graph::{Fact, Node, NodeKind, Test};
-use crate::invert::check::instances::{Callee, Checker, Context, Site};
+use crate::invert::check::instances::Checker;
 use crate::invert::check::library::Library;
+use crate::invert::check::plans::Tier;
 use crate::invert::check::values::Values;
 use crate::ir::core::{Certainty, Pattern, StepKind, Term};
 
@@ -18,7 +20,7 @@ impl Scheduler<'_, '_> {
     fn arguments(&self, root: Node) -> Option<Vec<Node>> {
         match &self.task.graph[root] {
             NodeKind::Invoke { arguments, .. } => Some(arguments.clone()),
-            _ => self.frontiers.get(&root).cloned(),
+            _ => self.inner_cases.arguments.get(&root).cloned(),
         }
     }
 
@@ -29,11 +31,11 @@ impl Scheduler<'_, '_> {
 
     /// Undoes the calls that lack the fewest arguments, since the others may yet get more.
     /// A call that is not ready is undone only if it can be made again for those that need it.
-    pub(super) fn undo_calls(&mut self, only_ready: bool) -> bool {
+    pub(super) fn undo_calls(&mut self, among: Among) -> bool {
         let graph = self.task.graph;
-        let roots: Vec<_> = match only_ready {
-            true => self.held.ready.iter().copied().collect(),
-            false => {
+        let roots: Vec<_> = match among {
+            Among::Ready => self.held.ready.iter().copied().collect(),
+            Among::Open => {
                 self.held.open.keys().copied().filter(|&root| graph.nodes[root].pure).collect()
             }
         };
@@ -49,7 +51,7 @@ impl Scheduler<'_, '_> {
         calls.sort_unstable();
         let mut fewest = None;
         for (count, .., root) in calls {
-            if fewest.is_some_and(|fewest| count > fewest || !only_ready) {
+            if fewest.is_some_and(|fewest| count > fewest || among == Among::Open) {
                 break;
             }
             if self.held.open.contains_key(&root) && (self.erase_copy(root) || self.undo_call(root))
@@ -95,7 +97,7 @@ impl Scheduler<'_, '_> {
         let mut progress = false;
         for root in self.held.open.keys().filter(|root| !self.kept_calls.contains_key(root)) {
             if let Some((parts, arguments)) =
-                self.parts.get_mut(root).zip(self.frontiers.get_mut(root))
+                self.inner_cases.parts.get_mut(root).zip(self.inner_cases.arguments.get_mut(root))
             {
                 let before = arguments.len();
                 arguments
@@ -127,14 +129,24 @@ impl Scheduler<'_, '_> {
             outputs: vec![output],
         };
         held.push(library, kind, self.task.graph.span(root));
+        if !is_inverted {
+            self.derivation.calls.insert(root, MadeCall::new(&callee, arguments));
+        }
         if self.task.tail_call == Some(root) {
             self.tail_callee = Some(callee);
         }
     }
 
     fn find_callee(&mut self, root: Node) -> Option<(Vec<Node>, Callee)> {
-        let arguments = self.arguments(root)?;
         self.held.can_supply(&mut self.checker.library, root).then_some(())?;
+        let assumes =
+            |checker: &Checker, callee: &Callee| checker.flaws[callee.function].assumptions > 0;
+        self.callee_of(root).filter(|(_, callee)| self.may_assume || !assumes(self.checker, callee))
+    }
+
+    /// The arguments of the call at `root`, and what serves it with those that are now at hand.
+    pub(super) fn callee_of(&mut self, root: Node) -> Option<(Vec<Node>, Callee)> {
+        let arguments = self.arguments(root)?;
         let mut at_hand = self.at_hand(&arguments);
         if self.refusals.get(&root).is_some_and(|(before, _)| *before == at_hand) {
             return None;
@@ -187,31 +199,42 @@ impl Scheduler<'_, '_> {
         let is_tail = self.task.tail_call == Some(root);
         let in_own_loop =
             is_tail && self.checker.library.tails.share_cycle(graph.function, function);
-        let (task, values) = (self.task, &mut self.held.values);
-        let mut call = |checker: &mut Checker, consumed: Vec<bool>| {
-            let mut context = |library: &mut Library, consumed: &[bool], detail| {
+        // With all its arguments at hand, a call that is not read consumes a copy of the last, or
+        // failing that none. Otherwise it may leave out the branches that this one has no use for.
+        let mut modes = vec![(consumed.clone(), false)];
+        if !consumed.contains(&true) && !consumed.is_empty() {
+            modes.insert(
+                0,
+                ((1..=consumed.len()).map(|count| count == consumed.len()).collect(), false),
+            );
+            modes.truncate(consumed.len());
+        } else if self.checker.library.tier > Tier::Direct {
+            modes.push((consumed, true));
+        }
+        let mut first_refusal = None;
+        for (consumed, is_narrowed) in modes {
+            let unwanted = if is_narrowed { self.unwanted_of(root) } else { vec![] };
+            if is_narrowed && unwanted.is_empty() {
+                continue;
+            }
+            let (task, values) = (self.task, &mut self.held.values);
+            let context = &mut |library: &mut Library, consumed: &[bool], detail| {
                 describe_context(library, task, values, arguments, consumed, detail)
             };
-            checker.call(Site {
-                caller: graph.function,
+            let caller = graph.function;
+            match self.checker.call(Site {
+                caller,
                 function,
                 consumed,
+                unwanted,
                 in_own_loop,
-                context: &mut context,
-            })
-        };
-        // With all its arguments at hand, a call that is not read consumes a copy of the last, or
-        // failing that none.
-        let outcome = if consumed.contains(&true) || consumed.is_empty() {
-            call(self.checker, consumed)
-        } else {
-            let last = (1..=consumed.len()).map(|count| count == consumed.len()).collect();
-            call(self.checker, last).or_else(|refusal| match consumed.len() {
-                1 => Err(refusal),
-                _ => call(self.checker, consumed).or(Err(refusal)),
-            })
-        };
-        outcome.map_err(|refusal| called_here(&self.checker.library, refusal))
+                context,
+            }) {
+                Ok(callee) => return Ok(callee),
+                Err(refusal) => _ = first_refusal.get_or_insert(refusal),
+            }
+        }
+        Err(called_here(&self.checker.library, first_refusal.expect("there is a mode")))
     }
 
     /// What the branch knows of `nodes` and their parts. It leaves out that one is a part of
@@ -234,8 +257,7 @@ impl Scheduler<'_, '_> {
     }
 }
 
-/// What the branch knows of a call's arguments. A part that the caller can compute is a witness:
-/// it goes along as a further read-only argument, so that a loop can tell where it began.
+/// What the branch knows of a call's arguments. A part that the caller can compute is a witness.
 fn describe_context(
     library: &mut Library,
     task: Task,

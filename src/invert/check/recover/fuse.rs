@@ -2,11 +2,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ir::core::{Pattern, Step, StepKind, Term, Terms, Variable};
+use crate::ir::core::{Pattern, Step, StepKind, Terms, Variable};
 use crate::support::stack::deep;
 
 pub(super) fn fuse_matches(terms: &Terms, steps: Vec<Step>) -> Vec<Step> {
-    let read: FxHashSet<_> = terms.reads(steps.iter().flat_map(read_by)).into_iter().collect();
+    let read: FxHashSet<_> = terms.reads(steps.iter().flat_map(Step::terms)).into_iter().collect();
     let (mut fused, mut makers) = (Vec::<Step>::new(), FxHashMap::<Variable, usize>::default());
     for mut step in steps {
         if let StepKind::Match { from: Pattern::Variable(variable), to } = &step.kind
@@ -21,15 +21,6 @@ pub(super) fn fuse_matches(terms: &Terms, steps: Vec<Step>) -> Vec<Step> {
         fused.push(step);
     }
     fused
-}
-
-fn read_by(step: &Step) -> Vec<Term> {
-    match step.kind {
-        StepKind::Call { ref known, .. } => known.clone(),
-        StepKind::Copy { value, .. } | StepKind::Erase { value, .. } => vec![value],
-        StepKind::Update { change, .. } => change.operand().into_iter().collect(),
-        StepKind::Match { .. } => vec![],
-    }
 }
 
 fn outputs(step: &mut Step) -> &mut [Pattern] {

@@ -164,7 +164,13 @@ impl Held {
     }
 
     /// Holds `node`, which going forward is dropped because it equals `value`.
-    pub fn recover(&mut self, library: &mut Library, node: Node, value: Term, span: Span) {
+    pub fn recover(
+        &mut self,
+        library: &mut Library,
+        node: Node,
+        (value, certainty): (Term, Certainty),
+        span: Span,
+    ) {
         let (variable, pattern) = match self.receive(library, node) {
             Pattern::Variable(variable) => (variable, None),
             pattern => (
@@ -172,7 +178,7 @@ impl Held {
                 Some(pattern),
             ),
         };
-        let kind = StepKind::Erase { variable, value, certainty: Certainty::Proved };
+        let kind = StepKind::Erase { variable, value, certainty };
         self.steps.push(Step { kind, span });
         if let Some(from) = pattern {
             self.push(library, StepKind::Match { from, to: Pattern::Variable(variable) }, span);

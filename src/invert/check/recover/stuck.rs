@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use super::{Scheduler, Task};
 use crate::invert::check::fault::{self, Fault, Loss, MOST_FAULTS, Refusal};
 use crate::invert::check::graph::{Fact, Node, NodeKind};
+use crate::invert::check::plans::Reads;
 use crate::invert::check::values::Values;
 
 impl Scheduler<'_, '_> {
@@ -51,7 +52,9 @@ impl Scheduler<'_, '_> {
         let unknown = graph.nearest(operands, |node| match graph[node] {
             _ if values.term(library, node).is_some() || values.is_leaf(node) => true,
             NodeKind::Invoke { function, inverted, ref arguments } => {
-                if arguments.iter().all(|&argument| values.term(library, argument).is_some()) {
+                if !library.may_read(Reads::Any, function, inverted)
+                    && arguments.iter().all(|&argument| values.term(library, argument).is_some())
+                {
                     recursive = Some((node, function, inverted));
                 }
                 false
@@ -66,7 +69,7 @@ impl Scheduler<'_, '_> {
     }
 
     /// The parts of `nodes` that are not at hand.
-    fn missing(&mut self, nodes: &[Node]) -> Vec<Node> {
+    pub(super) fn missing(&mut self, nodes: &[Node]) -> Vec<Node> {
         let (mut pending, mut missing) = (nodes.iter().rev().copied().collect::<Vec<_>>(), vec![]);
         while let Some(node) = pending.pop() {
             match self.held.values.fact(node) {

@@ -111,6 +111,7 @@ impl Maker {
             parameters,
             result: self.types[result].clone(),
             recursive: false,
+            is_exact_test: false,
             body,
         });
         self.helpers.push((helper, types, result));

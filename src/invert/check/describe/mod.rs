@@ -1,25 +1,26 @@
 //! Restates what a branch knows as conditions on some of its values: an exit test on its result,
 //! or a calling context on the arguments of a call.
 
+mod calls;
+mod projection;
+mod source;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::branches::{Branching, Outcome, Premise, flatten};
-use super::graph::{Fact, Graph, Node, NodeKind, Test};
+pub(super) use source::{Derivation, MadeCall, Source};
+
+use super::branches::Premise;
+use super::graph::{Fact, Node, NodeKind};
 use super::library::Library;
 use super::values::Values;
 use crate::ir::core::{Change, Term, TermKind};
 use crate::ir::program::{FunctionId, Operator};
 use crate::support::source::Span;
 use crate::support::stack::deep;
-
-/// How many calls one description may look into, and how many branches each may have.
-const MOST_UNFOLDINGS: usize = 16;
-const MOST_UNFOLDED_BRANCHES: usize = 12;
-/// What a call shows is left out if it has more terms than this, since code may have to test it.
-const LARGEST_UNFOLDING: usize = 120;
+use projection::Projection;
 
 /// How hard to look. Each level adds to the one before.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,13 +31,18 @@ pub(super) enum Detail {
     Shapes,
     /// The branches of the functions that it calls, with their guards.
     Unfolded,
+    /// What the summaries of its callees say of their results and read-only arguments.
+    Relations,
 }
 
 pub(super) struct Description<'a, 'p> {
     library: &'a mut Library<'p>,
     values: Values,
     detail: Detail,
-    /// The bound nodes that nothing is yet made of, by root.
+    derivation: Rc<Derivation>,
+    /// The variables on which a test may be partial.
+    read_only: &'a [Term],
+    /// The nodes whose values are given but not yet traced back to their operands, by root.
     pending: BTreeMap<Node, Vec<Node>>,
     taken_apart: FxHashSet<Node>,
     /// Each holds whenever the branch is taken. They may mention unknown values.
@@ -53,6 +59,8 @@ impl<'a, 'p> Description<'a, 'p> {
             library,
             values,
             detail,
+            derivation: Rc::default(),
+            read_only: &[],
             pending: BTreeMap::new(),
             taken_apart: FxHashSet::default(),
             conditions: vec![],
@@ -109,8 +117,12 @@ impl<'a, 'p> Description<'a, 'p> {
     /// The conditions, as far as they can be put in terms of the `allowed` variables.
     pub fn finish(mut self, premises: &[Premise], allowed: &FxHashSet<Term>) -> Vec<Term> {
         let whole = self.conclude(premises);
-        let mut projection =
-            Projection { library: self.library, allowed, done: FxHashMap::default() };
+        let mut projection = Projection {
+            library: self.library,
+            allowed,
+            read_only: self.read_only,
+            done: FxHashMap::default(),
+        };
         let projected = projection.weaken(whole, true);
         let mut seen = FxHashSet::default();
         let conjuncts = self.library.terms.conjuncts(projected);
@@ -200,48 +212,6 @@ impl<'a, 'p> Description<'a, 'p> {
         self.library.terms.construct(constructor, fields)
     }
 
-    fn look_through(&mut self, graph: &Graph, call: Node) {
-        let (value, shape) = (self.partial(call), self.library.shapes.of(graph, call));
-        self.conditions.push(self.library.shapes.condition(&mut self.library.terms, shape, value));
-        if let NodeKind::Invoke { function, inverted: false, arguments } = &graph[call]
-            && self.detail == Detail::Unfolded
-            && self.unfoldings < MOST_UNFOLDINGS
-            && !self.within.contains(function)
-        {
-            self.unfoldings += 1;
-            self.unfold(*function, arguments, value);
-        }
-    }
-
-    /// Some branch of `function` gave `result`. If it has just one, that may show the arguments.
-    fn unfold(&mut self, function: FunctionId, arguments: &[Node], result: Term) {
-        let Some(ends) = ends(self.library, function) else { return };
-        let graph = self.library.graphs[function].clone();
-        let known: Vec<_> = arguments.iter().map(|&a| self.values.term(self.library, a)).collect();
-        let given = graph.parameters.iter().zip(&known).filter_map(|(&p, &term)| Some((p, term?)));
-        let (given, mut cases, mut inputs) = (given.collect::<Vec<_>>(), vec![], vec![]);
-        for End { facts, premises, result: node } in &ends {
-            let values =
-                Values::new(graph.clone(), Span::default()).given(&given).with_facts(facts);
-            let mut inner = Description::new(self.library, values, self.detail);
-            (inner.within, inner.unfoldings) =
-                ([&self.within[..], &[function]].concat(), self.unfoldings);
-            inner.bind(*node, result);
-            cases.push(inner.conclude(premises));
-            inputs = graph.parameters.iter().map(|&parameter| inner.partial(parameter)).collect();
-            self.unfoldings = inner.unfoldings;
-        }
-        let condition = self.library.terms.any(cases);
-        if self.library.terms.subterms([condition]).len() <= LARGEST_UNFOLDING {
-            self.conditions.push(condition);
-        }
-        for ((&argument, known), input) in arguments.iter().zip(known).zip(inputs) {
-            if ends.len() == 1 && known.is_none() && input != self.library.unknown {
-                self.bind(argument, input);
-            }
-        }
-    }
-
     fn restate(&mut self, premise: &Premise) -> Term {
         let mut replacements = FxHashMap::default();
         // A guard may test the very value that is kept, though its operands are lost.
@@ -260,89 +230,5 @@ impl<'a, 'p> Description<'a, 'p> {
             }
         }
         self.library.terms.substitute(premise.condition, &mut replacements)
-    }
-}
-
-/// One way through a function.
-struct End {
-    facts: Vec<Test>,
-    premises: Vec<Premise>,
-    result: Node,
-}
-
-/// The ways through a function, if it has few.
-fn ends(library: &mut Library, function: FunctionId) -> Option<Vec<End>> {
-    if !library.unfoldings.contains_key(&function) {
-        let graph = library.graphs[function].clone();
-        let branching = flatten(library, &graph, graph.body, (&[], &graph.parameters), &[]);
-        library.unfoldings.insert(function, branching.ok().map(Rc::new));
-    }
-    let mut pending: Vec<(Rc<Branching>, _)> =
-        vec![(library.unfoldings[&function].clone()?, vec![])];
-    let mut ends = vec![];
-    while let Some((branching, before)) = pending.pop() {
-        for branch in &branching.branches {
-            (ends.len() + pending.len() < MOST_UNFOLDED_BRANCHES).then_some(())?;
-            let premises = [&before[..], &[branching.premise(library, branch)]].concat();
-            match &branch.outcome {
-                Outcome::Cut(rest) => pending.push((rest.clone(), premises)),
-                &Outcome::Result(result) => {
-                    ends.push(End { facts: branch.path.facts.clone(), premises, result });
-                }
-            }
-        }
-    }
-    Some(ends)
-}
-
-/// Weakens a condition until it reads only the allowed variables.
-struct Projection<'a, 'p> {
-    library: &'a mut Library<'p>,
-    allowed: &'a FxHashSet<Term>,
-    done: FxHashMap<(Term, bool), Term>,
-}
-
-impl Projection<'_, '_> {
-    /// A condition of `&&` and `||` over tests, which holds whenever `term` has this truth.
-    fn weaken(&mut self, term: Term, truth: bool) -> Term {
-        if let Some(&weakened) = self.done.get(&(term, truth)) {
-            return weakened;
-        }
-        let weakened = deep(|| match self.library.terms[term].clone() {
-            TermKind::Operate(Operator::Not, inner) => self.weaken(inner[0], !truth),
-            TermKind::Operate(operator @ (Operator::And | Operator::Or), both) => {
-                let both = [self.weaken(both[0], truth), self.weaken(both[1], truth)];
-                self.combine((operator == Operator::And) == truth, both)
-            }
-            TermKind::If([condition, then, otherwise]) => {
-                let cases = [(true, then), (false, otherwise)].map(|(taken, result)| {
-                    let both = [self.weaken(condition, taken), self.weaken(result, truth)];
-                    self.combine(true, both)
-                });
-                self.combine(false, cases)
-            }
-            TermKind::Unmatched(_) => Term::FALSE,
-            _ if !self.can_state(term) => Term::TRUE,
-            _ if truth => term,
-            _ => self.library.terms.not(term),
-        });
-        self.done.insert((term, truth), weakened);
-        weakened
-    }
-
-    fn combine(&mut self, conjunction: bool, both: [Term; 2]) -> Term {
-        match conjunction {
-            _ if both.contains(&Term::of_bool(!conjunction)) => Term::of_bool(!conjunction),
-            true => self.library.terms.all(both),
-            false => self.library.terms.any(both),
-        }
-    }
-
-    fn can_state(&mut self, test: Term) -> bool {
-        let terms = &mut self.library.terms;
-        let is_allowed =
-            |term| !matches!(terms[term], TermKind::Variable(_)) || self.allowed.contains(&term);
-        terms.subterms([test]).into_iter().all(is_allowed)
-            && self.library.definedness.of(terms, test).is_some()
     }
 }

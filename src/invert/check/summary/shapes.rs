@@ -9,9 +9,9 @@ use std::rc::Rc;
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
-use super::graph::{Arm, Fact, Graph, Node, NodeKind};
+use crate::invert::check::graph::{Arm, Fact, Graph, Node, NodeKind, Test};
 use crate::ir::core::{Term, Terms};
-use crate::ir::program::{ConstructorId, DataTypes, FunctionId, Literal};
+use crate::ir::program::{ConstructorId, DataTypes, FunctionId, Literal, Operator};
 use crate::support::stack::deep;
 
 const RESULT_DEPTH: u32 = 5;
@@ -23,7 +23,7 @@ const MOST_VARIANTS: u32 = 24;
 const MOST_TESTS: usize = 48;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) struct Shape(u32);
+pub(in crate::invert::check) struct Shape(u32);
 entity_impl!(Shape, "shape");
 
 impl Shape {
@@ -40,6 +40,17 @@ enum Form {
     Data(Vec<(ConstructorId, Vec<Shape>)>),
 }
 
+/// What becomes of a value that is computed from one that fails.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::invert::check) enum Evaluation {
+    /// It fails, unless a simple read-only expression could compute it and so might skip the part.
+    AsCompiled,
+    Strict,
+}
+
+/// The shapes of a graph's nodes, supposing something of one of them.
+pub(in crate::invert::check) struct Supposition(Frame);
+
 type Variant = (FunctionId, Vec<Shape>);
 
 struct Summary {
@@ -54,11 +65,16 @@ struct Summary {
 struct Frame {
     nodes: FxHashMap<Node, Shape>,
     summary: Option<usize>,
+    /// Whether a value was taken to fail only because an operand does.
+    has_passed_failure_on: bool,
 }
 
-pub(super) struct Shapes {
+pub(in crate::invert::check) struct Shapes {
     graphs: PrimaryMap<FunctionId, Rc<Graph>>,
     types: DataTypes,
+    evaluation: Evaluation,
+    /// The summaries that might be too narrow for a function that is read, and so evaluated by need.
+    doubtful: BTreeSet<usize>,
     forms: PrimaryMap<Shape, Form>,
     shapes: FxHashMap<Form, Shape>,
     joins: FxHashMap<(Shape, Shape), Shape>,
@@ -72,10 +88,16 @@ pub(super) struct Shapes {
 }
 
 impl Shapes {
-    pub fn new(graphs: PrimaryMap<FunctionId, Rc<Graph>>, types: DataTypes) -> Shapes {
+    pub fn new(
+        graphs: PrimaryMap<FunctionId, Rc<Graph>>,
+        types: DataTypes,
+        evaluation: Evaluation,
+    ) -> Shapes {
         let mut shapes = Shapes {
             graphs,
             types,
+            evaluation,
+            doubtful: BTreeSet::new(),
             forms: PrimaryMap::new(),
             shapes: FxHashMap::default(),
             joins: FxHashMap::default(),
@@ -96,6 +118,37 @@ impl Shapes {
         let shape = self.node(graph, node, &mut frame);
         self.settled.insert(graph.function, frame);
         shape
+    }
+
+    /// As [`Self::of`], where any function may be read.
+    pub fn by_need(&mut self, graph: &Graph, node: Node) -> Shape {
+        let shape = self.of(graph, node);
+        let is_sure =
+            self.doubtful.is_empty() && !self.settled[&graph.function].has_passed_failure_on;
+        if is_sure { shape } else { Shape::ANY }
+    }
+
+    /// Supposes that `node` is made by `constructor`.
+    pub fn suppose(&mut self, node: Node, constructor: ConstructorId) -> Supposition {
+        let fields = vec![Shape::ANY; self.types.arity(constructor)];
+        let shape = self.intern(Form::Data(vec![(constructor, fields)]));
+        Supposition(Frame { nodes: [(node, shape)].into_iter().collect(), ..Frame::default() })
+    }
+
+    pub fn may_pass(&mut self, graph: &Graph, tests: &[Test], supposed: &mut Supposition) -> bool {
+        self.may_hold(graph, tests, &mut supposed.0)
+    }
+
+    /// Whether `node` may have a value that none of `constructors` has made.
+    pub fn may_give_other_than(
+        &mut self,
+        graph: &Graph,
+        node: Node,
+        constructors: &[ConstructorId],
+        supposed: &mut Supposition,
+    ) -> bool {
+        let shape = self.node(graph, node, &mut supposed.0);
+        !matches!(&self.forms[shape], Form::Data(all) if all.iter().all(|it| constructors.contains(&it.0)))
     }
 
     /// The condition that `value` has this shape, or a weaker one that is not too long.
@@ -255,7 +308,12 @@ impl Shapes {
         let (function, arguments) = self.summaries[summary].variant.clone();
         let graph = self.graphs[function].clone();
         let nodes = graph.parameters.iter().copied().zip(arguments).collect();
-        let found = self.node(&graph, graph.body, &mut Frame { nodes, summary: Some(summary) });
+        let mut frame = Frame { nodes, summary: Some(summary), ..Frame::default() };
+        let found = self.node(&graph, graph.body, &mut frame);
+        match frame.has_passed_failure_on {
+            true => self.doubtful.insert(summary),
+            false => self.doubtful.remove(&summary),
+        };
         let old = self.summaries[summary].result;
         self.summaries[summary].result = self.join(old, found);
         if self.summaries[summary].result != old {
@@ -269,20 +327,36 @@ impl Shapes {
         }
         let shape = match deep(|| self.derive(graph, node, frame)) {
             // Read-only terms are lazy, so one that would fail need not stop the run.
-            Shape::NEVER if graph.nodes[node].pure => Shape::ANY,
+            Shape::NEVER
+                if self.evaluation == Evaluation::AsCompiled && self.is_simple(graph, node) =>
+            {
+                Shape::ANY
+            }
             shape => self.cut(shape, RESULT_DEPTH),
         };
         frame.nodes.insert(node, shape);
         shape
     }
 
+    fn is_simple(&self, graph: &Graph, node: Node) -> bool {
+        self.graphs[graph.function].nodes[node].pure
+    }
+
     fn derive(&mut self, graph: &Graph, node: Node, frame: &mut Frame) -> Shape {
         let mut operands = |shapes: &mut Self| {
             let each =
                 graph.operands(node).iter().map(|&operand| shapes.node(graph, operand, frame));
-            Some(each.collect::<Vec<_>>()).filter(|all| !all.contains(&Shape::NEVER))
+            let all = Some(each.collect::<Vec<_>>()).filter(|all| !all.contains(&Shape::NEVER));
+            frame.has_passed_failure_on |= all.is_none();
+            all
         };
         match &graph[node] {
+            NodeKind::Operate(operator, _)
+                if self.evaluation == Evaluation::Strict
+                    && !matches!(operator, Operator::And | Operator::Or) =>
+            {
+                operands(self).map_or(Shape::NEVER, |_| Shape::ANY)
+            }
             NodeKind::Parameter | NodeKind::Operate(..) => Shape::ANY,
             NodeKind::Literal(literal) => self.intern(Form::Literals([*literal].into())),
             NodeKind::Expect(value, _) => self.node(graph, *value, frame),
@@ -302,7 +376,7 @@ impl Shapes {
             },
             NodeKind::Select(select) => {
                 let result = |arm: &Arm| {
-                    (!graph.is_failure(arm.result) && self.may_apply(graph, arm, frame))
+                    (!graph.is_failure(arm.result) && self.may_hold(graph, &arm.tests, frame))
                         .then(|| self.node(graph, arm.result, frame))
                 };
                 let results: Vec<_> = select.arms.iter().filter_map(result).collect();
@@ -311,8 +385,8 @@ impl Shapes {
         }
     }
 
-    fn may_apply(&mut self, graph: &Graph, arm: &Arm, frame: &mut Frame) -> bool {
-        arm.tests.iter().all(|(subject, fact)| {
+    fn may_hold(&mut self, graph: &Graph, tests: &[Test], frame: &mut Frame) -> bool {
+        tests.iter().all(|(subject, fact)| {
             let subject = self.node(graph, *subject, frame);
             match (&self.forms[subject], fact) {
                 (Form::Literals(literals), Fact::Equals(literal)) => literals.contains(literal),
