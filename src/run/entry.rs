@@ -1,6 +1,7 @@
 //! The function that a user names, and the types at which it is called.
 
 use revtail_simulator::Direction;
+use rustc_hash::FxHashSet;
 
 use crate::front::{Declaration, Elaborated, Endless, closest};
 use crate::ir::program::{Function, FunctionId, Program, Role, Type};
@@ -24,7 +25,7 @@ pub(crate) fn entries(source: &Elaborated) -> impl Iterator<Item = FunctionId> {
 
 fn as_entry(program: &Program, declaration: &Declaration) -> Result<FunctionId, Diagnostic> {
     let Declaration { name, span, type_text, .. } = declaration;
-    let refusal = |reason| {
+    let refusal = |reason: &str| {
         Diagnostic::error(format!("`{name}` {reason}, so it cannot be an entry point"))
             .at(*span, format!("its type is `{type_text}`"))
     };
@@ -40,9 +41,35 @@ fn as_entry(program: &Program, declaration: &Declaration) -> Result<FunctionId, 
         _ if declaration.takes_functions => Err(refusal("takes a function").help(format!(
             "add a function that calls `{name}` with the function that you mean, and name that"
         ))),
-        [function, ..] if !program.functions[function].parameters.is_empty() => Ok(function),
+        [function, ..] if !program.functions[function].parameters.is_empty() => {
+            let Some(name) = abstract_type(program, &program.functions[function]) else {
+                return Ok(function);
+            };
+            let help = "take and give lists, and convert them in the function";
+            Err(refusal(&format!("takes or gives a value of the library's `{name}`")).help(help))
+        }
         _ => Err(refusal("is a constant").help("name a function, which has an input to recover")),
     }
+}
+
+/// The name of an abstract type that the function's arguments or result may hold.
+fn abstract_type<'a>(program: &'a Program, function: &Function) -> Option<&'a str> {
+    let (types, mut seen) = (&program.types, FxHashSet::default());
+    let mut pending: Vec<_> = function.parameters.iter().chain([&function.result]).collect();
+    while let Some(of_type) = pending.pop() {
+        let Type::Data(data, arguments) = of_type else { continue };
+        let declared = &types.data[*data];
+        if declared.is_abstract {
+            return Some(&declared.name);
+        }
+        pending.extend(arguments.iter());
+        if seen.insert(*data) {
+            pending.extend(
+                declared.constructors.iter().flat_map(|&it| &types.constructors[it].fields),
+            );
+        }
+    }
+    None
 }
 
 fn unknown(source: &Elaborated, name: &str) -> Diagnostic {
@@ -94,5 +121,21 @@ fn close(open: &Type, arguments: &[Type]) -> Type {
         Type::Parameter(index) => arguments.get(*index as usize).cloned().unwrap_or(Type::Int),
         Type::Data(data, inner) => Type::data(*data, inner.iter().map(|it| close(it, arguments))),
         Type::Int | Type::Char | Type::Sized(_) => open.clone(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_map_may_be_used_but_not_passed() {
+        let text = "import qualified Data.Map as M\n\
+                    data Box = Box [M.Map Int Int]\n\
+                    boxed x = Just (Box [M.singleton x x])\n\
+                    inside x = (x, M.size (M.singleton x x))";
+        let source = crate::front::elaborate(text).unwrap();
+        assert!(find_entry(&source, "boxed").unwrap_err().message.contains("`Map`"));
+        assert!(find_entry(&source, "inside").is_ok());
     }
 }

@@ -4,9 +4,12 @@
 //! for `Data.Map` and `Data.Array`, whose names clash with the Prelude's, and for modules that the
 //! library lacks, whose names must not be mistaken for the library's.
 
+use rustc_hash::FxHashSet;
+
+use crate::front::Errors;
 use crate::front::library::{self, Entry, Namespace};
 use crate::front::syntax::outside_subset;
-use crate::front::syntax::tree::{Import, Listed, Name};
+use crate::front::syntax::tree::{Import, Name};
 use crate::support::source::Diagnostic;
 
 /// The modules whose names the library keeps in its shared namespace.
@@ -40,22 +43,30 @@ pub(super) fn missing_module(at: Name<'_>, module: &str) -> Diagnostic {
     outside_subset(at.span, &format!("imports of `{module}`"), help)
 }
 
-impl Import<'_> {
-    fn reaches(&self, qualifier: Option<&str>) -> bool {
-        qualifier.map_or(!self.is_qualified, |it| it == self.qualifier || it == self.module.text)
-    }
+/// How many imports a file may have of modules other than the shared ones.
+const MOST_IMPORTS: usize = 200;
 
-    fn lists(&self, text: &str) -> bool {
-        match &self.listed {
-            Listed::Only(names) => names.iter().any(|it| it.text == text),
-            Listed::AllBut(names) => names.iter().all(|it| it.text != text),
-        }
-    }
+pub(super) struct Imports<'s> {
+    /// What may stand before a shared name.
+    shared_qualifiers: FxHashSet<&'s str>,
+    others: Vec<Imported<'s>>,
+}
 
-    /// Whether it brings in names that it does not list, from a module that the library lacks.
-    pub(super) fn is_unknowable(&self) -> bool {
-        let is_open = !self.is_qualified && matches!(self.listed, Listed::AllBut(_));
-        is_open && namespace_of(self.module.text).is_none() && !serves_main(self.module.text)
+struct Imported<'s> {
+    module: &'s str,
+    qualifier: &'s str,
+    /// Absent if the library lacks the module.
+    namespace: Option<Namespace>,
+    is_qualified: bool,
+    /// If so, it brings in all but `names`.
+    is_open: bool,
+    names: FxHashSet<&'s str>,
+}
+
+impl Imported<'_> {
+    fn brings(&self, qualifier: Option<&str>, text: &str) -> bool {
+        qualifier.map_or(!self.is_qualified, |it| it == self.qualifier)
+            && self.names.contains(text) != self.is_open
     }
 }
 
@@ -73,7 +84,43 @@ pub(super) enum Origin<'s> {
 /// Looks among values, or among types and classes.
 pub(super) type Table = fn(Namespace, &str) -> Option<Entry>;
 
-pub(super) fn origin<'s>(name: Name<'s>, imports: &[Import<'s>], table: Table) -> Origin<'s> {
+impl<'s> Imports<'s> {
+    pub fn new(all: &[Import<'s>], errors: &mut Errors) -> Self {
+        let (mut shared_qualifiers, mut others) = (FxHashSet::from_iter(["Prelude"]), Vec::new());
+        for &Import { module, qualifier, is_qualified, is_open, ref names } in all {
+            let namespace = namespace_of(module.text);
+            if namespace == Some(Namespace::SHARED) {
+                shared_qualifiers.extend([module.text, qualifier]);
+            } else if others.len() == MOST_IMPORTS {
+                let message = format!("the file passes the limit of {MOST_IMPORTS} imports");
+                errors.report(Diagnostic::error(message).at(module.span, "").help("merge some"));
+                break;
+            } else {
+                // Any of the library's names might really be this module's.
+                if is_open && !is_qualified && namespace.is_none() && !serves_main(module.text) {
+                    errors.report(missing_module(module, module.text));
+                }
+                let (module, names) = (module.text, names.iter().map(|it| it.text).collect());
+                others.push(Imported {
+                    module,
+                    qualifier,
+                    namespace,
+                    is_qualified,
+                    is_open,
+                    names,
+                });
+            }
+        }
+        Self { shared_qualifiers, others }
+    }
+
+    pub fn has_qualifier(&self, qualifier: &str) -> bool {
+        self.shared_qualifiers.contains(qualifier)
+            || self.others.iter().any(|it| it.qualifier == qualifier)
+    }
+}
+
+pub(super) fn origin<'s>(name: Name<'s>, imports: &Imports<'s>, table: Table) -> Origin<'s> {
     let (qualifier, text) = name.split();
     let find = |namespace| {
         let entry = table(namespace, text).filter(|it| it.is_public || name.is_from_library());
@@ -83,21 +130,15 @@ pub(super) fn origin<'s>(name: Name<'s>, imports: &[Import<'s>], table: Table) -
     if let Some(own) = Namespace::at(name.span) {
         return find(qualifier.map_or(own, Namespace::of_module)).unwrap_or_else(shared);
     }
-    let mut reaches_shared = matches!(qualifier, None | Some("Prelude"));
+    let mut reaches_shared = qualifier.is_none_or(|it| imports.shared_qualifiers.contains(it));
     let mut fallback = Origin::Nowhere;
-    for import in imports.iter().filter(|it| it.reaches(qualifier)) {
-        match namespace_of(import.module.text) {
-            Some(Namespace::SHARED) => reaches_shared = true,
-            _ if !import.lists(text) => {}
-            Some(namespace) => match find(namespace) {
-                Some(found) => return found,
-                // `Data.Array` exports the class `Ix` too.
-                None => reaches_shared |= qualifier.is_some() && is_of_ix(text),
-            },
-            None if matches!(import.listed, Listed::Only(_)) => {
-                return Origin::Foreign(import.module.text);
-            }
-            None => fallback = Origin::Foreign(import.module.text),
+    for import in imports.others.iter().filter(|it| it.brings(qualifier, text)) {
+        match import.namespace.map(find) {
+            Some(Some(found)) => return found,
+            // `Data.Array` exports the class `Ix` too.
+            Some(None) => reaches_shared |= is_of_ix(text),
+            None if import.is_open => fallback = Origin::Foreign(import.module),
+            None => return Origin::Foreign(import.module),
         }
     }
     if reaches_shared { shared() } else { fallback }

@@ -3,6 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::Resolver;
+use super::imports::Origin;
+use crate::front::library::Namespace;
 use crate::front::syntax::tree::Name;
 use crate::front::tree::{DefinitionId, ExpressionKind, Head, Inverse};
 use crate::support::source::Diagnostic;
@@ -39,6 +41,8 @@ impl<'s> Resolver<'_, 's> {
     fn named_in_pragma(&mut self, name: Name<'s>) -> Option<DefinitionId> {
         let definitions = &self.resolved.definitions;
         let is_local = self.lookup(name).is_none()
+            && !self.errors.is_full()
+            && !matches!(self.origin(name, Namespace::value), Origin::Library(..))
             && definitions.values().any(|it| !it.is_top_level && it.name.text == name.text);
         self.failed = false;
         if !is_local && let ExpressionKind::Head(Head::Definition(id)) = self.name(name).kind {

@@ -26,16 +26,17 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use unknown::closest;
 
-use self::imports::Origin;
+use self::imports::{Imports, Origin};
 use super::library::Namespace;
 use super::tree::{Block, DefinitionId, Expression, Head, Resolved};
 use super::{Errors, built_in};
-use crate::front::syntax::tree::{Fixity, Import, Module, Name};
+use crate::front::syntax::tree::{Fixity, Module, Name};
 use crate::front::syntax::{DEEPEST_NESTING, Extensions, changed_by, too_deep};
 use crate::ir::program::{ConstructorId, DataTypes, Variable};
 use crate::support::source::{Diagnostic, Span};
 
 pub(super) fn resolve<'s>(module: &Module<'s>, errors: &mut Errors) -> Resolved<'s> {
+    let imports = &Imports::new(&module.imports, errors);
     let mut resolver = Resolver {
         resolved: Resolved {
             types: DataTypes::built_in(),
@@ -56,7 +57,7 @@ pub(super) fn resolve<'s>(module: &Module<'s>, errors: &mut Errors) -> Resolved<
         left_out: FxHashSet::default(),
         module: module.name,
         extensions: &module.extensions,
-        imports: &module.imports,
+        imports,
         records: records::Records::default(),
         extras: pattern::Extras::default(),
         strict_before: FxHashMap::default(),
@@ -76,9 +77,6 @@ pub(super) fn resolve<'s>(module: &Module<'s>, errors: &mut Errors) -> Resolved<
     let constructors = constructors.map(|(id, it)| (it.name.clone(), Head::Constructor(id)));
     let values = built_in::values().map(|(name, head)| (name.into(), head));
     resolver.provided = constructors.chain(values).collect();
-    for import in module.imports.iter().filter(|it| it.is_unknowable()) {
-        resolver.report(imports::missing_module(import.module, import.module.text));
-    }
     resolver.declare_types(&module.types);
     let Block { order, groups } =
         resolver.block(&module.values, |it, _| it.inverses(&module.inverses)).0;
@@ -99,7 +97,7 @@ struct Resolver<'a, 's> {
     left_out: FxHashSet<&'s str>,
     module: &'s str,
     extensions: &'a Extensions<'s>,
-    imports: &'a [Import<'s>],
+    imports: &'a Imports<'s>,
     records: records::Records<'s>,
     extras: pattern::Extras,
     /// For a variable of a lazy pattern, those under a `!` there, which each use evaluates.

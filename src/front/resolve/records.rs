@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::imports::Origin;
 use super::pattern::Binder;
@@ -29,7 +29,7 @@ pub(super) struct Records<'s> {
 pub(super) struct Field {
     /// Where it is first declared.
     pub span: Span,
-    /// Each constructor that has it, and its place there.
+    /// Each constructor that has it, in order, and its place there.
     places: Vec<(ConstructorId, usize)>,
 }
 
@@ -40,6 +40,13 @@ impl<'s> Records<'s> {
 
     pub fn own_labels(&self) -> impl Iterator<Item = &'s str> {
         self.fields.keys().filter(|it| !it.1).map(|it| it.0)
+    }
+
+    fn place(&self, constructor: ConstructorId, text: &'s str) -> Option<usize> {
+        let mut fields = [false, true].into_iter().filter_map(|it| self.fields.get(&(text, it)));
+        fields.find_map(|Field { places, .. }| {
+            places.binary_search_by_key(&constructor, |place| place.0).ok().map(|it| places[it].1)
+        })
     }
 
     fn labels(&self, constructor: ConstructorId) -> Rc<[&'s str]> {
@@ -144,7 +151,7 @@ impl<'s> Resolver<'_, 's> {
         let labels = self.records.labels(id);
         let mut given = vec![None; labels.len()];
         let mut place = |label: Name<'s>| {
-            let Some(place) = labels.iter().position(|&it| it == pun(label).text) else {
+            let Some(place) = self.records.place(id, pun(label).text) else {
                 let name = &self.resolved.types.constructors[id].name;
                 let help = match closest(label.text, labels.iter().copied()) {
                     Some(other) => format!("did you mean `{other}`?"),
@@ -186,8 +193,8 @@ impl<'s> Resolver<'_, 's> {
             && let Some(id) = self.record_constructor(constructor)
         {
             let labels = self.records.labels(id);
-            let omitted =
-                labels.iter().filter(|&&it| record.fields.iter().all(|given| given.0.text != it));
+            let given: FxHashSet<_> = record.fields.iter().map(|it| pun(it.0).text).collect();
+            let omitted = labels.iter().filter(|&text| !given.contains(text));
             names.extend(omitted.map(|&text| Name { text, span }));
         }
     }

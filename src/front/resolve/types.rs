@@ -279,6 +279,12 @@ impl<'s> Resolver<'_, 's> {
             self.resolved.types.data[data].built_in = true;
             self.types.library.insert(item, Named::data(data, parameters));
             self.add_constructors(declaration, data, &[data], &mut FxHashMap::default());
+            let (types, namespace) =
+                (&mut self.resolved.types, Namespace::at(declaration.name.span)?);
+            let mut names =
+                types.data[data].constructors.iter().map(|&it| &types.constructors[it].name);
+            types.data[data].is_abstract =
+                names.any(|it| namespace.value(it).is_some_and(|it| !it.is_public));
         }
         self.types.library.get(&item).cloned()
     }

@@ -101,9 +101,8 @@ impl<'s> Resolver<'_, 's> {
         if let Origin::Foreign(module) = self.origin(name, Namespace::value) {
             return missing_module(name, module);
         }
-        let is_imported = |module| self.imports.iter().any(|it| it.qualifier == module);
         if let Some(module) =
-            qualifier.filter(|&it| it != self.module && it != "Prelude" && !is_imported(it))
+            qualifier.filter(|&it| it != self.module && !self.imports.has_qualifier(it))
         {
             return error
                 .at(name.span, format!("no module `{module}` is imported"))
@@ -123,7 +122,10 @@ impl<'s> Resolver<'_, 's> {
             };
         }
         let Some(other) = suggestion else {
-            return error.at(name.span, "").help("define it in this file, or check its spelling");
+            return error.at(name.span, "").help(match qualifier.filter(|&it| it != self.module) {
+                Some(_) => "check its spelling; the manual's page on the library lists its names",
+                None => "define it in this file, or check its spelling",
+            });
         };
         let error = error.at(name.span, "").help(format!("did you mean `{other}`?"));
         match self.bound_since(other, 0) {

@@ -75,19 +75,27 @@ impl Survey {
                 if !block.order.is_empty() || alternatives[0].guard.is_some() {
                     continue;
                 }
-                let is_small = definition.name.is_from_library()
-                    && own.size <= LARGEST_WRAPPER
-                    && group.len() == 1
+                let is_plain = group.len() == 1
                     && !own.mentions.contains(&id)
                     && !self.inverses.contains_key(&id);
+                let is_small =
+                    is_plain && definition.name.is_from_library() && own.size <= LARGEST_WRAPPER;
                 is_wrapper[id] = is_small && own.mentions.iter().all(|&it| is_wrapper[it]);
                 let forwards = || own.mentions.iter().all(|it| is_wrapper[*it] || is_public(it));
                 own.is_inlined = resolved.lambdas.contains(&id)
                     || is_wrapper[id]
+                    || is_plain && is_error(&alternatives[0].result)
                     || is_small && self.implementations.contains(&id) && forwards();
             }
         }
     }
+}
+
+/// Whether it is a call of `error`. A function that is nothing else is inlined, so that the checker
+/// sees which of its caller's branches lie outside the domain.
+fn is_error(expression: &Expression) -> bool {
+    matches!(&expression.kind, ExpressionKind::Apply(function, _)
+        if matches!(function.kind, ExpressionKind::Head(Head::Error)))
 }
 
 pub(super) fn survey(resolved: &Resolved<'_>, typing: &mut Typing) -> Made<Survey> {

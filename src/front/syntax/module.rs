@@ -4,7 +4,7 @@ use super::extensions::pragma_parts;
 use super::lexer::{self, Kind};
 use super::offside::{Parsed, Parser};
 use super::stray::open_comment;
-use super::tree::{Import, Listed, Module, Name};
+use super::tree::{Import, Module, Name};
 use super::{MOST_ERRORS, outside_subset};
 use crate::support::source::{Diagnostic, Span};
 
@@ -171,8 +171,7 @@ impl<'s> Parser<'s> {
         let is_open = self.eat("hiding") || !self.at("(");
         let mut names = Vec::new();
         self.name_list(&mut names)?;
-        let listed = if is_open { Listed::AllBut(names) } else { Listed::Only(names) };
-        Ok(Import { module, qualifier, is_qualified, listed })
+        Ok(Import { module, qualifier, is_qualified, is_open, names })
     }
 
     fn module_name(&mut self) -> Parsed<Name<'s>> {

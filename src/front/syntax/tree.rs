@@ -57,13 +57,9 @@ pub(crate) struct Import<'s> {
     /// What follows `as`, or else the module's name.
     pub qualifier: &'s str,
     pub is_qualified: bool,
-    pub listed: Listed<'s>,
-}
-
-#[derive(Debug)]
-pub(crate) enum Listed<'s> {
-    Only(Vec<Name<'s>>),
-    AllBut(Vec<Name<'s>>),
+    /// Whether it brings in all but `names`, as it does with `hiding` or with no list.
+    pub is_open: bool,
+    pub names: Vec<Name<'s>>,
 }
 
 /// A class, and the variable that it constrains.

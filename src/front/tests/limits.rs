@@ -75,13 +75,10 @@ fn each_limit_is_named() {
                 format!("f{n} g x = f{m} (a g) (f{m} (b g) x)")
             }),
         ),
+        ("imports", "import Data.Map\n".repeat(201)),
         (
             "implied fields",
-            format!(
-                "data R = R {{ {} :: Int }}\n{}",
-                names(2000),
-                lines(501, |n| format!("f{n} = x0"))
-            ),
+            format!("data R = R {{ {} :: Int }}\nf = [{}x0]", names(2000), "x0, ".repeat(500)),
         ),
         (
             "captured variables",

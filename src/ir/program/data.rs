@@ -34,6 +34,9 @@ pub(crate) struct DataType {
     pub constructors: Vec<ConstructorId>,
     /// Whether Haskell provides it, so that a printed program need not declare it.
     pub built_in: bool,
+    /// Whether the library hides its constructors, as it does `Map`'s. Two of its values may then
+    /// be equal in Haskell and yet differ in their parts.
+    pub is_abstract: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -153,7 +156,8 @@ impl DataTypes {
     /// Adds a data type that has no constructors yet.
     pub fn declare(&mut self, name: String, parameters: Vec<String>) -> DataId {
         self.hides_string |= name == "String";
-        self.data.push(DataType { name, parameters, constructors: vec![], built_in: false })
+        let (constructors, built_in, is_abstract) = Default::default();
+        self.data.push(DataType { name, parameters, constructors, built_in, is_abstract })
     }
 
     pub fn add_constructor(
