@@ -6,6 +6,7 @@
 //! All files share one namespace, but for the modules in [`SEPARATE_MODULES`], whose names clash
 //! with the Prelude's. A name that its file's export list omits is seen only by the library.
 
+mod exports;
 mod files;
 mod index;
 

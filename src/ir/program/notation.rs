@@ -53,16 +53,19 @@ pub(crate) struct Shown {
 
 /// A name as it is written before its arguments: `Just` or `(:+)`.
 pub(crate) fn prefix_form(name: &str) -> String {
-    if is_operator(name) { format!("({name})") } else { name.into() }
+    if Notation::is_operator(name) { format!("({name})") } else { name.into() }
 }
 
-/// A name as it is written between its operands: `:+`, or `Pair` in backticks.
-fn infix_form(name: &str) -> String {
-    if is_operator(name) { name.into() } else { format!("`{name}`") }
-}
+impl Notation {
+    /// A name as it is written between its operands: `:+`, or `Pair` in backticks.
+    pub fn infix_form(name: &str) -> String {
+        if Notation::is_operator(name) { name.into() } else { format!("`{name}`") }
+    }
 
-fn is_operator(name: &str) -> bool {
-    !name.starts_with(|first: char| first.is_alphabetic() || "_([".contains(first))
+    /// Whether a name, which may be qualified, is made of symbols.
+    pub fn is_operator(name: &str) -> bool {
+        name.ends_with(|last: char| !last.is_alphanumeric() && !"_')]".contains(last))
+    }
 }
 
 impl Constructor {
@@ -78,7 +81,7 @@ impl Constructor {
             _ if name.starts_with("(,") => (spaced("(".into(), ",", ")"), 0, Fixity::ARGUMENT),
             Notation::Prefix => (spaced(name + " ", " ", ""), Fixity::ARGUMENT, 10),
             Notation::Infix => {
-                let operator = format!(" {} ", infix_form(&self.name));
+                let operator = format!(" {} ", Notation::infix_form(&self.name));
                 (spaced(String::new(), &operator, ""), self.fixity.1 + 1, self.fixity.1)
             }
             Notation::Record(labels) => {

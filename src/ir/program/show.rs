@@ -1,6 +1,6 @@
 //! Types as Haskell writes them.
 
-use super::{DataId, DataTypes, Type};
+use super::{DataId, DataTypes, Number, Type};
 
 /// Where a type stands, which decides whether it needs parentheses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,10 +26,22 @@ impl DataTypes {
 
     /// Parameters take their `names`, or `a`, `b` and so on where those run out.
     pub fn show_type_at(&self, shown: &Type, position: TypePosition, names: &[String]) -> String {
+        self.show_type_with(shown, position, names, &|named| match named {
+            Type::Data(data, _) => self.data[*data].name.clone(),
+            _ => Number::of(named).map_or("", Number::name).into(),
+        })
+    }
+
+    /// `spell` gives the name of a number type or of a data type.
+    pub fn show_type_with(
+        &self,
+        shown: &Type,
+        position: TypePosition,
+        names: &[String],
+        spell: &impl Fn(&Type) -> String,
+    ) -> String {
         let (data, arguments) = match shown {
-            Type::Int => return "Int".into(),
-            Type::Char => return "Char".into(),
-            Type::Sized(sized) => return sized.name().into(),
+            Type::Int | Type::Char | Type::Sized(_) => return spell(shown),
             Type::Parameter(index) => {
                 return names
                     .get(*index as usize)
@@ -39,17 +51,17 @@ impl DataTypes {
             Type::Data(data, arguments) => (*data, &arguments[..]),
         };
         let inner = |position, separator| {
-            let each = arguments.iter().map(|each| self.show_type_at(each, position, names));
+            let each =
+                arguments.iter().map(|each| self.show_type_with(each, position, names, spell));
             each.collect::<Vec<_>>().join(separator)
         };
-        let name = &self.data[data].name;
         match (data, arguments) {
             (DataId::LIST, [Type::Char]) if !self.hides_string => "String".into(),
             (DataId::LIST, _) => format!("[{}]", inner(TypePosition::Alone, "")),
             _ if data.is_tuple() => format!("({})", inner(TypePosition::Alone, ", ")),
-            (_, []) => name.clone(),
+            (_, []) => spell(shown),
             _ => {
-                let applied = format!("{name} {}", inner(TypePosition::Argument, " "));
+                let applied = format!("{} {}", spell(shown), inner(TypePosition::Argument, " "));
                 if position == TypePosition::Alone { applied } else { format!("({applied})") }
             }
         }

@@ -2,35 +2,29 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::branch::{Branch, Value};
-use super::names::Names;
-use super::plan::{Plan, View};
+use super::branch::{Branch, Callee, Value};
 use super::sharing::Sharing;
 use super::tree::{Binding, Clause, Expression, Guarded};
 use super::unfold::Unfolder;
-use crate::ir::core::{RuleId, Term, TermKind, Terms};
-use crate::ir::program::{self, ConstructorId, Literal};
+use super::written::Context;
+use crate::ir::core::{Term, TermKind, Terms};
+use crate::ir::program::{ConstructorId, Literal};
 use crate::support::stack::deep;
 
-/// Adds the helpers that the clause calls to `helpers`.
-pub(super) fn clause(
-    plan: &Plan,
-    view: &View,
-    rule: RuleId,
+/// The clause for the branch that `unfold` makes.
+pub(super) fn clause<'p>(
+    context: &mut Context<'p>,
     terms: &mut Terms,
-    names: &mut Names,
-    helpers: &mut Vec<program::FunctionId>,
+    unfold: impl for<'t> FnOnce(&mut Unfolder<'p, 't>) -> Branch,
 ) -> Clause {
-    let mut unfolder = Unfolder::new(plan, terms);
-    let mut branch = unfolder.clause(view, rule);
+    let mut unfolder = Unfolder::new(context.plan, terms);
+    let mut branch = unfold(&mut unfolder);
     let Unfolder { mut shapes, dropped, .. } = unfolder;
     let sharing = Sharing::new(&mut branch, &dropped, &mut shapes, terms);
     let known = branch.known.iter().map(|&it| (it, shapes.resolve(it, terms))).collect();
     let mut writer = Writer {
-        plan,
+        context,
         terms,
-        names,
-        helpers,
         sharing: &sharing,
         known,
         spellings: FxHashMap::default(),
@@ -44,11 +38,9 @@ pub(super) fn clause(
     writer.branch(&branch)
 }
 
-pub(super) struct Writer<'a> {
-    plan: &'a Plan,
+pub(super) struct Writer<'a, 'p> {
+    pub context: &'a mut Context<'p>,
     pub terms: &'a Terms,
-    pub names: &'a mut Names,
-    helpers: &'a mut Vec<program::FunctionId>,
     sharing: &'a Sharing,
     /// The pattern of each read-only parameter.
     known: FxHashMap<Term, Term>,
@@ -80,9 +72,9 @@ struct Pending<'a> {
     value: Option<&'a Value>,
 }
 
-impl<'a> Writer<'a> {
+impl<'a> Writer<'a, '_> {
     fn branch(&mut self, branch: &'a Branch) -> Clause {
-        let mark = self.names.mark();
+        let mark = self.context.names.mark();
         // The user's own names come first, so that a clash falls on what is named after them.
         let heads = branch.known.iter().map(|it| self.known[it]).chain([branch.pattern]);
         let mut unnamed: Vec<_> =
@@ -93,7 +85,7 @@ impl<'a> Writer<'a> {
             .sort_by_cached_key(|&it| self.wanted_name(it).is_none_or(|name| name.ends_with('\'')));
         for term in unnamed {
             if !self.spellings.contains_key(&term) {
-                let name = self.names.fresh(self.wanted_name(term).unwrap_or("x"));
+                let name = self.context.names.fresh(self.wanted_name(term).unwrap_or("x"));
                 self.spellings.insert(term, name);
             }
         }
@@ -125,7 +117,7 @@ impl<'a> Writer<'a> {
         for (pattern, value) in forced.into_iter().rev() {
             result = Expression::insist(value, pattern, None, result);
         }
-        self.names.release(mark);
+        self.context.names.release(mark);
         Clause { patterns, alternatives: vec![Guarded { guard, result }], bindings }
     }
 
@@ -220,8 +212,13 @@ impl<'a> Writer<'a> {
     fn value(&mut self, value: &'a Value) -> Expression {
         match value {
             Value::Term(term) => self.term(*term),
-            Value::Call { name, passed, arguments } => {
-                Expression::Call(name.clone(), self.each(&[&passed[..], arguments].concat()))
+            Value::Call { callee, passed, arguments } => {
+                let arguments = self.each(&[&passed[..], arguments].concat());
+                match callee {
+                    Callee::Named(name) => Expression::Call(name.clone(), arguments),
+                    Callee::Source(id) => self.context.call(*id, arguments),
+                    Callee::Library(function) => Expression::Library(function.clone(), arguments),
+                }
             }
             Value::Case(subject, branches) => {
                 let subject = self.term(*subject);
@@ -274,10 +271,11 @@ impl<'a> Writer<'a> {
                 Expression::Construct(*constructor, self.each(fields))
             }
             TermKind::Call(helper, arguments) => {
-                let source =
-                    self.terms.helpers[*helper].source.expect("the checker derives no helper");
-                self.helpers.push(source);
-                Expression::Call(self.plan.helpers[&source].clone(), self.each(arguments))
+                let arguments = self.each(arguments);
+                match self.terms.helpers[*helper].source {
+                    Some(source) => self.context.call(source, arguments),
+                    None => Expression::Call(self.context.plan.derived[helper].clone(), arguments),
+                }
             }
             _ => self.computed(term),
         }

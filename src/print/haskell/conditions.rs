@@ -3,11 +3,12 @@
 use super::clauses::{Opened, Writer};
 use super::shapes::is_constant;
 use super::tree::{Clause, Expression};
+use super::written::error;
 use crate::ir::core::{Term, TermKind};
 use crate::ir::program::{ConstructorId, Operator};
 use crate::support::stack::deep;
 
-impl Writer<'_> {
+impl Writer<'_, '_> {
     /// A term that is no name, literal, constructor or call.
     pub fn computed(&mut self, term: Term) -> Expression {
         match self.terms[term] {
@@ -15,24 +16,18 @@ impl Writer<'_> {
             TermKind::Operate(Operator::And, ref both) => self.all(&self.conjuncts(both)),
             TermKind::Operate(Operator::Not, ref inner) => self.not_all(&self.conjuncts(inner)),
             TermKind::Operate(operator, ref operands) => {
-                Expression::Operate(operator, self.each(operands))
+                Expression::operate(operator, self.each(operands))
             }
             TermKind::Field(whole, constructor, index) => {
                 self.field(term, whole, constructor, index)
             }
             TermKind::If([condition, then, otherwise]) => self.choice(condition, then, otherwise),
-            _ => {
-                // The language has no `undefined`, but this fails at any type.
-                let name = || Expression::Name("unmatched".into());
-                let pattern =
-                    Expression::Construct(ConstructorId::CONS, vec![name(), Expression::Wildcard]);
-                Expression::insist(
-                    Expression::Construct(ConstructorId::NIL, vec![]),
-                    pattern,
-                    None,
-                    name(),
-                )
+            TermKind::Unmatched(span)
+                if let Some(message) = self.context.plan.messages.get(&span) =>
+            {
+                error(message.clone())
             }
+            _ => error(Expression::string("no clause matches".chars().map(u32::from))),
         }
     }
 
@@ -157,7 +152,7 @@ impl Writer<'_> {
         within: impl FnOnce(&mut Self, &[Term]) -> (Option<Expression>, Expression),
     ) -> Expression {
         let whole = self.terms[parts[0]].operands()[0];
-        let (subject, mark) = (self.term(whole), self.names.mark());
+        let (subject, mark) = (self.term(whole), self.context.names.mark());
         // An inner test of the same value would hide the outer one's names.
         let mut hidden = vec![];
         for &part in parts {
@@ -182,7 +177,7 @@ impl Writer<'_> {
         let inner: Vec<_> = hidden.iter().map(|&(value, _)| value).collect();
         let pattern = self.close(whole, &inner);
         self.opened.extend(hidden.into_iter().filter_map(|(value, outer)| Some((value, outer?))));
-        self.names.release(mark);
+        self.context.names.release(mark);
         let clauses = vec![
             Clause::new(vec![pattern], guard, result),
             Clause::new(vec![Expression::Wildcard], None, otherwise),
@@ -222,7 +217,7 @@ impl Writer<'_> {
             && *actual == constructor
         {
             return Expression::Name(
-                names[index].get_or_insert_with(|| self.names.fresh(wanted)).clone(),
+                names[index].get_or_insert_with(|| self.context.names.fresh(wanted)).clone(),
             );
         }
         let mut fields = vec![Expression::Wildcard; self.terms.types.arity(constructor)];

@@ -3,22 +3,23 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::Names;
-use super::plan::{Form, Plan, is_unary};
+use super::originals::is_nameless;
+use super::plan::{Form, Plan};
 use super::prelude::RESERVED;
 use crate::front::Elaborated;
 use crate::ir::core::{Core, Function, FunctionId, Origin, StateId, StateRole};
-use crate::ir::program::{self, Program, Role};
+use crate::ir::program::{self, DataId, DataTypes, Notation, Program, Role};
 
 /// Fills in the names of `plan`, and gives all that are now taken.
 pub(super) fn name_functions(
     plan: &mut Plan,
     source: &Elaborated,
     core: &Core,
-    helpers: &FxHashSet<program::FunctionId>,
+    as_written: &FxHashSet<FunctionId>,
     wrapped: &FxHashSet<FunctionId>,
 ) -> Names {
     let mut namer = Namer::new(source);
-    namer.name(plan, core, helpers, wrapped);
+    namer.name(plan, core, as_written, wrapped);
     namer.names
 }
 
@@ -31,11 +32,17 @@ struct Namer<'a> {
 
 impl<'a> Namer<'a> {
     fn new(source: &'a Elaborated) -> Self {
-        let declared: FxHashSet<_> =
+        let mut declared: FxHashSet<_> =
             source.declarations.iter().map(|it| it.name.as_str()).collect();
         let mut names = Names::default();
         for name in RESERVED.split(' ').filter(|name| !declared.contains(name)) {
             names.take(name);
+        }
+        // A field's name is a function, though a variable may hide it.
+        for constructor in source.program.types.constructors.values() {
+            if let Notation::Record(labels) = &constructor.notation {
+                declared.extend(labels.iter().map(String::as_str));
+            }
         }
         Namer { program: &source.program, names, declared }
     }
@@ -44,15 +51,23 @@ impl<'a> Namer<'a> {
         &mut self,
         plan: &mut Plan,
         core: &Core,
-        is_helper: &FxHashSet<program::FunctionId>,
+        as_written: &FxHashSet<FunctionId>,
         wrapped: &FxHashSet<FunctionId>,
     ) {
+        let forms = plan
+            .views
+            .values()
+            .filter_map(|view| if let Form::Library(it) = &view.form { Some(it) } else { None });
+        let imported = plan.helpers.library.values().chain(forms).map(|it| &it.name);
+        imported
+            .filter(|it| !self.declared.contains(&***it))
+            .for_each(|it| _ = self.names.take(it));
         // The names that the command line promises come first.
         let mut bases = FxHashMap::default();
         let mut inverses = FxHashMap::default();
         for &root in &core.roots {
             self.names.take(&core.functions[root].name);
-            bases.insert(root, core.functions[root].name.clone());
+            bases.insert(root, identifier(&core.functions[root].name));
         }
         for &root in &core.roots {
             let exact = format!("un{}", bases[&root]);
@@ -63,15 +78,26 @@ impl<'a> Namer<'a> {
         for &root in &core.roots {
             inverses.entry(root).or_insert_with(|| self.primed(format!("un{}", bases[&root])));
         }
-        let mut helpers: Vec<_> = is_helper.iter().copied().collect();
-        helpers.sort_unstable();
-        for &root in &core.roots {
+        for &root in core.roots.iter().filter(|root| as_written.contains(root)) {
             if let Origin::Source(of) = core.functions[root].origin {
-                plan.helpers.insert(of, bases[&root].clone());
+                plan.written.insert(of, core.functions[root].name.clone());
             }
         }
-        for helper in helpers {
-            plan.helpers.entry(helper).or_insert_with(|| self.after_source(helper));
+        for &helper in &plan.helpers.written {
+            plan.written.entry(helper).or_insert_with(|| match &self.program.functions[helper] {
+                program::Function { name, span, .. }
+                    if Notation::is_operator(name)
+                        && span.library.is_none()
+                        && self.names.take(name) =>
+                {
+                    name.clone()
+                }
+                _ => self.after_source(helper),
+            });
+        }
+        for &helper in &plan.helpers.derived {
+            plan.derived
+                .insert(helper, self.new_name(&identifier(&core.terms.helpers[helper].name)));
         }
 
         let mut state_names = FxHashMap::default();
@@ -88,13 +114,16 @@ impl<'a> Namer<'a> {
                     _ if original.name != self.program.functions[of].name => {
                         self.new_name(&format!("un{}", self.stem(of)))
                     }
-                    _ if is_helper.contains(&of) && is_unary(original, self.program) => {
-                        plan.helpers[&of].clone()
+                    _ if let (true, Some(name)) =
+                        (as_written.contains(&id), plan.written.get(&of)) =>
+                    {
+                        identifier(name)
                     }
                     _ => self.after_source(of),
                 });
                 own_name = match inverses.get(&id) {
-                    _ if !inverted => base.clone(),
+                    Some(_) if !inverted => original.name.clone(),
+                    None if !inverted => base.clone(),
                     Some(promised) => promised.clone(),
                     None => self.primed(format!("un{base}")),
                 };
@@ -169,6 +198,10 @@ impl<'a> Namer<'a> {
         /// More would make a name too long to read.
         const MOST_ARGUMENTS: usize = 3;
         let function = &self.program.functions[id];
+        if let (true, &Role::Local { parent, .. }) = (is_nameless(function), &function.role) {
+            let word = if function.name == "comprehension" { "list" } else { "step" };
+            return format!("{}_{word}", self.outermost(parent));
+        }
         let arguments = match &function.role {
             Role::Specialised { arguments, .. } => {
                 &arguments[..arguments.len().min(MOST_ARGUMENTS)]
@@ -184,10 +217,25 @@ impl<'a> Namer<'a> {
         parts.join("_")
     }
 
+    /// The name of the nearest function around `id` that has one.
+    fn outermost(&self, mut id: program::FunctionId) -> String {
+        while let function @ &program::Function { role: Role::Local { parent, .. }, .. } =
+            &self.program.functions[id]
+            && is_nameless(function)
+        {
+            id = parent;
+        }
+        identifier(&self.program.functions[id].name)
+    }
+
     fn after_source(&mut self, id: program::FunctionId) -> String {
         let stem = self.stem(id);
         match self.program.functions[id].role {
-            Role::TopLevel if self.names.take(&stem) => stem,
+            Role::TopLevel
+                if self.program.functions[id].span.library.is_none() && self.names.take(&stem) =>
+            {
+                stem
+            }
             Role::Local { parent, .. } if !self.is_free(&stem) => {
                 self.new_name(&format!("{}_{stem}", self.stem(parent)))
             }
@@ -220,7 +268,7 @@ impl<'a> Namer<'a> {
 
 /// A word for a function's name, which may be a constructor or an operator.
 fn identifier(name: &str) -> String {
-    const WORDS: [(&str, &str); 16] = [
+    const WORDS: [(&str, &str); 23] = [
         ("+", "plus"),
         ("-", "minus"),
         ("*", "times"),
@@ -237,6 +285,13 @@ fn identifier(name: &str) -> String {
         (":", "cons"),
         (".", "after"),
         ("$", "apply"),
+        ("++", "append"),
+        ("!!", "index"),
+        ("!", "at"),
+        ("<>", "combine"),
+        ("^", "power"),
+        ("<$>", "fmap"),
+        (">>=", "bind"),
     ];
     let mut letters = name.chars();
     match (letters.next(), WORDS.iter().find(|row| row.0 == name)) {
@@ -246,6 +301,22 @@ fn identifier(name: &str) -> String {
             first.to_lowercase().chain(letters).filter(is_kept).collect()
         }
         (Some('('), _) => "tuple".into(),
-        _ => "value".into(),
+        (Some('['), _) | (None, _) => "value".into(),
+        _ => "operator".into(),
+    }
+}
+
+/// Makes the library's types in `opened` the program's own, under names that are free.
+pub(super) fn adopt_types(types: &mut DataTypes, opened: &FxHashSet<DataId>) {
+    let mut names = Names::default();
+    for (_, data) in types.data.iter().filter(|(id, _)| !opened.contains(id)) {
+        names.take(&data.name);
+        data.constructors.iter().for_each(|&it| _ = names.take(&types.constructors[it].name));
+    }
+    for (_, data) in types.data.iter_mut().filter(|(id, _)| opened.contains(id)) {
+        (data.name, data.built_in) = (names.fresh(&data.name), false);
+        for &id in &data.constructors {
+            types.constructors[id].name = names.fresh(&types.constructors[id].name);
+        }
     }
 }

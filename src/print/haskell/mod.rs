@@ -1,38 +1,53 @@
 //! Prints a core program as Haskell that GHC accepts, and that reads again with the same meaning.
 //!
-//! `plan` says which states become functions, `unfold` turns a rule into a branch over terms,
-//! `clauses` names what `sharing` says needs a name, and `module` and `pretty` make the text.
+//! | Step | Does |
+//! |---|---|
+//! | `plan`, `helpers`, `globals` | say which states and functions are printed, and under what names |
+//! | `unfold` | turns a rule into a branch over terms |
+//! | `sharing`, `clauses`, `conditions` | turn a branch into a clause, naming what needs a name |
+//! | `written` | copies the functions that are only read from the source |
+//! | `tidy` | removes the functions that only the translation needed |
+//! | `annotate` | writes down the types that GHC could not tell, and finds contexts |
+//! | `module`, `pretty`, `imports` | make the text |
 
+mod annotate;
 mod branch;
 mod clauses;
 mod conditions;
 mod exit_tests;
 mod globals;
+mod helpers;
+mod imports;
 mod module;
 mod names;
+mod originals;
 mod plan;
 mod prelude;
 mod pretty;
+mod scheme;
 mod seam;
 mod shapes;
 mod sharing;
 #[cfg(test)]
 mod tests;
+mod tidy;
 mod tree;
 mod unfold;
 mod variables;
+mod walk;
 mod written;
 
 use rustc_hash::FxHashSet;
 
 use crate::front::Elaborated;
-use crate::ir::core::{Core, FunctionId, Origin, StateId};
-use crate::ir::program::{Program, Type};
+use crate::ir::core::{Core, Origin, StateId, Terms};
+use crate::ir::program::{DataId, Type};
 use crate::support::source::Diagnostic;
 use crate::transform::to_loops;
 use plan::{Form, Plan, View};
-use tree::{Clause, Definition};
+use tree::{Clause, Definition, LibraryFunction};
 use variables::name_variables;
+use written::Context;
 
 /// What to print of a program's entry points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,120 +71,105 @@ pub(crate) fn print(
         core = to_loops(core);
         name_variables(&mut core, source);
     }
-    let intentions = Intentions::new(&source.program, &core);
     core.functions.values_mut().for_each(|it| exit_tests::weaken(it, &mut core.terms));
-    let (plan, mut names) = Plan::new(source, &mut core, stage);
+    let (plan, names) = Plan::new(source, &mut core, stage);
+    let mut context = Context { program: &source.program, plan: &plan, names, called: vec![] };
+    let [mut forward, mut backward] = from_rules(&mut context, &mut core);
+    let mut derived = from_terms(&mut context, &mut core.terms);
+    let mut written = from_source(&mut context);
+    if stage == Stage::Inverse {
+        let list = || Type::data(DataId::LIST, [Type::OPEN]);
+        let map = LibraryFunction::find(
+            "Prelude",
+            "map",
+            &[scheme::arrow([Type::OPEN, Type::OPEN]), list(), list()],
+        );
+        tidy::tidy(&mut [&mut backward, &mut forward, &mut derived, &mut written], map);
+    }
+    let mut sections = match stage {
+        Stage::Cps => vec![
+            ("In first-order continuation-passing style", forward),
+            ("Inverses that it calls", backward),
+        ],
+        Stage::Tail => vec![("The tail-recursive program", forward), ("Its inverse", backward)],
+        Stage::Inverse => {
+            vec![("The inverse", backward), ("Functions that it runs forward", forward)]
+        }
+    };
+    sections.extend([("Derived from the source", derived), ("As in the source", written)]);
+    let mut types = core.terms.types;
+    globals::adopt_types(&mut types, &plan.helpers.opened);
+    Ok(module::module(sections, &types, &source.names))
+}
 
-    let ([mut forward, mut backward], mut helpers) = ([vec![], vec![]], vec![]);
+/// The functions that run forward, and those that run backward.
+fn from_rules(context: &mut Context, core: &mut Core) -> [Vec<Definition>; 2] {
+    let (plan, mut both) = (context.plan, [vec![], vec![]]);
     for &(id, inverted) in &plan.order {
         let view = &plan.views[&(id, inverted)];
         let entry = match &view.form {
             Form::Named(name) => Some((StateId::ENTRY, name)),
             Form::Case | Form::Starter => None,
-            Form::AsWritten(helper) => {
-                helpers.push(*helper);
+            Form::AsWritten { source, .. } => {
+                context.called.extend(core.roots.contains(&id).then_some(*source));
                 continue;
             }
+            Form::Library(_) => continue,
         };
+        let (Origin::Source(source) | Origin::Branches(source)) = view.function.origin;
         let states = view.states_in_order(inverted).into_iter();
-        let states =
-            entry.into_iter().chain(states.filter_map(|it| Some((it, view.states[it].as_ref()?))));
-        for (state, name) in states {
+        let states = states.filter_map(|it| Some((it, view.states[it].as_ref()?)));
+        for (state, name) in entry.into_iter().chain(states) {
             let rules = view.function.states[state].leaving.iter();
             let clauses = rules.map(|&rule| {
-                clauses::clause(&plan, view, rule, &mut core.terms, &mut names, &mut helpers)
+                clauses::clause(context, &mut core.terms, |unfolder| unfolder.clause(view, rule))
             });
-            let clauses = Clause::merge(clauses.collect());
-            let intended = Some(intentions.of(&core, (id, inverted), view, state));
-            (if inverted { &mut backward } else { &mut forward }).push(Definition {
+            both[usize::from(inverted)].push(Definition {
                 name: name.clone(),
-                intended,
-                clauses,
+                clauses: Clause::merge(clauses.collect()),
+                types: signature(view, state, &core.terms),
+                is_incidental: originals::is_incidental(&context.program.functions[source]),
             });
         }
     }
-    let (mut seen, mut read_only) = (FxHashSet::default(), vec![]);
-    while let Some(id) = helpers.pop() {
-        if seen.insert(id) {
-            let definition =
-                written::definition(&source.program, id, &plan.helpers, &mut names, &mut helpers);
-            read_only.push((source.program.functions[id].span.start, id, definition));
-        }
-    }
-    read_only.sort_by_key(|&(start, id, _)| (start, id));
-    let read_only = ("As in the source", read_only.into_iter().map(|it| it.2).collect());
-    let sections = match stage {
-        Stage::Cps => vec![
-            ("In first-order continuation-passing style", forward),
-            ("Inverses that it calls", backward),
-            read_only,
-        ],
-        Stage::Tail => {
-            vec![("The tail-recursive program", forward), ("Its inverse", backward), read_only]
-        }
-        Stage::Inverse => {
-            vec![("The inverse", backward), ("Functions that it runs forward", forward), read_only]
-        }
+    both
+}
+
+/// The types of the parameters and of the result of the function for `state`.
+fn signature(view: &View, state: StateId, terms: &Terms) -> Vec<Type> {
+    let values = |state| {
+        let types = view.arrange(state, view.function.states[state].types.clone());
+        tree::tuple(types, &mut |it, fields| Type::data(terms.types.constructors[it].data, fields))
     };
-    // Reading the draft takes the most memory.
-    let types = core.terms.types.clone();
-    drop((core, plan, intentions));
-    module::module(sections, &types, &mut names)
+    let known = terms.types_of(&view.needed(state, &view.function.known));
+    known.into_iter().chain([state, view.returns(state)].map(values)).collect()
 }
 
-/// The types that the printed functions are meant to have.
-struct Intentions<'a> {
-    program: &'a Program,
-    /// The functions whose parameters are those of their source, so that they keep its type.
-    as_declared: FxHashSet<FunctionId>,
+/// The helpers that have no source.
+fn from_terms(context: &mut Context, terms: &mut Terms) -> Vec<Definition> {
+    let plan = context.plan;
+    let definition = |&id| {
+        let clauses = unfold::arms(id, terms).into_iter().map(|arm| {
+            let mut clause = clauses::clause(context, terms, |unfolder| unfolder.arm(id, arm));
+            clause.patterns.pop();
+            clause
+        });
+        let clauses = Clause::merge(clauses.collect());
+        let helper = &terms.helpers[id];
+        let types = [terms.types_of(&helper.parameters), vec![helper.result.clone()]].concat();
+        Definition { name: plan.derived[&id].clone(), types, clauses, is_incidental: false }
+    };
+    plan.helpers.derived.iter().map(definition).collect()
 }
 
-impl<'a> Intentions<'a> {
-    fn new(program: &'a Program, core: &Core) -> Self {
-        let wrapped = plan::wrapped(core);
-        let unary = core
-            .functions
-            .iter()
-            .filter(|(id, it)| plan::is_unary(it, program) && !wrapped.contains(id));
-        let as_declared = unary.map(|(id, _)| id).chain(core.roots.iter().copied()).collect();
-        Self { program, as_declared }
-    }
-
-    /// The parameters and the result of the function for `state`.
-    fn of(&self, core: &Core, (id, inverted): plan::Use, view: &View, state: StateId) -> Vec<Type> {
-        if let (StateId::ENTRY, Origin::Source(of), true) =
-            (state, view.function.origin, self.as_declared.contains(&id))
-        {
-            let source = &self.program.functions[of];
-            let mut types: Vec<_> =
-                source.parameters.iter().chain([&source.result]).cloned().collect();
-            if inverted {
-                types[source.parameters.len() - 1..].reverse();
-            }
-            return types;
+/// The functions that have been called by name, and those that they call, in the source's order.
+fn from_source(context: &mut Context) -> Vec<Definition> {
+    let (mut seen, mut found) = (FxHashSet::default(), vec![]);
+    while let Some(id) = context.called.pop() {
+        if seen.insert(id) {
+            found.push((context.program.functions[id].span.start, id, context.definition(id)));
         }
-        let outer = if inverted { StateId::EXIT } else { StateId::ENTRY };
-        let values = |state| {
-            let original = match state {
-                // In its one context a loop's argument may have a wider type than it has inside.
-                _ if state == outer
-                    && let Some(inner) = view.namesake =>
-                {
-                    inner
-                }
-                StateId::ENTRY if inverted => StateId::EXIT,
-                StateId::EXIT if inverted => StateId::ENTRY,
-                other => other,
-            };
-            let types = view.arrange(state, core.functions[id].states[original].types.clone());
-            tree::tuple(types, &mut |it, fields| {
-                Type::data(core.terms.types.constructors[it].data, fields)
-            })
-        };
-        let known = view
-            .needed(state, &view.function.known)
-            .into_iter()
-            .map(|it| core.terms.variables[it].of_type.clone());
-        known.chain([state, view.returns(state)].map(values)).collect()
     }
+    found.sort_by_key(|&(start, id, _)| (start, id));
+    found.into_iter().map(|it| it.2).collect()
 }

@@ -1,137 +1,177 @@
-//! Puts a whole file together: imports, types, and functions with their signatures.
-//!
-//! The signatures come from the front end, which reads a draft without them. So they have the
-//! contexts that the printed comparisons need, and nothing is printed that cannot be read again.
+//! Puts a whole file together: pragmas, imports, types, and functions with their signatures.
 
-use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
 
-use super::names::Names;
-use super::prelude::Imports;
-use super::pretty::{clauses, stacked};
-use super::tree::{Clause, Definition, Expression};
-use crate::front::elaborate;
-use crate::ir::program::{DataId, DataType, DataTypes, Type, TypePosition};
-use crate::support::source::Diagnostic;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::annotate::{DERIVABLE, Needs, annotate};
+use super::imports::Imports;
+use super::prelude::Space;
+use super::pretty::{Vocabulary, clauses, stacked};
+use super::tree::Definition;
+use crate::ir::program::{
+    Associativity, Constructor, DataId, DataType, DataTypes, Fixity, Notation, Type, TypePosition,
+    parameter_name, prefix_form,
+};
 
 /// A comment, and the definitions below it.
 pub(super) type Section = (&'static str, Vec<Definition>);
 
+/// `own` are the names that the source defines.
 pub(super) fn module(
     mut sections: Vec<Section>,
     types: &DataTypes,
-    names: &mut Names,
-) -> Result<String, Diagnostic> {
-    let definitions = || sections.iter().flat_map(|(_, definitions)| definitions);
-    let imports = Imports::new(types, definitions().map(|it| it.name.as_str()));
-    let printer = TypePrinter::new(types, &imports);
-    let data: Vec<_> =
-        types.data.values().filter(|it| !it.built_in).map(|it| printer.data(it)).collect();
-    let bodies: Vec<_> =
-        definitions().map(|it| clauses(&it.name, &it.clauses, types, &imports)).collect();
+    own: &FxHashSet<String>,
+) -> String {
+    sections.retain(|(_, definitions)| !definitions.is_empty());
+    let mut definitions: Vec<_> = sections.iter_mut().flat_map(|section| &mut section.1).collect();
+    definitions.iter_mut().for_each(|definition| renumber(&mut definition.types));
+    let needs = annotate(&mut definitions, types);
+    let declared = declared(types, own, &needs);
+    let functions = definitions.iter().map(|it| (Space::Function, it.name.clone()));
+    let imports =
+        Imports::new(functions.chain(declared.iter().flat_map(|&it| names_of(it, types))));
+    let vocabulary = Vocabulary { types, imports: &imports };
 
-    let mut draft = data.concat();
-    for (definition, body) in definitions().zip(&bodies) {
-        draft += body;
-        draft += &pin(definition, &printer, names);
-    }
-    sections.iter_mut().flat_map(|section| &mut section.1).for_each(|it| it.clauses = vec![]);
-    let header = || imports.declarations().iter().map(|it| stacked(it, &[])).collect::<String>();
-    let read = elaborate(&(header() + &draft)).map_err(|errors| {
-        let reason = errors.first().map_or("", |error| &error.message);
-        Diagnostic::error("the printed program could not be read again").note(reason)
-    })?;
-    let declarations: FxHashMap<_, _> =
-        read.declarations.iter().map(|it| (it.name.as_str(), it)).collect();
-    let printer = TypePrinter::new(&read.program.types, &imports);
-
-    let (mut paragraphs, mut bodies) = (data, bodies.into_iter());
-    for (comment, definitions) in sections.iter().filter(|(_, definitions)| !definitions.is_empty())
-    {
+    let mut paragraphs: Vec<_> = declared.iter().map(|&it| data(it, vocabulary, &needs)).collect();
+    for (comment, definitions) in &sections {
         paragraphs.push(format!("-- {comment}\n"));
-        for (definition, body) in definitions.iter().zip(&mut bodies) {
-            let declaration = declarations[definition.name.as_str()];
-            let function = &read.program.functions[declaration.functions[0]];
-            let types: Vec<_> =
-                function.parameters.iter().chain([&function.result]).cloned().collect();
-            let context = declaration.type_text.split_once(" => ").map(|(context, _)| context);
-            paragraphs.push(printer.signature(&definition.name, context, &types) + &body);
-        }
+        paragraphs.extend(definitions.iter().map(|it| {
+            signature(&it.name, vocabulary, &needs) + &clauses(&it.name, &it.clauses, vocabulary)
+        }));
     }
-    paragraphs.insert(0, header());
+    let extensions = [
+        ("EmptyDataDeriving", declared.iter().any(|&it| types.data[it].constructors.is_empty())),
+        ("ScopedTypeVariables", !needs.scoped.is_empty()),
+    ];
+    let pragmas =
+        extensions.iter().filter(|it| it.1).map(|it| format!("{{-# LANGUAGE {} #-}}\n", it.0));
+    let imports = imports.declarations().iter().map(|it| stacked(it, &[])).collect();
+    paragraphs.splice(..0, [pragmas.collect(), imports]);
     paragraphs.retain(|paragraph| !paragraph.is_empty());
-    Ok(paragraphs.join("\n"))
+    paragraphs.join("\n")
 }
 
-/// One more clause for the draft, which gives a definition its intended type. A signature would do
-/// that too, but its callers would not then learn its context.
-fn pin(definition: &Definition, printer: &TypePrinter, names: &mut Names) -> String {
-    let Some(intended) = &definition.intended else { return String::new() };
-    let pin = names.fresh("pin");
-    let mark = names.mark();
-    let parameters: Vec<_> =
-        intended[1..].iter().map(|_| Expression::Name(names.fresh("x"))).collect();
-    names.release(mark);
-    if parameters.is_empty() {
-        return printer.signature(&definition.name, None, intended);
-    }
-    let clause = [Clause::new(parameters.clone(), None, Expression::Call(pin.clone(), parameters))];
-    let [first, second] = [&definition.name, &pin]
-        .map(|name| clauses(name, &clause, &printer.types, printer.imports));
-    first + &printer.signature(&pin, None, intended) + &second
-}
-
-struct TypePrinter<'a> {
-    /// With qualified names for the built-in types that the user's own hide.
-    types: DataTypes,
-    imports: &'a Imports,
-}
-
-impl<'a> TypePrinter<'a> {
-    fn new(types: &DataTypes, imports: &'a Imports) -> Self {
-        let mut types = types.clone();
-        for id in [DataId::BOOL, DataId::MAYBE, DataId::EITHER] {
-            types.data[id].name = imports.prelude(&types.data[id].name);
+/// The user's data types, and those generated ones that the program needs.
+fn declared(types: &DataTypes, own: &FxHashSet<String>, needs: &Needs) -> BTreeSet<DataId> {
+    let users = types.data.iter().filter(|(_, data)| own.contains(&data.name)).map(|it| it.0);
+    let named = users.chain(needs.named.iter().copied()).map(|it| Type::data(it, []));
+    let signed = needs.schemes.values().flat_map(|scheme| scheme.types.iter().cloned());
+    let (mut pending, mut found): (Vec<_>, _) = (named.chain(signed).collect(), BTreeSet::new());
+    while let Some(next) = pending.pop() {
+        let Type::Data(data, arguments) = next else { continue };
+        pending.extend(arguments.iter().cloned());
+        if !types.data[data].built_in && found.insert(data) {
+            let constructors = types.data[data].constructors.iter();
+            pending.extend(constructors.flat_map(|&it| types.constructors[it].fields.clone()));
         }
-        Self { types, imports }
     }
+    found
+}
 
-    fn data(&self, data: &DataType) -> String {
-        let head =
-            ["data", &data.name].into_iter().chain(data.parameters.iter().map(String::as_str));
-        let constructors = data.constructors.iter().enumerate().map(|(index, &id)| {
-            let constructor = &self.types.constructors[id];
-            let field = |it| {
-                format!(
-                    " {}",
-                    self.types.show_type_at(it, TypePosition::Argument, &data.parameters)
-                )
-            };
-            let fields: String = constructor.fields.iter().map(field).collect();
-            format!("{} {}{fields}", if index == 0 { '=' } else { '|' }, constructor.name)
+/// Numbers the type parameters as they first appear.
+fn renumber(types: &mut [Type]) {
+    let mut numbers = FxHashMap::default();
+    for of_type in types {
+        *of_type = of_type.map_parameters(&mut |index| {
+            let next = numbers.len() as u32;
+            Type::Parameter(*numbers.entry(index).or_insert(next))
         });
-        let deriving =
-            format!("deriving ({}, {})", self.imports.prelude("Eq"), self.imports.prelude("Show"));
-        stacked(
-            &head.collect::<Vec<_>>().join(" "),
-            &constructors.chain([deriving]).collect::<Vec<_>>(),
-        )
     }
+}
 
-    fn signature(&self, name: &str, context: Option<&str>, types: &[Type]) -> String {
-        let qualified = |context: &str| {
-            let class = |text: String, class| {
-                text.replace(&format!("{class} "), &(self.imports.prelude(class) + " "))
-            };
-            ["Eq", "Ord"].into_iter().fold(context.to_owned(), class)
-        };
-        let parts = context
-            .map(qualified)
-            .into_iter()
-            .chain(types.iter().map(|it| self.types.show_type(it)));
-        let signs = ["::"].into_iter().chain(context.map(|_| "=>")).chain(std::iter::repeat("->"));
-        stacked(
-            name,
-            &signs.zip(parts).map(|(sign, part)| format!("{sign} {part}")).collect::<Vec<_>>(),
-        )
+/// What the declaration of a data type brings into scope.
+fn names_of(data: DataId, types: &DataTypes) -> Vec<(Space, String)> {
+    let mut names = vec![(Space::Type, types.data[data].name.clone())];
+    for constructor in types.data[data].constructors.iter().map(|&it| &types.constructors[it]) {
+        names.push((Space::Constructor, constructor.name.clone()));
+        if let Notation::Record(labels) = &constructor.notation {
+            names.extend(labels.iter().map(|it| (Space::Function, it.clone())));
+        }
     }
+    names
+}
+
+fn data(id: DataId, vocabulary: Vocabulary, needs: &Needs) -> String {
+    let types = vocabulary.types;
+    let data: &DataType = &types.data[id];
+    let head = ["data", &data.name].into_iter().chain(data.parameters.iter().map(String::as_str));
+    let constructors = || data.constructors.iter().map(|&it| &types.constructors[it]);
+    let signs = ['='].into_iter().chain(std::iter::repeat('|'));
+    let alternatives = signs
+        .zip(constructors())
+        .map(|(sign, it)| format!("{sign} {}", constructor(it, vocabulary)));
+    let is_derived = |class: &&&str| {
+        ["Eq", "Show"].contains(class)
+            || needs.derived.get(&id).is_some_and(|it| it.contains(**class))
+    };
+    let classes: Vec<_> =
+        DERIVABLE.iter().filter(is_derived).map(|it| vocabulary.imports.class(it)).collect();
+    let deriving = format!("deriving ({})", classes.join(", "));
+    let fixities = constructors().filter(|it| it.fixity != Fixity::DEFAULT).map(|it| {
+        let suffix = match it.fixity.0 {
+            Associativity::Left => "l",
+            Associativity::Right => "r",
+            Associativity::Neither => "",
+        };
+        format!("infix{suffix} {} {}\n", it.fixity.1, Notation::infix_form(&it.name))
+    });
+    let parts: Vec<_> = alternatives.chain([deriving]).collect();
+    stacked(&head.collect::<Vec<_>>().join(" "), &parts) + &fixities.collect::<String>()
+}
+
+/// As it is declared, since derived `Show` follows that.
+fn constructor(constructor: &Constructor, vocabulary: Vocabulary) -> String {
+    let parameters = &vocabulary.types.data[constructor.data].parameters;
+    let field = |index, position| match constructor.strict.contains(&index) {
+        true => format!(
+            "!{}",
+            vocabulary.type_text(&constructor.fields[index], TypePosition::Argument, parameters)
+        ),
+        false => vocabulary.type_text(&constructor.fields[index], position, parameters),
+    };
+    let (name, argument) =
+        (prefix_form(&constructor.name), |index| field(index, TypePosition::Argument));
+    match &constructor.notation {
+        Notation::Prefix => {
+            (0..constructor.fields.len()).fold(name, |text, index| text + " " + &argument(index))
+        }
+        Notation::Infix => {
+            format!("{} {} {}", argument(0), Notation::infix_form(&constructor.name), argument(1))
+        }
+        Notation::Record(labels) => {
+            let each = labels.iter().enumerate().map(|(index, label)| {
+                format!("{} :: {}", prefix_form(label), field(index, TypePosition::Alone))
+            });
+            format!("{name} {{{}}}", each.collect::<Vec<_>>().join(", "))
+        }
+    }
+}
+
+fn signature(name: &str, vocabulary: Vocabulary, needs: &Needs) -> String {
+    let scheme = &needs.schemes[name];
+    let mut context = scheme.context.clone();
+    context.retain(|&(class, index)| class != "Eq" || !scheme.context.contains(&("Ord", index)));
+    context.sort_by_key(|&(class, index)| (index, class));
+    let constraint =
+        |&(class, index)| format!("{} {}", vocabulary.imports.class(class), parameter_name(index));
+    let context = match &context.iter().map(constraint).collect::<Vec<_>>()[..] {
+        [] => None,
+        [only] => Some(only.clone()),
+        all => Some(format!("({})", all.join(", "))),
+    };
+    let mut first = "::".to_owned();
+    if needs.scoped.contains(name) {
+        let count = scheme.types.iter().flat_map(Type::parameters).max().map_or(0, |it| it + 1);
+        first +=
+            &format!(" forall {}.", (0..count).map(parameter_name).collect::<Vec<_>>().join(" "));
+    }
+    let signs =
+        [&*first].into_iter().chain(context.as_ref().map(|_| "=>")).chain(std::iter::repeat("->"));
+    let types = scheme.types.iter().map(|it| vocabulary.type_text(it, TypePosition::Alone, &[]));
+    let parts = signs.zip(context.iter().cloned().chain(types));
+    stacked(
+        &prefix_form(name),
+        &parts.map(|(sign, part)| format!("{sign} {part}")).collect::<Vec<_>>(),
+    )
 }

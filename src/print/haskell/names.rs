@@ -29,6 +29,8 @@ impl Names {
 
     /// `wanted`, or else that with up to two primes, or else with a number.
     pub fn fresh(&mut self, wanted: &str) -> String {
+        // Sugar leaves variables without a name.
+        let wanted = if wanted.trim_matches(['\'', '_']).is_empty() { "x" } else { wanted };
         let stem = wanted.trim_end_matches('\'');
         let primed =
             (wanted.len() - stem.len()..=2).map(|primes| stem.to_owned() + &"'".repeat(primes));

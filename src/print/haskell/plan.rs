@@ -3,19 +3,24 @@
 //! A state with one way in is a `case` at the end of that way. Every other state is a function,
 //! and a rule that goes to it is a tail call.
 
+use std::rc::Rc;
+
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Stage;
 use super::exit_tests::last_chances;
 use super::globals::name_functions;
+use super::helpers::Helpers;
 use super::names::Names;
+use super::originals::{library_inverse, originals, run_forward};
 use super::seam::Seam;
+use super::tree::{Expression, LibraryFunction};
 use crate::front::Elaborated;
 use crate::ir::core::{
-    Core, Function, FunctionId, Origin, RuleId, StateId, StateRole, StepKind, TermKind,
+    Core, Function, FunctionId, HelperId, Origin, RuleId, StateId, StateRole, StepKind,
 };
-use crate::ir::program::{self, ExpressionKind, Program};
+use crate::ir::program::{self, ConstructorId, ExpressionKind, Literal, Program};
 
 use crate::support::source::Span;
 
@@ -26,8 +31,12 @@ pub(super) struct Plan {
     pub views: FxHashMap<Use, View>,
     /// The keys of `views`, in the order of the source.
     pub order: Vec<Use>,
-    /// The source functions that read-only expressions may call.
-    pub helpers: FxHashMap<program::FunctionId, String>,
+    pub helpers: Helpers,
+    /// The names of the helpers that are printed from their source, and of those that have none.
+    pub written: FxHashMap<program::FunctionId, String>,
+    pub derived: FxHashMap<HelperId, String>,
+    /// The text of each `error` whose message is a plain string.
+    pub messages: FxHashMap<Span, Expression>,
     /// For each operation of the source whose last operand is a variable, that variable's place.
     pub last_operands: FxHashMap<Span, Span>,
 }
@@ -50,8 +59,14 @@ pub(super) struct View {
 
 pub(super) enum Form {
     Named(String),
-    /// Read-only expressions call it too, and the user's own clauses serve for both.
-    AsWritten(program::FunctionId),
+    /// The source's own clauses serve, or the library's function. With each of its parameters,
+    /// whether this use only reads it.
+    AsWritten {
+        source: program::FunctionId,
+        is_known: Vec<bool>,
+    },
+    /// The inverse of a library function, which the library has too.
+    Library(Rc<LibraryFunction>),
     /// A `case` where it is called.
     Case,
     /// Its `ENTRY` only starts a loop, which its callers do themselves.
@@ -108,7 +123,7 @@ impl View {
 impl Plan {
     /// Also gives the names that no variable may have.
     pub fn new(source: &Elaborated, core: &mut Core, stage: Stage) -> (Plan, Names) {
-        let helpers = helpers(&source.program, core);
+        let program = &source.program;
         let mut views = FxHashMap::default();
         let directions: &[_] = match stage {
             Stage::Cps => &[false],
@@ -122,22 +137,31 @@ impl Plan {
             .iter()
             .flat_map(|&root| directions.iter().map(move |&it| (root, it)))
             .collect();
+        let originals = originals(program, core, stage);
+        let is_library = |of: &program::FunctionId| program.functions[*of].library.is_some();
+        let forward = run_forward(core, pending.clone());
+        let called = forward.iter().filter_map(|id| Some(originals.get(id)?.0)).filter(is_library);
+        let helpers = Helpers::find(program, core, &called.collect::<Vec<_>>());
+        let is_read = |of| helpers.written.contains(&of) || helpers.library.contains_key(&of);
+        let as_written: FxHashSet<_> =
+            originals.iter().filter(|(_, it)| is_read(it.0)).map(|it| *it.0).collect();
         while let Some(key @ (id, inverted)) = pending.pop() {
             if views.contains_key(&key) {
                 continue;
             }
             let function = core.functions[id].clone();
-            let written = match function.origin {
-                Origin::Source(of) if helpers.contains(&of) && !inverted => Some(of),
-                _ => None,
-            };
-            let written =
-                written.filter(|_| roots.contains(&id) || is_unary(&function, &source.program));
+            let replacement = originals.get(&id).and_then(|(of, is_known)| match inverted {
+                true => library_inverse(&program.functions[*of]).map(Form::Library),
+                false => as_written
+                    .contains(&id)
+                    .then(|| Form::AsWritten { source: *of, is_known: is_known.clone() }),
+            });
             let namesake = namesake(&function);
             let function = if inverted { function.inverse() } else { function };
             let mut view = View::new(function, namesake, stage, core);
-            if let Some(of) = written {
-                view.form = Form::AsWritten(of);
+            if let Some(form) = replacement {
+                view.form = form;
+                view.states.clear();
             } else {
                 pending.extend(view.function.steps().filter_map(|step| match step.kind {
                     StepKind::Call { function, inverted, .. } => Some((function, inverted)),
@@ -153,25 +177,12 @@ impl Plan {
         order.sort_by_key(|&(id, inverted)| {
             (inverted, core.functions[id].span.start, wrapped.contains(&id), id)
         });
-        let mut plan = Plan {
-            views,
-            order,
-            helpers: FxHashMap::default(),
-            last_operands: last_operands(&source.program),
-        };
-        let names = name_functions(&mut plan, source, core, &helpers, &wrapped);
+        let (written, derived) = Default::default();
+        let (last_operands, messages) = (last_operands(program), messages(program));
+        let mut plan = Plan { views, order, helpers, written, derived, messages, last_operands };
+        let names = name_functions(&mut plan, source, core, &as_written, &wrapped);
         (plan, names)
     }
-}
-
-/// Whether `function` takes just what its source does: one value.
-pub(super) fn is_unary(function: &Function, program: &Program) -> bool {
-    let Origin::Source(of) = function.origin else { return false };
-    let source = &program.functions[of];
-    function.known.is_empty()
-        && function.states[StateId::ENTRY].width() == 1
-        && source.parameters.len() == 1
-        && source.name == function.name
 }
 
 /// The loops that callers reach through another function of the same origin.
@@ -198,21 +209,22 @@ fn last_operands(program: &Program) -> FxHashMap<Span, Span> {
     found
 }
 
-fn helpers(program: &Program, core: &Core) -> FxHashSet<program::FunctionId> {
-    let terms = core.functions.values().flat_map(|it| it.rules.values()).flat_map(|it| it.terms());
-    let called = core.terms.subterms(terms).into_iter().filter_map(|term| match core.terms[term] {
-        TermKind::Call(helper, _) => core.terms.helpers[helper].source,
-        _ => None,
-    });
-    let (mut pending, mut found): (Vec<_>, _) = (called.collect(), FxHashSet::default());
-    while let Some(helper) = pending.pop() {
-        if found.insert(helper) {
-            program.functions[helper].each_expression(&mut |expression| {
-                if let ExpressionKind::Call { function, .. } = expression.kind {
-                    pending.push(function);
-                }
-            });
-        }
+fn messages(program: &Program) -> FxHashMap<Span, Expression> {
+    let mut found = FxHashMap::default();
+    for function in program.functions.values() {
+        function.each_expression(&mut |expression| {
+            let ExpressionKind::Error(message) = &expression.kind else { return };
+            let (mut rest, mut codes) = (&**message, vec![]);
+            while let ExpressionKind::Construct(ConstructorId::CONS, both) = &rest.kind
+                && let ExpressionKind::Literal(Literal::Char(code)) = both[0].kind
+            {
+                codes.push(code);
+                rest = &both[1];
+            }
+            if let ExpressionKind::Construct(ConstructorId::NIL, _) = rest.kind {
+                found.insert(expression.span, Expression::string(codes.into_iter()));
+            }
+        });
     }
     found
 }

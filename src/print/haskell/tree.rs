@@ -1,14 +1,17 @@
 //! The Haskell that is to be printed. Every name in it is final.
 
-use crate::ir::program::{ConstructorId, DataTypes, Literal, Operator, Type};
-use crate::support::stack::deep;
+use std::rc::Rc;
 
+use super::scheme::Scheme;
+use crate::ir::program::{ConstructorId, DataTypes, Fixity, Literal, Number, Operator, Type};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Definition {
     pub name: String,
-    /// Parameters and result that its type must be an instance of, however general its clauses are.
-    pub intended: Option<Vec<Type>>,
+    /// Those of its parameters, and then of its result.
+    pub types: Vec<Type>,
     pub clauses: Vec<Clause>,
+    /// Whether it comes from the library or from a lambda, so that nobody looks for it by name.
+    pub is_incidental: bool,
 }
 
 /// A clause of a function, or an alternative of a `case`.
@@ -45,6 +48,19 @@ pub(super) enum Expression {
     If(Box<[Expression; 3]>),
     Case(Box<Expression>, Vec<Clause>),
     Let(Vec<Binding>, Box<Expression>),
+    Library(Rc<LibraryFunction>, Vec<Expression>),
+    Lambda(Vec<Expression>, Box<Expression>),
+    /// `e :: T`
+    Typed(Box<Expression>, Type),
+}
+
+/// A function that the printed program imports, at one of its uses.
+#[derive(Debug, PartialEq, Eq)]
+pub(super) struct LibraryFunction {
+    pub name: String,
+    pub module: &'static str,
+    pub fixity: Option<Fixity>,
+    pub scheme: Scheme,
 }
 
 /// Several values as one. Tuples nest where there are more than one may hold.
@@ -65,6 +81,36 @@ pub(super) fn tuple<T>(
 impl Expression {
     pub fn tuple(values: Vec<Self>) -> Self {
         tuple(values, &mut Self::Construct)
+    }
+
+    /// `\x -> case x of (a, b) -> e` is `\(a, b) -> e`.
+    pub fn lambda(mut patterns: Vec<Self>, mut body: Self) -> Self {
+        while let Self::Case(subject, clauses) = &body
+            && let (Self::Name(name), [only]) = (&**subject, &clauses[..])
+            && let Some(result) = only.sole_result().filter(|it| !it.mentions(name))
+            && let Some(pattern) = patterns.iter_mut().find(|it| *it == &**subject)
+        {
+            (*pattern, body) = (only.patterns[0].clone(), result.clone());
+        }
+        Self::Lambda(patterns, Box::new(body))
+    }
+
+    /// Haskell converts a character only to and from `Int`.
+    pub fn operate(operator: Operator, operands: Vec<Self>) -> Self {
+        match operator {
+            Operator::Convert(from @ Number::Char, to @ Number::Sized(_))
+            | Operator::Convert(from @ Number::Sized(_), to @ Number::Char) => {
+                let int = Self::Operate(Operator::Convert(from, Number::Int), operands);
+                Self::Operate(Operator::Convert(Number::Int, to), vec![int])
+            }
+            _ => Self::Operate(operator, operands),
+        }
+    }
+
+    pub fn string(codes: impl DoubleEndedIterator<Item = u32>) -> Self {
+        codes.rfold(Self::Construct(ConstructorId::NIL, vec![]), |rest, code| {
+            Self::Construct(ConstructorId::CONS, vec![Self::Literal(Literal::Char(code)), rest])
+        })
     }
 
     pub fn of_bool(truth: bool) -> Self {
@@ -97,28 +143,6 @@ impl Expression {
         one_way(self, other) || one_way(other, self)
     }
 
-    /// Whether `name` occurs in it, as a use or as a binder.
-    pub fn mentions(&self, name: &str) -> bool {
-        let any = |parts: &[Self]| deep(|| parts.iter().any(|part| part.mentions(name)));
-        let bound = |all: &[Binding]| all.iter().any(|it| any(std::slice::from_ref(&it.value)));
-        match self {
-            Self::Name(own) => own == name,
-            Self::Wildcard | Self::Literal(_) => false,
-            Self::Alias(own, inner) => own == name || inner.mentions(name),
-            Self::Construct(_, parts) | Self::Operate(_, parts) | Self::Call(_, parts) => {
-                any(parts)
-            }
-            Self::If(parts) => any(&parts[..]),
-            Self::Let(bindings, body) => bound(bindings) || deep(|| body.mentions(name)),
-            Self::Case(subject, clauses) => {
-                let guarded = clauses.iter().flat_map(|clause| &clause.alternatives);
-                let mut parts = guarded.flat_map(|it| it.guard.iter().chain([&it.result]));
-                deep(|| subject.mentions(name) || parts.any(|part| part.mentions(name)))
-                    || clauses.iter().any(|clause| bound(&clause.bindings))
-            }
-        }
-    }
-
     /// The variables of a pattern.
     pub fn binders(&self) -> Vec<&str> {
         let (mut pending, mut found) = (vec![self], vec![]);
@@ -140,6 +164,14 @@ impl Expression {
 impl Clause {
     pub fn new(patterns: Vec<Expression>, guard: Option<Expression>, result: Expression) -> Self {
         Self { patterns, alternatives: vec![Guarded { guard, result }], bindings: vec![] }
+    }
+
+    /// None if it has guards or bindings.
+    pub fn sole_result(&self) -> Option<&Expression> {
+        match (&self.alternatives[..], &self.bindings[..]) {
+            ([Guarded { guard: None, result }], []) => Some(result),
+            _ => None,
+        }
     }
 
     /// Makes one clause with several guards of neighbours that have the same patterns.

@@ -1,45 +1,108 @@
-//! A read-only helper, with the clauses and guards that the user wrote.
+//! The functions that are only read, with the clauses and guards that the user wrote, and calls of
+//! them. A call of the library gets its function arguments back.
 
-use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
+use super::helpers::held_by;
 use super::names::Names;
-use super::tree::{Binding, Clause, Definition, Expression, Guarded};
-use crate::ir::program::{self, ExpressionKind, FunctionId, PatternKind, Program, Variable};
+use super::originals::is_incidental;
+use super::plan::Plan;
+use super::tree::{Binding, Clause, Definition, Expression, Guarded, LibraryFunction};
+use crate::ir::program::{
+    self, Argument, DataId, ExpressionKind, FunctionId, PatternKind, Program, Type, Variable,
+};
 use crate::support::stack::deep;
 
-/// Adds the functions that it calls to `callees`.
-pub(super) fn definition(
-    program: &Program,
-    id: FunctionId,
-    helpers: &FxHashMap<FunctionId, String>,
-    names: &mut Names,
-    callees: &mut Vec<FunctionId>,
-) -> Definition {
-    let function = &program.functions[id];
-    let mut copier = Copier { function, helpers, names, callees, spellings: SecondaryMap::new() };
-    Definition {
-        name: helpers[&id].clone(),
-        intended: Some(function.parameters.iter().chain([&function.result]).cloned().collect()),
-        clauses: copier.clauses(&function.clauses),
+/// What the writers of all clauses share.
+pub(super) struct Context<'a> {
+    pub program: &'a Program,
+    pub plan: &'a Plan,
+    pub names: Names,
+    /// The functions that have been called by name, and so must be printed.
+    pub called: Vec<FunctionId>,
+}
+
+impl Context<'_> {
+    pub fn definition(&mut self, id: FunctionId) -> Definition {
+        let function = &self.program.functions[id];
+        Definition {
+            name: self.plan.written[&id].clone(),
+            types: function.parameters.iter().chain([&function.result]).cloned().collect(),
+            clauses: Copier { context: self, function, values: FxHashMap::default() }
+                .clauses(&function.clauses),
+            is_incidental: is_incidental(function),
+        }
+    }
+
+    pub fn call(&mut self, id: FunctionId, mut given: Vec<Expression>) -> Expression {
+        let form = self.program.functions[id].library.as_ref();
+        let Some((form, library)) = form.zip(self.plan.helpers.library.get(&id)) else {
+            self.called.push(id);
+            return Expression::Call(self.plan.written[&id].clone(), given);
+        };
+        let mut own = given.split_off(held_by(&form.arguments)).into_iter();
+        let mut arguments = vec![];
+        for argument in &form.arguments {
+            match *argument {
+                Argument::Value => arguments.extend(own.next()),
+                Argument::Function { function, held } => {
+                    arguments.push(deep(|| self.lambda(function, given.drain(..held).collect())));
+                }
+            }
+        }
+        arguments.extend(own);
+        Expression::Library(library.clone(), arguments)
+    }
+
+    /// A function argument, with the values that it holds.
+    fn lambda(&mut self, id: FunctionId, mut held: Vec<Expression>) -> Expression {
+        let (function, mark) = (&self.program.functions[id], self.names.mark());
+        let lambda = if let [program::Clause { patterns, body, .. }] = &function.clauses[..]
+            && let ([program::Guarded { guard: None, result, .. }], []) =
+                (&body.alternatives[..], &body.bindings[..])
+            && let Some(first) =
+                patterns[..held.len()].iter().map(variable).collect::<Option<Vec<_>>>()
+        {
+            let own = &patterns[held.len()..];
+            let mut copier =
+                Copier { context: self, function, values: first.into_iter().zip(held).collect() };
+            let patterns = own.iter().map(|it| copier.pattern(it)).collect();
+            Expression::lambda(patterns, copier.expression(result))
+        } else {
+            let own = function.parameters[held.len()..].iter();
+            let own: Vec<_> = own.map(|_| Expression::Name(self.names.fresh("x"))).collect();
+            held.extend(own.clone());
+            Expression::Lambda(own, Box::new(self.call(id, held)))
+        };
+        self.names.release(mark);
+        lambda
     }
 }
 
-struct Copier<'a> {
-    function: &'a program::Function,
-    helpers: &'a FxHashMap<FunctionId, String>,
-    names: &'a mut Names,
-    callees: &'a mut Vec<FunctionId>,
-    spellings: SecondaryMap<Variable, String>,
+fn variable(pattern: &program::Pattern) -> Option<Variable> {
+    if let PatternKind::Variable(variable) = pattern.kind { Some(variable) } else { None }
 }
 
-impl Copier<'_> {
+/// `error message`
+pub(super) fn error(message: Expression) -> Expression {
+    let types = vec![Type::data(DataId::LIST, [Type::Char]), Type::Parameter(0)];
+    Expression::Library(LibraryFunction::primitive("Prelude", "error", types), vec![message])
+}
+
+struct Copier<'c, 'a> {
+    context: &'c mut Context<'a>,
+    function: &'a program::Function,
+    /// What is written for each variable.
+    values: FxHashMap<Variable, Expression>,
+}
+
+impl Copier<'_, '_> {
     fn clauses(&mut self, clauses: &[program::Clause]) -> Vec<Clause> {
         clauses.iter().map(|clause| self.clause(clause)).collect()
     }
 
     fn clause(&mut self, clause: &program::Clause) -> Clause {
-        let mark = self.names.mark();
+        let mark = self.context.names.mark();
         let patterns = clause.patterns.iter().map(|it| self.pattern(it)).collect();
         let bindings = self.bindings(&clause.body.bindings);
         let alternatives = clause.body.alternatives.iter().map(|it| Guarded {
@@ -47,7 +110,7 @@ impl Copier<'_> {
             result: self.expression(&it.result),
         });
         let alternatives = alternatives.collect();
-        self.names.release(mark);
+        self.context.names.release(mark);
         Clause { patterns, alternatives, bindings }
     }
 
@@ -58,8 +121,9 @@ impl Copier<'_> {
     }
 
     fn bind(&mut self, variable: Variable) -> String {
-        self.spellings[variable] = self.names.fresh(&self.function.variables[variable].name);
-        self.spellings[variable].clone()
+        let name = self.context.names.fresh(&self.function.variables[variable].name);
+        self.values.insert(variable, Expression::Name(name.clone()));
+        name
     }
 
     fn pattern(&mut self, pattern: &program::Pattern) -> Expression {
@@ -83,33 +147,29 @@ impl Copier<'_> {
 
     fn expression(&mut self, expression: &program::Expression) -> Expression {
         deep(|| match &expression.kind {
-            ExpressionKind::Variable(variable) => {
-                Expression::Name(self.spellings[*variable].clone())
-            }
+            ExpressionKind::Variable(variable) => self.values[variable].clone(),
             ExpressionKind::Literal(literal) => Expression::Literal(*literal),
             ExpressionKind::Construct(constructor, fields) => {
                 Expression::Construct(*constructor, self.each(fields))
             }
             ExpressionKind::Operate(operator, operands) => {
-                Expression::Operate(*operator, self.each(operands))
+                Expression::operate(*operator, self.each(operands))
             }
             ExpressionKind::Call { function, arguments, .. } => {
-                self.callees.push(*function);
-                Expression::Call(self.helpers[function].clone(), self.each(arguments))
+                let arguments = self.each(arguments);
+                self.context.call(*function, arguments)
             }
             ExpressionKind::Let(bindings, body) => {
-                let mark = self.names.mark();
+                let mark = self.context.names.mark();
                 let whole =
                     Expression::Let(self.bindings(bindings), Box::new(self.expression(body)));
-                self.names.release(mark);
+                self.context.names.release(mark);
                 whole
             }
             ExpressionKind::Case(subject, clauses) => {
                 Expression::Case(Box::new(self.expression(subject)), self.clauses(clauses))
             }
-            ExpressionKind::Error(message) => {
-                Expression::Call("Prelude.error".into(), vec![self.expression(message)])
-            }
+            ExpressionKind::Error(message) => error(self.expression(message)),
             ExpressionKind::If(parts) => {
                 Expression::If(Box::new(parts.each_ref().map(|it| self.expression(it))))
             }

@@ -24,7 +24,7 @@ pub(super) enum Demand {
     Promise,
 }
 
-impl Unfolder<'_> {
+impl Unfolder<'_, '_> {
     /// Adds a condition to `branch`: to its patterns as far as it can, and not at all if it is implied.
     pub(super) fn demand(&mut self, condition: Term, demand: Demand, branch: &mut Branch) {
         let (mut pending, mut seen) = (self.terms.conjuncts(condition), FxHashSet::default());

@@ -3,13 +3,15 @@
 //! Matches, copies and updates dissolve into terms. What remains are the calls, and the conditions
 //! that must hold once the rule is chosen: its comparisons, and the tests at its far side.
 
+mod arms;
 mod demand;
 mod step;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub(super) use self::arms::arms;
 use self::demand::{Demand, MOST_FACTS};
-use super::branch::{Branch, Value};
+use super::branch::{Branch, Callee, Value};
 use super::exit_tests::goes_without_saying;
 use super::plan::{Plan, Use, View};
 use super::shapes::{Home, Shapes};
@@ -20,9 +22,9 @@ use crate::ir::core::{
 };
 use crate::support::stack::deep;
 
-pub(super) struct Unfolder<'a> {
+pub(super) struct Unfolder<'a, 't> {
     plan: &'a Plan,
-    terms: &'a mut Terms,
+    terms: &'t mut Terms,
     pub shapes: Shapes,
     /// Computed values that are dropped. Only a variable may be, so they need names.
     pub dropped: Vec<Term>,
@@ -57,8 +59,8 @@ struct Made {
 /// What the variables of a rule stand for.
 type Values = FxHashMap<Term, Term>;
 
-impl<'a> Unfolder<'a> {
-    pub fn new(plan: &'a Plan, terms: &'a mut Terms) -> Self {
+impl<'a, 't> Unfolder<'a, 't> {
+    pub fn new(plan: &'a Plan, terms: &'t mut Terms) -> Self {
         let (shapes, definedness) = Default::default();
         Self {
             plan,
@@ -76,7 +78,7 @@ impl<'a> Unfolder<'a> {
     /// The clause for a rule that leaves `ENTRY`, or a state that is a function.
     pub fn clause(&mut self, view: &'a View, id: RuleId) -> Branch {
         let rule = &view.function.rules[id];
-        let mut branch = self.start(view, id);
+        let mut branch = self.start(view.is_last_chance[id]);
         let (home, mut values) = (Home { branch: branch.number, in_head: true }, Values::default());
         let known = view.function.known.iter().map(|&it| self.introduce(it, home, &mut values));
         let known: Vec<_> = known.collect();
@@ -89,7 +91,7 @@ impl<'a> Unfolder<'a> {
         self.finish(branch, &call, id, values)
     }
 
-    fn start(&mut self, view: &View, id: RuleId) -> Branch {
+    fn start(&mut self, is_last_chance: bool) -> Branch {
         self.branches += 1;
         Branch {
             number: self.branches,
@@ -98,8 +100,7 @@ impl<'a> Unfolder<'a> {
             guards: vec![],
             bindings: vec![],
             checks: vec![],
-            is_last_chance: view.is_last_chance[id],
-
+            is_last_chance,
             result: Value::Term(Term::TRUE),
         }
     }
@@ -145,7 +146,7 @@ impl<'a> Unfolder<'a> {
         let subjects = [&call.known[..], &subjects].concat();
         let known: Vec<_> = function.known.iter().copied().map(Pattern::Variable).collect();
         let branches = leaving.iter().map(|&id| {
-            let mut branch = self.start(call.view, id);
+            let mut branch = self.start(call.view.is_last_chance[id]);
             let (home, mut values) =
                 (Home { branch: branch.number, in_head: true }, Values::default());
             let patterns = known.iter().chain(&function.rules[id].from.patterns);
@@ -319,16 +320,16 @@ impl<'a> Unfolder<'a> {
 
 impl Call<'_> {
     fn of_state(&self, state: StateId, argument: Term) -> Value {
-        let name = self.view.states[state].clone().unwrap_or_default();
+        let callee = Callee::Named(self.view.states[state].clone().unwrap_or_default());
         match &self.passed {
             Some(passed) => Value::Call {
-                name,
+                callee,
                 passed: self.view.needed(state, passed),
                 arguments: vec![argument],
             },
             None => {
                 let arguments = [self.view.needed(state, &self.known), vec![argument]].concat();
-                Value::Call { name, passed: vec![], arguments }
+                Value::Call { callee, passed: vec![], arguments }
             }
         }
     }

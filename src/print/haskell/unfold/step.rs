@@ -7,12 +7,12 @@ use crate::ir::core::{
     Certainty, Change, Pattern, StateId, Step, StepKind, Term, TermKind, Variable,
 };
 use crate::ir::program::Arithmetic;
-use crate::print::haskell::branch::{Branch, Value};
+use crate::print::haskell::branch::{Branch, Callee, Value};
 use crate::print::haskell::plan::{Form, Use, View};
 use crate::print::haskell::shapes::Home;
 use crate::support::stack::deep;
 
-impl<'a> Unfolder<'a> {
+impl<'a> Unfolder<'a, '_> {
     /// `copies` are the variables whose loss would lose nothing.
     pub(super) fn step(
         &mut self,
@@ -126,9 +126,19 @@ impl<'a> Unfolder<'a> {
         branch: &mut Branch,
     ) -> Value {
         let call = Call { view, known, passed: None, returns: StateId::EXIT };
-        let name = match &view.form {
-            Form::Named(name) => name,
-            Form::AsWritten(source) => &self.plan.helpers[source],
+        let callee = match &view.form {
+            Form::Named(name) => Callee::Named(name.clone()),
+            Form::Library(function) => Callee::Library(function.clone()),
+            Form::AsWritten { source, is_known } => {
+                let (mut known, mut inputs) = (call.known.into_iter(), inputs.into_iter());
+                let each =
+                    is_known.iter().filter_map(|&it| if it { known.next() } else { inputs.next() });
+                return Value::Call {
+                    callee: Callee::Source(*source),
+                    passed: vec![],
+                    arguments: each.collect(),
+                };
+            }
             Form::Case => return self.case(&call, StateId::ENTRY, inputs),
             Form::Starter => {
                 return self.take(
@@ -140,7 +150,7 @@ impl<'a> Unfolder<'a> {
             }
         };
         let arguments = [call.known, vec![self.tuple(inputs)]].concat();
-        Value::Call { name: name.clone(), passed: vec![], arguments }
+        Value::Call { callee, passed: vec![], arguments }
     }
 
     pub(super) fn take_apart(

@@ -1,10 +1,14 @@
 //! Lays Haskell out within 100 columns, with the parentheses that it needs and a few that help.
 
+mod application;
+
 use pretty::{Arena, DocAllocator, DocBuilder};
 
-use super::prelude::Imports;
+use super::imports::Imports;
 use super::tree::{Binding, Clause, Expression, Guarded};
-use crate::ir::program::{ConstructorId, DataTypes, Literal, Number, Operator};
+use crate::ir::program::{
+    ConstructorId, DataTypes, Literal, Notation, Number, Type, TypePosition, prefix_form,
+};
 use crate::support::source::write_quoted;
 use crate::support::stack::deep;
 
@@ -22,16 +26,27 @@ const CONS: u8 = 5;
 
 type Doc<'a> = DocBuilder<'a, Arena<'a>>;
 
+/// How the names of constructors, types and library functions are written.
+#[derive(Clone, Copy)]
+pub(super) struct Vocabulary<'a> {
+    pub types: &'a DataTypes,
+    pub imports: &'a Imports,
+}
+
+impl Vocabulary<'_> {
+    pub fn type_text(self, shown: &Type, position: TypePosition, parameters: &[String]) -> String {
+        self.types.show_type_with(shown, position, parameters, &|named| match named {
+            Type::Data(data, _) => self.imports.data(*data, self.types),
+            _ => self.imports.number(Number::of(named).expect("only data and numbers have names")),
+        })
+    }
+}
+
 /// The clauses of a function, each ending in a line break.
-pub(super) fn clauses(
-    name: &str,
-    clauses: &[Clause],
-    types: &DataTypes,
-    imports: &Imports,
-) -> String {
+pub(super) fn clauses(name: &str, clauses: &[Clause], vocabulary: Vocabulary) -> String {
     let line = |clause| {
         let arena = Arena::new();
-        let layout = Layout { arena: &arena, types, imports, depth: 0, in_braces: false };
+        let layout = Layout { arena: &arena, vocabulary, depth: 0, in_braces: false };
         render(layout.clause(Some(name), clause))
     };
     clauses.iter().map(line).collect()
@@ -55,8 +70,7 @@ fn render(doc: Doc) -> String {
 #[derive(Clone, Copy)]
 struct Layout<'a> {
     arena: &'a Arena<'a>,
-    types: &'a DataTypes,
-    imports: &'a Imports,
+    vocabulary: Vocabulary<'a>,
     depth: usize,
     /// Within an expression, where a block cannot rely on its indentation.
     in_braces: bool,
@@ -102,16 +116,25 @@ impl<'a> Layout<'a> {
     fn clause(self, name: Option<&str>, clause: &Clause) -> Doc<'a> {
         let arena = self.arena;
         let (head, equals) = match name {
+            Some(name)
+                if let (true, [left, right]) =
+                    (Notation::is_operator(name), &clause.patterns[..]) =>
+            {
+                let [left, right] = [left, right].map(|it| self.expression(it, APPLICATION));
+                (self.fill(left, [self.text(name) + " " + right]).nest(2), " =")
+            }
             Some(name) => {
                 let patterns = clause.patterns.iter().map(|it| self.expression(it, ATOM));
-                (self.fill(self.text(name), patterns).nest(2), " =")
+                (self.fill(self.text(prefix_form(name)), patterns).nest(2), " =")
             }
             None => (self.indent(self.expression(&clause.patterns[0], 0)), " ->"),
         };
         let guarded = |Guarded { guard, result }: &Guarded| {
             let least = u8::from(!matches!(guard, Some(Expression::Case(..))));
             let guard = guard.as_ref().map(|guard| self.indent(self.expression(guard, least)));
-            let guard = guard.unwrap_or_else(|| self.text(self.imports.prelude("otherwise")));
+            let guard = guard.unwrap_or_else(|| {
+                self.text(self.vocabulary.imports.function("Prelude", "otherwise"))
+            });
             self.text("| ") + guard + equals + self.inner().result(result)
         };
         let body = match &clause.alternatives[..] {
@@ -180,31 +203,21 @@ impl<'a> Layout<'a> {
             Expression::Alias(name, pattern) => {
                 (self.text(name) + "@" + inner.expression(pattern, ATOM), ATOM)
             }
-            Expression::Literal(Literal::Int(number)) => {
-                (self.text(number.to_string()), if *number < 0 { 5 } else { ATOM })
-            }
-            Expression::Literal(literal @ Literal::Sized(..)) => {
-                (self.text(literal.value().to_string()), if literal.value() < 0 { 5 } else { ATOM })
-            }
             Expression::Literal(Literal::Char(code)) => (self.text(quoted('\'', &[*code])), ATOM),
+            Expression::Literal(literal) => self.number(*literal),
             Expression::Construct(ConstructorId::CONS, _) => self.list(expression),
             Expression::Construct(constructor, fields) if constructor.is_tuple() => {
                 (self.sequence(fields.iter()).parens(), ATOM)
             }
-            Expression::Construct(constructor, fields) => {
-                let constructor = &self.types.constructors[*constructor];
-                match self.types.data[constructor.data].built_in {
-                    true => self.application(self.imports.prelude(&constructor.name), fields),
-                    false => self.application(constructor.name.clone(), fields),
-                }
+            Expression::Construct(..)
+            | Expression::Operate(..)
+            | Expression::Call(..)
+            | Expression::Library(..) => self.application(expression),
+            Expression::Lambda(patterns, body) => self.lambda(patterns, body),
+            Expression::Typed(value, of_type) => {
+                let of_type = self.vocabulary.type_text(of_type, TypePosition::Alone, &[]);
+                (self.fill(inner.expression(value, 1), [self.text(":: ") + of_type]), 0)
             }
-            Expression::Operate(operator, operands) if operands.len() == 1 => {
-                self.application(self.imports.operator(*operator), operands)
-            }
-            Expression::Operate(operator, _) => {
-                (self.chain(expression, *operator), precedence(*operator))
-            }
-            Expression::Call(name, arguments) => self.application(name.clone(), arguments),
             Expression::If(_) => {
                 let (mut doc, mut rest) = (arena.nil(), expression);
                 while let Expression::If(parts) = rest {
@@ -229,11 +242,6 @@ impl<'a> Layout<'a> {
                 0,
             ),
         }
-    }
-
-    fn application(self, head: String, arguments: &[Expression]) -> (Doc<'a>, u8) {
-        let each = arguments.iter().map(|it| self.braced().expression(it, ATOM));
-        (self.fill(self.text(head), each), if arguments.is_empty() { ATOM } else { APPLICATION })
     }
 
     fn sequence<'e>(self, items: impl ExactSizeIterator<Item = &'e Expression>) -> Doc<'a> {
@@ -285,59 +293,6 @@ impl<'a> Layout<'a> {
         }
         let gap = self.text("\\") + self.arena.hardline() + "\\";
         self.indent(self.arena.intersperse(pieces, gap)).double_quotes()
-    }
-
-    /// Operators of one precedence, side by side.
-    fn chain(self, whole: &Expression, outer: Operator) -> Doc<'a> {
-        use Operator::*;
-        let is_bitwise = |it| matches!(it, BitAnd | BitOr | Xor | ShiftLeft | ShiftRight);
-        let continues = |inner| match outer {
-            Add | Subtract => matches!(inner, Add | Subtract),
-            _ => inner == outer && precedence(outer) != precedence(Equal),
-        };
-        let operand = |operand: &Expression| {
-            // Few readers know how tightly the bitwise operators bind.
-            let is_obscure = matches!(operand, Expression::Operate(inner, _)
-                if precedence(outer) > precedence(Equal) && (is_bitwise(*inner) || is_bitwise(outer)));
-            self.braced()
-                .expression(operand, if is_obscure { APPLICATION } else { precedence(outer) + 1 })
-        };
-        let (mut pending, mut parts) = (vec![(None, whole)], vec![]);
-        while let Some((before, part)) = pending.pop() {
-            match part {
-                Expression::Operate(operator, both)
-                    if std::ptr::eq(part, whole)
-                        || continues(*operator)
-                            && (before.is_none() || matches!(outer, And | Or)) =>
-                {
-                    pending.extend([(Some(*operator), &both[1]), (before, &both[0])]);
-                }
-                _ => parts.push(match before.map(|operator| self.imports.operator(operator)) {
-                    Some(name) if name.starts_with(char::is_alphabetic) => {
-                        self.text(format!("`{name}` ")) + operand(part)
-                    }
-                    Some(symbol) => self.text(symbol + " ") + operand(part),
-                    None => operand(part),
-                }),
-            }
-        }
-        let first = parts.remove(0);
-        self.fill(first, parts)
-    }
-}
-
-fn precedence(operator: Operator) -> u8 {
-    use Operator::*;
-    match operator {
-        Sized(arithmetic, _) => precedence(arithmetic.at(Number::Int)),
-        Negate | Complement | Not | Convert(..) => APPLICATION,
-        ShiftLeft | ShiftRight | RotateLeft | RotateRight => 8,
-        Multiply | Divide | Modulo | Quotient | Remainder | BitAnd => 7,
-        Add | Subtract | Xor => 6,
-        BitOr => 5,
-        Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual => 4,
-        And => 3,
-        Or => 2,
     }
 }
 
