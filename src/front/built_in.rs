@@ -67,10 +67,15 @@ pub(super) enum Primitive {
     ConstructorName,
     /// The derived `showsPrec` of any data type.
     ShowsPrec,
+    /// The derived `compare` of a type that holds one with an order of its own.
+    Compare,
 }
 
+/// The method by which the library gives a type an order of its own.
+pub(super) const OWN_COMPARE: &str = "ownCompare";
+
 /// In the order of `Primitive`.
-const PRIMITIVES: [(Primitive, &str); 12] = [
+const PRIMITIVES: [(Primitive, &str); 13] = [
     (Primitive::Seq, "seq"),
     (Primitive::FromIntegral, "fromIntegral"),
     (Primitive::Ord, "ord"),
@@ -83,6 +88,7 @@ const PRIMITIVES: [(Primitive, &str); 12] = [
     (Primitive::ToEnum, "primToEnum"),
     (Primitive::ConstructorName, "primConstructorName"),
     (Primitive::ShowsPrec, "primShowsPrec"),
+    (Primitive::Compare, "primCompare"),
 ];
 
 impl Primitive {
@@ -96,6 +102,7 @@ impl Primitive {
             Self::ToEnum => "toEnum",
             Self::ConstructorName => "show",
             Self::ShowsPrec => "showsPrec",
+            Self::Compare => "compare",
             _ => PRIMITIVES[self as usize].1,
         }
     }
@@ -155,6 +162,7 @@ pub(super) fn scheme(head: Head) -> Scheme {
             Primitive::FromEnum => (vec![Classes::ENUMERATION], vec![a()], int()),
             Primitive::ToEnum => (vec![Classes::ENUMERATION], vec![int()], a()),
             Primitive::ConstructorName => (vec![Classes::ENUMERATION], vec![a()], string()),
+            Primitive::Compare => (vec![Classes::ORD, any], vec![a(), a()], b()),
             Primitive::ShowsPrec => {
                 (vec![Classes::ALGEBRAIC], vec![int(), a(), string()], string())
             }

@@ -9,6 +9,8 @@
 mod exports;
 mod files;
 mod index;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 use std::sync::LazyLock;

@@ -9,7 +9,8 @@ use rustc_hash::FxHashMap;
 
 use super::imports::{Origin, Table, origin};
 use super::{Resolver, placeholder};
-use crate::front::library::{Entry, ItemId, ItemKind, Namespace};
+use crate::front::built_in::OWN_COMPARE;
+use crate::front::library::{self, Entry, ItemId, ItemKind, Namespace};
 use crate::front::syntax::tree::{Declaration, Module, Name};
 use crate::front::tree::{Definition, DefinitionId, Expression, Head, Target};
 use crate::support::source::{Diagnostic, Span};
@@ -88,9 +89,19 @@ impl<'s> Resolver<'_, 's> {
         id
     }
 
+    /// Brings in `ownCompare`, which no program names, once a type that has it is reached. Says
+    /// whether that is new.
+    fn reach_own_order(&mut self) -> bool {
+        let before = self.resolved.methods.len();
+        if library::instances("OwnOrder").iter().any(|(name, _)| self.has_library_type(name)) {
+            Namespace::SHARED.value(OWN_COMPARE).and_then(|entry| self.method(entry));
+        }
+        self.resolved.methods.len() > before
+    }
+
     /// Resolves every library function that is reached so far, and those that they reach.
     pub(super) fn finish_library(&mut self) {
-        while self.reach_instances() || !self.reached.waiting.is_empty() {
+        while self.reach_own_order() | self.reach_instances() || !self.reached.waiting.is_empty() {
             while let Some((id, module)) = self.reached.waiting.pop() {
                 let class = module.classes.first().map(|it| &it.declarations);
                 let instance = module.instances.first().map(|it| &it.declarations);

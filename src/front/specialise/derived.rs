@@ -13,8 +13,8 @@ use crate::support::source::Span;
 
 /// Whether it is a primitive that has a function for each type.
 pub(super) fn is_derived(head: Head) -> bool {
-    use Primitive::{ConstructorName, FromEnum, ShowsPrec, ToEnum};
-    matches!(head, Head::Primitive(FromEnum | ToEnum | ConstructorName | ShowsPrec))
+    use Primitive::{Compare, ConstructorName, FromEnum, ShowsPrec, ToEnum};
+    matches!(head, Head::Primitive(FromEnum | ToEnum | ConstructorName | ShowsPrec | Compare))
 }
 
 /// A clause with no guard.
@@ -36,6 +36,7 @@ impl Lowering<'_, '_> {
         self.scope.site = callee.site;
         let (parameters, result) = self.table.spine(callee.of_type);
         let subject = match callee.head {
+            Head::Primitive(Primitive::Compare) => return self.derive_compare(parameters[0], span),
             Head::Primitive(Primitive::ToEnum) => result,
             Head::Primitive(Primitive::ShowsPrec) => parameters[1],
             _ => parameters[0],

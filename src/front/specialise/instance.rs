@@ -146,7 +146,7 @@ impl Lowering<'_, '_> {
             && callee.site.is_none()
             && self.table.is_first_order(callee.of_type);
         let bindings = may_share.then(|| self.type_arguments(id, callee.of_type))?;
-        if bindings.values().any(|&it| self.table.holds_function(it)) {
+        if bindings.values().any(|&it| self.table.holds_function(it) || self.holds_own_order(it)) {
             return None;
         }
         let mut unused = UNUSED_PARAMETER..;

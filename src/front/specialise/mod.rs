@@ -13,6 +13,7 @@ mod derived;
 mod inline;
 mod instance;
 mod library_call;
+mod order;
 mod primitive;
 mod recursion;
 mod runtime;

@@ -62,7 +62,8 @@ impl Lowering<'_, '_> {
             _ if self.is_bool(of_type) => return Ok(truth(literal.value() & 1 == 1)),
             _ => match self.number(of_type, span)? {
                 // A literal that is too large for an `Int` stays so, rather than wrap.
-                Number::Int => Literal::Int(literal.value().try_into().unwrap_or(i64::MAX)),
+                Number::Int if matches!(literal, Literal::Sized(..)) => Literal::Int(i64::MAX),
+                Number::Int => literal,
                 number => number.literal(literal.value()),
             },
         }))
@@ -151,6 +152,10 @@ impl Lowering<'_, '_> {
                 return Err(Diagnostic::error("a value that holds a function cannot be compared")
                     .at(span, format!("this compares two of type `{}`", self.show_type(of_type)))
                     .help("compare the parts that are data"));
+            }
+            if let (true, [left, right]) = (self.holds_own_order(of_type), &operands[..]) {
+                let operands = [left.clone(), right.clone()];
+                return Ok(self.compare_by_own_order(operator, operands, span)?.expression.kind);
             }
             return Ok(operation(operator, operands));
         };
