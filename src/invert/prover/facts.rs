@@ -4,10 +4,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bounds::{as_membership, as_order};
 use super::linear::Linear;
-use super::words::{Words, extremes};
+use super::ranges::Order;
+use super::words::{Ring, Words};
 use super::{Claim, Conflict, Solver};
 use crate::ir::core::{Term, TermKind};
-use crate::ir::program::{ConstructorId, Operator};
+use crate::ir::program::{Arithmetic, ConstructorId, Number, Operator};
 use crate::support::stack::deep;
 
 /// A helper with more terms than this is treated as an unknown function.
@@ -20,22 +21,18 @@ pub(super) struct Facts {
     /// The constructors that may still have made a value.
     makers: FxHashMap<Term, Vec<ConstructorId>>,
     /// By the base of a sum.
-    ranges: FxHashMap<Linear, Words>,
-    orders: Vec<Order>,
+    pub ranges: FxHashMap<Linear, Words>,
+    pub orders: Vec<Order>,
     /// Kept to be assumed again when one of their subterms is solved.
     assumed: Vec<Claim>,
     mentioned: FxHashSet<Term>,
 }
 
-/// `low + gap <= high`, with no wrap-around. The gap is 0 or 1.
-#[derive(Clone)]
-struct Order {
-    low: Linear,
-    high: Linear,
-    gap: i64,
-}
-
 impl Facts {
+    pub fn is_solved(&self, term: Term) -> bool {
+        self.solved.contains_key(&term)
+    }
+
     pub fn size(&self) -> usize {
         self.assumed.len()
     }
@@ -88,18 +85,7 @@ impl Solver<'_> {
             }
             TermKind::Operate(Operator::And, both) if both[1] == Term::FALSE => Some(Term::FALSE),
             TermKind::Operate(Operator::Or, both) if both[1] == Term::TRUE => Some(Term::TRUE),
-            TermKind::Operate(Operator::Xor, outer) => [0, 1].into_iter().find_map(|side| {
-                let TermKind::Operate(Operator::Xor, inner) = &self.terms[outer[side]] else {
-                    return None;
-                };
-                Some(inner[1 - inner.iter().position(|&it| it == outer[1 - side])?])
-            }),
-            TermKind::Operate(Operator::Modulo, both) => {
-                self.low_bits(both[0], self.terms.word(both[1])?.into())
-            }
-            TermKind::Operate(Operator::BitAnd, both) => {
-                self.low_bits(both[0], i64::from(self.terms.word(both[1])?) + 1)
-            }
+            TermKind::Operate(operator, _) if operator.result().is_some() => self.calculate(term),
             TermKind::Operate(Operator::NotEqual, both) => {
                 let equal = self.terms.equal(both[0], both[1]);
                 let simpler = self.rewrite(facts, equal)?;
@@ -112,23 +98,45 @@ impl Solver<'_> {
         }
     }
 
+    /// The same for an operation that gives a number.
+    fn calculate(&mut self, term: Term) -> Option<Term> {
+        let terms = &mut *self.terms;
+        if let TermKind::Operate(Operator::Convert(middle, to), ref only) = terms[term]
+            && let TermKind::Operate(Operator::Convert(from, _), ref inner) = terms[only[0]]
+            && middle.width(terms.target) >= to.width(terms.target)
+        {
+            let operands = inner.clone();
+            return Some(terms.operate(Operator::Convert(from, to), operands));
+        }
+        let (arithmetic, number, outer) = terms.arithmetic(term)?;
+        match arithmetic {
+            Arithmetic::Xor => [0, 1].into_iter().find_map(|side| {
+                let (Arithmetic::Xor, _, inner) = terms.arithmetic(outer[side])? else { return None };
+                Some(inner[1 - inner.iter().position(|&it| it == outer[1 - side])?])
+            }),
+            Arithmetic::Modulo => self.low_bits(outer[0], number, self.terms.constant(outer[1])?),
+            Arithmetic::BitAnd => self.low_bits(outer[0], number, self.terms.constant(outer[1])? + 1),
+            _ => None,
+        }
+    }
+
     /// `value mod modulus` for a power of two, in terms of the remainder of a canonical sum.
-    fn low_bits(&mut self, value: Term, modulus: i64) -> Option<Term> {
-        let fits = modulus <= extremes(self.terms.target).1;
-        (fits && modulus > 0 && modulus & (modulus - 1) == 0).then_some(())?;
-        let mut sum = Linear::of(self.terms, value);
-        let offset = std::mem::take(&mut sum.constant).rem_euclid(modulus) as i32;
+    fn low_bits(&mut self, value: Term, number: Number, modulus: i128) -> Option<Term> {
+        let ring = Ring::new(number, self.terms.target);
+        (modulus <= ring.extremes().1 && modulus > 0 && modulus.count_ones() == 1).then_some(())?;
+        let mut sum = Linear::of(self.terms, ring, value);
+        let offset = std::mem::take(&mut sum.constant).rem_euclid(modulus);
         sum.parts.iter_mut().for_each(|(_, factor)| *factor = factor.rem_euclid(modulus));
         sum.parts.retain(|&(_, factor)| factor != 0);
-        let (terms, modulus) = (&mut *self.terms, modulus as i32);
-        let operands = vec![sum.to_term(terms), terms.integer(modulus)];
-        let remainder = terms.operate(Operator::Modulo, operands);
-        let mut with = |operator, word| {
-            let word = terms.integer(word);
-            terms.operate(operator, vec![remainder, word])
+        let (terms, add) = (&mut *self.terms, Arithmetic::Add.at(number));
+        let operands = vec![sum.to_term(terms), terms.number(number, modulus)];
+        let remainder = terms.operate(Arithmetic::Modulo.at(number), operands);
+        let mut with = |operator, constant| {
+            let constant = terms.number(number, constant);
+            terms.operate(operator, vec![remainder, constant])
         };
         let stays_below = with(Operator::Less, modulus - offset);
-        let (plain, wrapped) = (with(Operator::Add, offset), with(Operator::Add, offset - modulus));
+        let (plain, wrapped) = (with(add, offset), with(add, offset - modulus));
         Some(if offset == 0 { remainder } else { terms.choose(stays_below, plain, wrapped) })
     }
 
@@ -146,10 +154,16 @@ impl Solver<'_> {
                 }
                 Some(equal)
             }
-            TermKind::Operate(Xor, both) => {
-                let (mask, word) = (terms.word(both[1])?, terms.word(right)?);
-                let unmasked = terms.integer(mask ^ word);
-                Some(terms.equal(both[0], unmasked))
+            _ if let Some((arithmetic, number, [first, second])) = terms.arithmetic(left) => {
+                let (by, value) = (terms.constant(second)?, terms.constant(right)?);
+                let (left, right) = match arithmetic {
+                    Arithmetic::Xor => (first, terms.number(number, by ^ value)),
+                    Arithmetic::Remainder if value == 0 && by > 0 => {
+                        (terms.operate(Arithmetic::Modulo.at(number), vec![first, second]), right)
+                    }
+                    _ => return None,
+                };
+                Some(terms.equal(left, right))
             }
             TermKind::Is(..)
             | TermKind::Operate(Equal | NotEqual | And | Or | Not, _)
@@ -159,61 +173,6 @@ impl Solver<'_> {
             }
             _ => None,
         }
-    }
-
-    /// The truth of a comparison that the ranges settle.
-    fn decide(&mut self, facts: &Facts, comparison: Term) -> Option<Term> {
-        let (sum, wanted) = as_membership(self.terms, comparison)?;
-        let range = self.range(facts, &sum);
-        self.fuel = self.fuel.saturating_sub(range.intervals());
-        let excluded = |words: &Words| range.intersection(words).bounds().is_none();
-        let refuted = excluded(&wanted);
-        (refuted || excluded(&wanted.complement(self.terms.target)))
-            .then_some(Term::of_bool(!refuted))
-    }
-
-    /// A set that holds the sum's value.
-    fn range(&self, facts: &Facts, sum: &Linear) -> Words {
-        let target = self.terms.target;
-        let (base, sign) = sum.base(self.terms);
-        let mut range = match base.parts[..] {
-            [(term, 1)] => self.natural_range(term),
-            ref parts => {
-                let (mut low, mut high) = (0, 0);
-                for &(term, factor) in parts {
-                    let part = Linear { parts: vec![(term, 1)], constant: 0 };
-                    let (a, b) = self.range(facts, &part).bounds().unwrap_or(extremes(target));
-                    let (a, b) = (i128::from(a * factor), i128::from(b * factor));
-                    (low, high) = (low + a.min(b), high + a.max(b));
-                }
-                let start = target.wrap(low as i64).into();
-                Words::between(start, start + (high - low).min(1 << 32) as i64, target)
-            }
-        };
-        if let Some(assumed) = facts.ranges.get(&base) {
-            range = range.intersection(assumed);
-        }
-        range.moved(sign, sum.constant, target)
-    }
-
-    /// What the form of a term alone says of its value.
-    fn natural_range(&self, term: Term) -> Words {
-        let target = self.terms.target;
-        let (least, most) = extremes(target);
-        let TermKind::Operate(operator, operands) = &self.terms[term] else {
-            return Words::all(target);
-        };
-        let word = |index: usize| self.terms.word(*operands.get(index)?).map(i64::from);
-        let (low, high) = match (operator, word(0), word(1)) {
-            (Operator::Modulo, _, Some(by @ 1..)) => (0, by - 1),
-            (Operator::Divide, _, Some(by @ 1..)) => (least.div_euclid(by), most / by),
-            (Operator::ShiftRight, _, Some(by @ 0..32)) => (least >> by, most >> by),
-            (Operator::BitAnd, Some(mask @ 0..), _) | (Operator::BitAnd, _, Some(mask @ 0..)) => {
-                (0, mask)
-            }
-            _ => (least, most),
-        };
-        Words::between(low, high, target)
     }
 
     /// Assumes a resolved claim with no connective on top. Its consequences go to `claims`.
@@ -238,12 +197,8 @@ impl Solver<'_> {
         let outcome = match self.terms[claimed].clone() {
             TermKind::Operate(Operator::NotEqual, both) => {
                 let difference = Linear::difference(self.terms, both[0], both[1]);
-                self.restrict(
-                    facts,
-                    &difference,
-                    &Words::between(1, -1 + self.modulus(), self.terms.target),
-                    claims,
-                )
+                let others = Words::between(0, 0, difference.ring).complement(difference.ring);
+                self.restrict(facts, &difference, &others, claims)
             }
             _ if let TermKind::Is(value, constructor) = self.terms[atom] => {
                 self.assume_maker(facts, value, constructor, truth, claims);
@@ -252,22 +207,19 @@ impl Solver<'_> {
             _ if let Some((sum, words)) = as_membership(self.terms, claimed) => {
                 self.restrict(facts, &sum, &words, claims)
             }
-            _ if let Some((low, high, gap)) = as_order(self.terms, claimed) => {
-                self.assume_order(facts, low, high, gap, claims)
+            _ if let Some(order) = as_order(self.terms, claimed) => {
+                self.assume_order(facts, order, claims)
             }
             _ => {
                 self.solve(facts, atom, Term::of_bool(truth), claims);
                 Ok(())
             }
         };
+        let outcome = outcome.and_then(|()| self.restrict_byte(facts, claimed, claims));
         facts.solved.insert(atom, Term::of_bool(truth));
         facts.assumed.push((atom, truth));
         facts.mentioned.extend(subterms);
         outcome
-    }
-
-    fn modulus(&self) -> i64 {
-        1 << self.terms.target.word_bits()
     }
 
     fn assume_maker(
@@ -292,95 +244,12 @@ impl Solver<'_> {
         }
     }
 
-    fn solve(&mut self, facts: &mut Facts, term: Term, solution: Term, claims: &mut Vec<Claim>) {
+    pub(super) fn solve(&mut self, facts: &mut Facts, term: Term, solution: Term, claims: &mut Vec<Claim>) {
         facts.solved.insert(term, solution);
         if facts.mentioned.remove(&term) {
             self.fuel = self.fuel.saturating_sub(facts.assumed.len());
             let mentions = |&mut (atom, _): &mut Claim| self.terms.subterms([atom]).contains(&term);
             claims.extend(facts.assumed.extract_if(.., mentions));
         }
-    }
-
-    fn restrict(
-        &mut self,
-        facts: &mut Facts,
-        sum: &Linear,
-        words: &Words,
-        claims: &mut Vec<Claim>,
-    ) -> Result<(), Conflict> {
-        let target = self.terms.target;
-        let (base, sign) = sum.base(self.terms);
-        let wanted = words.moved(sign, -sign * sum.constant, target);
-        let range = self.range(facts, &base).intersection(&wanted);
-        let (low, high) = range.bounds().ok_or(Conflict)?;
-        self.fuel = self.fuel.saturating_sub(range.intervals());
-        facts.ranges.insert(base.clone(), range);
-        if low != high {
-            return Ok(());
-        }
-        let zeros = base.parts.iter().map(|(_, factor)| factor.trailing_zeros()).min();
-        if zeros.is_some_and(|zeros| low.trailing_zeros() < zeros) {
-            return Err(Conflict);
-        }
-        // Solving for a variable keeps what the form of an operation says about its range.
-        let mut candidates: Vec<_> = base.parts.iter().rev().copied().collect();
-        candidates.sort_by_key(|&(term, _)| matches!(self.terms[term], TermKind::Operate(..)));
-        for (term, sign) in candidates.into_iter().filter(|(_, factor)| factor.abs() == 1) {
-            let others = base.parts.iter().filter(|part| part.0 != term);
-            let parts = others.map(|&(other, factor)| (other, -sign * factor)).collect();
-            let solution = Linear { parts, constant: sign * low }.to_term(self.terms);
-            if !facts.solved.contains_key(&term) && !self.terms.subterms([solution]).contains(&term)
-            {
-                self.solve(facts, term, solution, claims);
-                break;
-            }
-        }
-        Ok(())
-    }
-
-    fn assume_order(
-        &mut self,
-        facts: &mut Facts,
-        low: Term,
-        high: Term,
-        gap: i64,
-        claims: &mut Vec<Claim>,
-    ) -> Result<(), Conflict> {
-        let order =
-            Order { low: Linear::of(self.terms, low), high: Linear::of(self.terms, high), gap };
-        // A chain of orders back from `high` to `low` closes a cycle.
-        let (mut pending, mut seen) = (vec![(&order.high, gap)], FxHashSet::default());
-        while let Some((sum, gap)) = pending.pop() {
-            self.fuel = self.fuel.saturating_sub(facts.orders.len());
-            match (*sum == order.low, gap) {
-                (true, 0) => claims.push((self.terms.equal(low, high), true)),
-                (true, _) => return Err(Conflict),
-                (false, _) => {
-                    let onward = facts.orders.iter().filter(|next| next.low == *sum);
-                    let onward = onward.map(|next| (&next.high, gap.max(next.gap)));
-                    pending.extend(onward.filter(|&step| seen.insert(step)));
-                }
-            }
-        }
-        facts.orders.push(order);
-        Ok(())
-    }
-
-    /// Narrows each side of each order by the bounds of the other.
-    pub(super) fn propagate_orders(
-        &mut self,
-        facts: &mut Facts,
-        claims: &mut Vec<Claim>,
-    ) -> Result<(), Conflict> {
-        let (target, orders) = (self.terms.target, facts.orders.clone());
-        let (least, most) = extremes(target);
-        for Order { low, high, gap } in orders.iter().chain(orders.iter().rev()) {
-            self.fuel = self.fuel.saturating_sub(1);
-            let (floor, _) = self.range(facts, low).bounds().ok_or(Conflict)?;
-            self.restrict(facts, high, &Words::between(floor + gap, most, target), claims)?;
-            let (_, ceiling) = self.range(facts, high).bounds().ok_or(Conflict)?;
-            self.restrict(facts, low, &Words::between(least, ceiling - gap, target), claims)?;
-        }
-        Ok(())
     }
 }

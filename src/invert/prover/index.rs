@@ -15,7 +15,7 @@ use super::bounds::{as_bound, as_order};
 use super::intervals::{Interval, Intervals};
 use super::linear::Linear;
 use super::solve;
-use super::words::{Words, extremes};
+use super::words::Words;
 use crate::ir::core::{Term, TermKind, Terms};
 use crate::ir::program::{ConstructorId, Operator};
 
@@ -24,7 +24,7 @@ const LONGEST_REFUSAL: usize = 64;
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 enum Form {
     Constructor(ConstructorId),
-    Word(i32),
+    Word(i128),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -75,7 +75,7 @@ impl Index {
     pub fn add(&mut self, terms: &Terms, condition: Term) {
         let (mut place, outline) = (0, Outline::of(terms, condition));
         // Each range would have a subject of its own, and a search would have to try them all.
-        let is_range = |subject| matches!(subject, Subject::Less(low, high) if terms.word(low).or(terms.word(high)).is_some());
+        let is_range = |subject| matches!(subject, Subject::Less(low, high) if terms.constant(low).or(terms.constant(high)).is_some());
         for (&subject, &form) in outline.demands.iter().filter(|demand| !is_range(*demand.0)) {
             let fresh = self.trie.len();
             place =
@@ -126,7 +126,7 @@ impl Index {
         condition: Term,
         matters: impl Fn(usize) -> bool + 'a,
     ) -> impl Iterator<Item = usize> + 'a {
-        let (query, any) = (Rc::new(Outline::of(terms, condition)), extremes(terms.target));
+        let (query, any) = (Rc::new(Outline::of(terms, condition)), (i64::MIN.into(), u64::MAX.into()));
         let (for_trie, for_leaves, mut pending) = (query.clone(), query.clone(), vec![0]);
         let branches = std::iter::from_fn(move || {
             let branch = &self.trie[pending.pop()?];
@@ -168,8 +168,11 @@ impl Outline {
             if let Some(set) = refusal(terms, conjunct) {
                 outline.refusals.entry(set[set.len() - 1]).or_default().push(set);
             }
-            if let Some((term, words)) = as_bound(terms, conjunct) {
-                let set = sets.entry(term).or_insert_with(|| Words::all(terms.target));
+            // `x <= x` does not show the type of `x`, so its range there may be too narrow.
+            if let Some((term, ring, words)) = as_bound(terms, conjunct)
+                && words != Words::all(ring)
+            {
+                let set = sets.entry(term).or_insert_with(|| Words::all(ring));
                 *set = set.intersection(&words);
             }
         }
@@ -184,7 +187,7 @@ impl Outline {
         }
         let Subject::Value(term) = subject else { return None };
         let &(low, high) = self.bounds.get(&term)?;
-        Some(Form::Word(low as i32)..=Form::Word(high as i32))
+        Some(Form::Word(low)..=Form::Word(high))
     }
 
     fn refuses(&self, other: &Outline) -> bool {
@@ -204,9 +207,9 @@ fn demand(terms: &Terms, test: Term, truth: bool) -> Option<Demand> {
         TermKind::Operate(Operator::Not, ref inner) => demand(terms, inner[0], !truth),
         TermKind::Operate(operator @ (Operator::Equal | Operator::NotEqual), ref both) => {
             let is_equal = truth == (operator == Operator::Equal);
-            let Linear { parts, constant } = Linear::difference(terms, both[0], both[1]);
-            let (term, word) = match (&parts[..], terms.word(both[1])) {
-                (&[(term, sign @ (1 | -1))], _) => (term, terms.target.wrap(-sign * constant)),
+            let Linear { ring, parts, constant } = Linear::difference(terms, both[0], both[1]);
+            let (term, word) = match (&parts[..], terms.constant(both[1])) {
+                (&[(term, sign @ (1 | -1))], _) => (term, ring.wrap(-sign * constant)),
                 (_, Some(word)) => (both[0], word),
                 (_, None) => return Some((Subject::Equal(both[0], both[1]), of_bool(is_equal))),
             };

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The least and the greatest member.
-pub(super) type Interval = (i64, i64);
+pub(super) type Interval = (i128, i128);
 
 /// Intervals of like length are kept together, since their starts then say which are near.
 #[derive(Default)]
@@ -16,7 +16,7 @@ impl Intervals {
 
     pub fn meeting(&self, (low, high): Interval) -> impl Iterator<Item = usize> {
         let near = self.0.iter().flat_map(move |(&scale, intervals)| {
-            intervals.range(((low - (2 << scale), i64::MIN), 0)..((high + 1, i64::MIN), 0))
+            intervals.range(((low - (2 << scale), i128::MIN), 0)..((high + 1, i128::MIN), 0))
         });
         near.filter(move |((_, end), _)| *end >= low).map(|&(_, member)| member)
     }

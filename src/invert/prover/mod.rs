@@ -8,7 +8,11 @@ mod defined;
 mod facts;
 mod index;
 mod intervals;
+mod known;
 mod linear;
+mod ranges;
+#[cfg(test)]
+mod sized_tests;
 #[cfg(test)]
 mod tests;
 mod words;
@@ -18,6 +22,7 @@ use rustc_hash::FxHashSet;
 pub(crate) use bounds::tightest;
 pub(crate) use defined::Definedness;
 pub(crate) use index::Index;
+pub(crate) use known::Known;
 
 use crate::ir::core::{Term, TermKind, Terms};
 use crate::ir::program::Operator;
