@@ -3,9 +3,9 @@
 use cranelift_entity::PrimaryMap;
 
 use crate::ir::core::{Core, FunctionId, Pattern, StateId, Term, TermKind, Terms, Variable};
-use crate::ir::program::{ConstructorId, DataId, Literal, Operator, Type};
+use crate::ir::program::{ConstructorId, DataId, Literal, Number, Operator, SizedInt, Type};
 
-/// Every type here is `Int`, `Char`, or a data type without arguments.
+/// Every type here is a number type, `Char`, or a data type without arguments.
 ///
 /// The table of data types holds just the instances that the program reaches. Each has the name of
 /// its source type, and its constructors in the same order. Of the fixed ids, only those of `Bool`
@@ -90,7 +90,7 @@ impl Monomorphic {
                     | Not,
                     _,
                 ) => return Some(Type::data(DataId::BOOL, [])),
-                TermKind::Operate(..) => return Some(Type::Int),
+                TermKind::Operate(operator, _) => return operator.result().map(Number::to_type),
                 TermKind::Field(_, constructor, index) => {
                     return Some(terms.types.constructors[*constructor].fields[*index].clone());
                 }
@@ -110,6 +110,22 @@ impl Monomorphic {
             Type::Data(data, _) => self.source_types[*data].clone(),
             word => word.clone(),
         }
+    }
+
+    /// The sized integer that a type stands for, in one word or as a tuple of them.
+    pub fn sized(&self, of_type: &Type) -> Option<SizedInt> {
+        if let Type::Sized(sized) = self.source_type(of_type) { Some(sized) } else { None }
+    }
+
+    /// Whether the type only carries words within a calculation.
+    pub fn is_scratch(&self, data: DataId) -> bool {
+        self.source_types[data] == Type::Int
+    }
+
+    /// Accounts for the next data type, a tuple of words that stands for `sized` or is scratch.
+    pub fn add_words(&mut self, sized: Option<SizedInt>) {
+        self.source_types.push(sized.map_or(Type::Int, Type::Sized));
+        self.source_constructors.push(ConstructorId::tuple(0));
     }
 
     pub fn source_constructor(&self, instance: ConstructorId) -> ConstructorId {

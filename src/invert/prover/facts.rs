@@ -111,11 +111,15 @@ impl Solver<'_> {
         let (arithmetic, number, outer) = terms.arithmetic(term)?;
         match arithmetic {
             Arithmetic::Xor => [0, 1].into_iter().find_map(|side| {
-                let (Arithmetic::Xor, _, inner) = terms.arithmetic(outer[side])? else { return None };
+                let (Arithmetic::Xor, _, inner) = terms.arithmetic(outer[side])? else {
+                    return None;
+                };
                 Some(inner[1 - inner.iter().position(|&it| it == outer[1 - side])?])
             }),
             Arithmetic::Modulo => self.low_bits(outer[0], number, self.terms.constant(outer[1])?),
-            Arithmetic::BitAnd => self.low_bits(outer[0], number, self.terms.constant(outer[1])? + 1),
+            Arithmetic::BitAnd => {
+                self.low_bits(outer[0], number, self.terms.constant(outer[1])? + 1)
+            }
             _ => None,
         }
     }
@@ -244,7 +248,13 @@ impl Solver<'_> {
         }
     }
 
-    pub(super) fn solve(&mut self, facts: &mut Facts, term: Term, solution: Term, claims: &mut Vec<Claim>) {
+    pub(super) fn solve(
+        &mut self,
+        facts: &mut Facts,
+        term: Term,
+        solution: Term,
+        claims: &mut Vec<Claim>,
+    ) {
         facts.solved.insert(term, solution);
         if facts.mentioned.remove(&term) {
             self.fuel = self.fuel.saturating_sub(facts.assumed.len());

@@ -126,7 +126,8 @@ impl Index {
         condition: Term,
         matters: impl Fn(usize) -> bool + 'a,
     ) -> impl Iterator<Item = usize> + 'a {
-        let (query, any) = (Rc::new(Outline::of(terms, condition)), (i64::MIN.into(), u64::MAX.into()));
+        let (query, any) =
+            (Rc::new(Outline::of(terms, condition)), (i64::MIN.into(), u64::MAX.into()));
         let (for_trie, for_leaves, mut pending) = (query.clone(), query.clone(), vec![0]);
         let branches = std::iter::from_fn(move || {
             let branch = &self.trie[pending.pop()?];

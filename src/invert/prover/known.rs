@@ -125,14 +125,19 @@ impl Known {
                 let operate = if arithmetic == Add { i128::checked_add } else { i128::checked_sub };
                 // The low bits are known as far up as those of both operands are.
                 let settled = (left.zeros | left.ones) & (right.zeros | right.ones);
-                let (mask, bits) = (low_zeros(settled.trailing_ones()), operate(left.ones, right.ones)?);
+                let (mask, bits) =
+                    (low_zeros(settled.trailing_ones()), operate(left.ones, right.ones)?);
                 corners(operate, right.low, right.high)?.with_bits(!bits & mask, bits & mask)
             }
             Negate => Self::unwrapped(Subtract, Self::exactly(0), left)?,
-            Complement => Self { low: !left.high, high: !left.low, zeros: left.ones, ones: left.zeros },
+            Complement => {
+                Self { low: !left.high, high: !left.low, zeros: left.ones, ones: left.zeros }
+            }
             Multiply => corners(i128::checked_mul, right.low, right.high)?
                 .with_bits(low_zeros(even(left) + even(right)), 0),
-            Divide if right.low >= 0 => corners(i128::checked_div_euclid, right.low.max(1), right.high)?,
+            Divide if right.low >= 0 => {
+                corners(i128::checked_div_euclid, right.low.max(1), right.high)?
+            }
             Quotient if right.low >= 0 => corners(i128::checked_div, right.low.max(1), right.high)?,
             Modulo | Remainder if right.high > 0 && right.low >= 0 => match left.low {
                 0.. if left.high < right.low => left,
@@ -195,7 +200,14 @@ mod tests {
                 let mut value = || number.wrap(random.i128(..) >> random.u32(60..128), target);
                 let values = [value(), value(), value()];
                 let count = random.usize(1..=3);
-                (values[0], values[..count].iter().map(|&it| Known::exactly(it)).reduce(Known::join).unwrap())
+                (
+                    values[0],
+                    values[..count]
+                        .iter()
+                        .map(|&it| Known::exactly(it))
+                        .reduce(Known::join)
+                        .unwrap(),
+                )
             });
             let right = if operator.arity() == 1 { left } else { right };
             if let Ok(result) = operator.compute(left.0, right.0, target) {

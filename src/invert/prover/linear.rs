@@ -93,14 +93,18 @@ impl Linear {
     pub fn base(&self) -> (Linear, i128) {
         let sign = self.parts.first().map_or(1, |(_, factor)| factor.signum());
         let scaled = |&(term, factor)| (term, self.ring.balanced(factor * sign));
-        (Linear { ring: self.ring, parts: self.parts.iter().map(scaled).collect(), constant: 0 }, sign)
+        (
+            Linear { ring: self.ring, parts: self.parts.iter().map(scaled).collect(), constant: 0 },
+            sign,
+        )
     }
 
     pub fn to_term(&self, terms: &mut Terms) -> Term {
         let (number, mut summands) = (self.ring.number, vec![]);
         for &(term, factor) in &self.parts {
             let operands = vec![term, terms.number(number, factor)];
-            let product = |terms: &mut Terms| terms.operate(Arithmetic::Multiply.at(number), operands);
+            let product =
+                |terms: &mut Terms| terms.operate(Arithmetic::Multiply.at(number), operands);
             summands.push(if factor == 1 { term } else { product(terms) });
         }
         if self.constant != 0 || summands.is_empty() {

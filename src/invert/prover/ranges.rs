@@ -47,7 +47,8 @@ impl Solver<'_> {
                 let (mut start, mut span) = (0_i128, 0_i128);
                 for &(term, factor) in parts {
                     let part = Linear { ring, parts: vec![(term, 1)], constant: 0 };
-                    let (a, b) = self.range(facts, &part, depth).bounds().unwrap_or(ring.extremes());
+                    let (a, b) =
+                        self.range(facts, &part, depth).bounds().unwrap_or(ring.extremes());
                     start = start.wrapping_add(factor.wrapping_mul(if factor > 0 { a } else { b }));
                     span = span.saturating_add(factor.abs().saturating_mul(b - a));
                 }
@@ -76,7 +77,8 @@ impl Solver<'_> {
         };
         let left = known(0);
         let right = if operands.len() == 1 { left } else { known(1) };
-        let may_fail = self.terms.is_partial_operation(term) && (operands.len() == 1 || right.low < 1);
+        let may_fail =
+            self.terms.is_partial_operation(term) && (operands.len() == 1 || right.low < 1);
         (!may_fail).then(|| Known::operate(operator, left, right, target))
     }
 

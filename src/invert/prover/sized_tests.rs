@@ -4,15 +4,9 @@ use rustc_hash::FxHashMap;
 use super::{Index, possible};
 use crate::ir::core::{Term, Terms};
 use crate::ir::program::{Arithmetic, DataTypes, Number, Operator, SizedInt};
-use crate::support::source::Span;
 
 const BYTE: Number = Number::Sized(SizedInt::Word8);
 const WORD32: Number = Number::Sized(SizedInt::Word32);
-
-fn variable(terms: &mut Terms) -> Term {
-    let variable = terms.new_variable(None, Span::default());
-    terms.variable(variable)
-}
 
 fn with(terms: &mut Terms, left: Term, operator: Operator, number: Number, right: i128) -> Term {
     let right = terms.number(operator.operand(1).unwrap_or(number), right);
@@ -23,7 +17,7 @@ fn with(terms: &mut Terms, left: Term, operator: Operator, number: Number, right
 fn types_masks_and_shifts_bound_values() {
     use Operator::*;
     let terms = &mut Terms::new(DataTypes::built_in(), Target::Bob);
-    let (byte, word) = (variable(terms), variable(terms));
+    let (byte, word) = (terms.symbol(), terms.symbol());
     let widened = terms.operate(Convert(BYTE, WORD32), vec![byte]);
     let tag = with(terms, byte, Arithmetic::BitAnd.at(BYTE), BYTE, 0xE0);
     let marked = with(terms, byte, Arithmetic::BitOr.at(BYTE), BYTE, 0x80);
@@ -79,7 +73,7 @@ fn never_refutes_what_some_sized_values_satisfy() {
         let (mut terms, mut random) =
             (Terms::new(DataTypes::built_in(), Target::Bob), fastrand::Rng::with_seed(seed));
         let numbers = [(); 2].map(|()| Number::Sized(random.choice(SizedInt::ALL).unwrap()));
-        let variables = (0..4).map(|at| (variable(&mut terms), numbers[at % 2])).collect();
+        let variables = (0..4).map(|at| (terms.symbol(), numbers[at % 2])).collect();
         let mut maker = Maker { terms, random, variables };
         let values = maker.variables.clone().into_iter().map(|(it, of)| (it, maker.constant(of)));
         let (mut values, mut true_ones): (FxHashMap<_, _>, _) = (values.collect(), vec![]);

@@ -62,7 +62,7 @@ impl Step {
         }
     }
 
-    fn rename(&mut self, new: &mut impl FnMut(Variable) -> Variable) {
+    pub fn rename(&mut self, new: &mut impl FnMut(Variable) -> Variable) {
         match &mut self.kind {
             StepKind::Match { from, to } => rename([from, to], new),
             StepKind::Call { inputs, outputs, .. } => rename(inputs.iter_mut().chain(outputs), new),
