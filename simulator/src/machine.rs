@@ -4,10 +4,12 @@ use std::fmt;
 use std::ops::{Bound, RangeBounds, RangeInclusive};
 
 use revtail_isa::{Address, Placed, Register, Segment, Target, Word};
+use rustc_hash::FxHashSet;
 
 use crate::console::Console;
 use crate::control::Control;
-use crate::memory::{Memory, Usage};
+use crate::memory::{Cell, Memory, Usage};
+use crate::native;
 use crate::{Convention, Direction, Hazards, Misprint, Program, WriteError};
 
 /// One slot for every `u8`, so that indexing needs no check.
@@ -23,6 +25,7 @@ pub struct Machine {
     pub(crate) steps: u64,
     pub(crate) console: Console,
     pub(crate) hazards: Hazards,
+    pub(crate) native: native::State,
 }
 
 impl Machine {
@@ -50,14 +53,17 @@ impl Machine {
     }
 
     fn without_data(program: &Program) -> Machine {
+        let program =
+            program.with_breakpoints(FxHashSet::default()).unwrap_or_else(|| program.clone());
         Machine {
-            program: program.clone(),
             registers: [0; 256],
             memory: Memory::empty(),
             control: Control::at(program.image().entry(), Direction::Forward),
             steps: 0,
             console: Console::default(),
             hazards: Hazards::default(),
+            native: native::State::new(&program),
+            program,
         }
     }
 
@@ -81,6 +87,15 @@ impl Machine {
     /// To run a program backward, start at the instruction before its halt.
     pub fn start_at(&mut self, pc: Address, direction: Direction) {
         self.control = Control::at(pc, direction);
+    }
+
+    /// Makes [`run`](Machine::run) give [`Stop::StepLimit`] early, as soon as the next instruction
+    /// is at one of these addresses. Only [`step`](Machine::step) executes it. The set replaces
+    /// the last one, and a new set costs the time to prepare the program's fast code again.
+    pub fn set_breakpoints(&mut self, addresses: impl IntoIterator<Item = Address>) {
+        if let Some(program) = self.program.with_breakpoints(addresses.into_iter().collect()) {
+            (self.native, self.program) = (native::State::new(&program), program);
+        }
     }
 
     /// Moves past the next instruction without executing it. Where a backward run halts at
@@ -168,16 +183,15 @@ impl Machine {
     /// Sets a data word, which from then on counts as used. Address and word both wrap.
     pub fn set_word(&mut self, address: Address, word: Word) -> Result<(), WriteError> {
         let address = self.target().address(address as Word);
-        self.memory.claim(&self.program, address)?.word = word;
-        Ok(())
+        self.memory.write(&self.program, address, Cell { word, usage: Usage::Loaded }).map(drop)
     }
 
     /// The data words that are not zero, by rising address.
     pub fn nonzero_words(&self) -> impl Iterator<Item = (Address, Word)> {
         let target = self.target();
-        (self.memory.words(0..=Address::MAX, Usage::Loaded))
+        let significant = target.address(-1).cast_signed();
+        (self.memory.words(0..=Address::MAX, move |cell| cell.word & significant != 0))
             .map(move |(address, word)| (address, target.wrap(word.into())))
-            .filter(|&(_, word)| word != 0)
     }
 
     /// Limits [`used_words`](Machine::used_words), exactly. At first there is no limit.
@@ -196,14 +210,16 @@ impl Machine {
         &self,
         addresses: impl RangeBounds<Address>,
     ) -> Option<RangeInclusive<Address>> {
-        let mut used = self.memory.words(inclusive(addresses)?, Usage::Loaded).map(|(at, _)| at);
+        let used = self.memory.words(inclusive(addresses)?, |cell| cell.usage != Usage::Unused);
+        let mut used = used.map(|(address, _)| address);
         let lowest = used.next()?;
         Some(lowest..=used.last().unwrap_or(lowest))
     }
 
     /// How many words in a range have ever been reached by an `EXCH`.
     pub fn exchanged_words_in(&self, addresses: impl RangeBounds<Address>) -> usize {
-        inclusive(addresses).map_or(0, |range| self.memory.words(range, Usage::Exchanged).count())
+        let is_exchanged = |cell: Cell| cell.usage == Usage::Exchanged;
+        inclusive(addresses).map_or(0, |range| self.memory.words(range, is_exchanged).count())
     }
 }
 

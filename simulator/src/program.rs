@@ -5,8 +5,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use revtail_isa::{Address, Image, Instruction, Target};
+use rustc_hash::FxHashSet;
 
 use crate::engine::Code;
+use crate::native;
 
 /// Decoding an instruction costs about as much as stepping this many.
 const STEPS_WORTH_DECODING: u64 = 32;
@@ -22,6 +24,9 @@ struct Shared {
     decoded: OnceLock<Code>,
     /// How many more steps, over all runs, are left to the stepper.
     cold_steps: AtomicU64,
+    native: native::Shared,
+    /// The instructions that no fast code may execute.
+    breakpoints: FxHashSet<Address>,
 }
 
 /// Instructions at consecutive addresses. Most programs are a single run.
@@ -35,7 +40,14 @@ struct CodeRun {
 impl Program {
     /// Takes an `Image` or an `Arc<Image>`.
     pub fn new(image: impl Into<Arc<Image>>) -> Program {
-        let image = image.into();
+        Program::prepare(image.into(), FxHashSet::default(), native::Shared::default())
+    }
+
+    pub(crate) fn prepare(
+        image: Arc<Image>,
+        breakpoints: FxHashSet<Address>,
+        native: native::Shared,
+    ) -> Program {
         let mut runs: Vec<CodeRun> = Vec::new();
         for (index, placed) in image.code().iter().enumerate() {
             match runs.last_mut() {
@@ -44,7 +56,24 @@ impl Program {
             }
         }
         let cold_steps = AtomicU64::new(STEPS_WORTH_DECODING * image.code().len() as u64);
-        Program(Arc::new(Shared { image, runs, decoded: Default::default(), cold_steps }))
+        let decoded = OnceLock::new();
+        Program(Arc::new(Shared { image, runs, decoded, cold_steps, native, breakpoints }))
+    }
+
+    /// The same image with these breakpoints, unless it has them already.
+    pub(crate) fn with_breakpoints(&self, addresses: FxHashSet<Address>) -> Option<Program> {
+        let image = || Arc::clone(&self.0.image);
+        (addresses != self.0.breakpoints)
+            .then(|| Program::prepare(image(), addresses, Default::default()))
+    }
+
+    #[inline]
+    pub(crate) fn is_breakpoint(&self, address: Address) -> bool {
+        !self.0.breakpoints.is_empty() && self.0.breakpoints.contains(&address)
+    }
+
+    pub(crate) fn native(&self) -> &native::Shared {
+        &self.0.native
     }
 
     pub(crate) fn decoded(&self) -> &Code {
@@ -86,6 +115,12 @@ impl Program {
     #[inline]
     pub(crate) fn instruction_at(&self, address: Address) -> Option<Instruction> {
         Some(self.image().code()[self.index_of(address)?].instruction)
+    }
+
+    /// From here on, data memory holds no instruction.
+    pub(crate) fn first_address_past_code(&self) -> Address {
+        let last = self.0.runs.last().filter(|_| self.target() == Target::Pisa);
+        last.map_or(0, |run| run.address + run.length)
     }
 
     #[inline]

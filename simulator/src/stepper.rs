@@ -49,7 +49,7 @@ impl Machine {
     }
 
     /// What the machine does next. Going backward that is the inverse, so `START` is `FINISH`.
-    fn next_instruction(&self) -> Option<Instruction> {
+    pub(crate) fn next_instruction(&self) -> Option<Instruction> {
         Some(self.control.direction.orient(self.program.instruction_at(self.control.pc)?))
     }
 

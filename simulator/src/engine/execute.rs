@@ -13,7 +13,7 @@ use crate::{Machine, Program};
 
 impl Machine {
     /// Takes at most `limit` steps, and none unless a trace starts here.
-    pub(super) fn run_traces(&mut self, limit: u64) {
+    pub(crate) fn run_traces(&mut self, limit: u64) {
         let (program, direction) = (&self.program, self.control.direction);
         let Some(index) = program.index_of(self.control.pc).filter(|_| self.control.br == 0) else {
             return;

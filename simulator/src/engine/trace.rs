@@ -107,7 +107,8 @@ struct Decoder<'a> {
 
 impl Decoder<'_> {
     fn instruction(&self, at: Control) -> Option<Instruction> {
-        Some(at.direction.orient(self.program.instruction_at(at.pc)?))
+        let instruction = self.program.instruction_at(at.pc)?;
+        (!self.program.is_breakpoint(at.pc)).then(|| at.direction.orient(instruction))
     }
 
     fn number(&mut self, start: Start) -> u32 {

@@ -1,7 +1,7 @@
 //! Arbitrary programs: the idioms that the engine fuses, with mistakes at a chosen rate.
 
 use fastrand::Rng;
-use revtail_isa::{Immediate, Instruction, Line, Listing, Op, Register, Target, Word};
+use revtail_isa::{Image, Immediate, Instruction, Line, Listing, Op, Register, Target, Word};
 
 use crate::{Machine, Program};
 
@@ -9,6 +9,11 @@ use crate::{Machine, Program};
 const REGISTERS: u8 = 4;
 /// Only subroutines use this one, so that it is usually zero when they are called.
 const LINK: Register = Register::new(5);
+
+/// Only runs of `EXCH`s use these. They start near the edge of a page.
+const POINTERS: [Register; 3] = [Register::new(10), Register::new(11), Register::new(12)];
+/// Where a program keeps `$0` zero, this is written in its place.
+const SPARE: Register = Register::new(13);
 
 pub(super) fn word(rng: &mut Rng) -> Word {
     const EDGES: [Word; 8] = [Word::MIN, Word::MAX, -32768, 32767, -16385, -16384, 16383, 16384];
@@ -35,17 +40,28 @@ pub(super) fn instruction(rng: &mut Rng, target: Target, op: Op) -> Instruction 
     Instruction::new(op, &registers[..op.form().register_count()], immediate)
 }
 
-/// A machine at address 0 with arbitrary registers and a little data.
-pub(super) fn machine(rng: &mut Rng, target: Target, code: &[Instruction]) -> Machine {
+/// The code, and then some data.
+pub(super) fn image(rng: &mut Rng, target: Target, code: &[Instruction]) -> Image {
     let mut listing = Listing::new(target);
     for (address, instruction) in (0..).zip(code) {
         let operand = instruction.immediate + if instruction.op.is_branch() { address } else { 0 };
         listing.push(Line::with_operand(instruction.op, instruction.used_registers(), operand));
     }
     listing.push(Line::words((0..rng.usize(..40)).map(|_| rng.i32(-9..99)).collect()));
-    let mut machine = Machine::new(&Program::new(listing.link().unwrap()));
-    for number in 0..REGISTERS {
+    let words = if rng.u8(..8) == 0 { 1000 } else { 0 };
+    listing.push(Line::words(vec![1; words]));
+    listing.link().unwrap()
+}
+
+/// A machine at address 0 with arbitrary registers.
+pub(super) fn machine(rng: &mut Rng, program: &Program) -> Machine {
+    let mut machine = Machine::new(program);
+    for number in rng.u8(..4).min(1)..REGISTERS {
         machine.set_register(Register::new(number), word(rng));
+    }
+    for pointer in POINTERS {
+        let edge = [0, 512, 1024, 1536, 1 << 15, 1 << 31][rng.usize(..6)];
+        machine.set_register(pointer, Word::wrapping_add(edge, rng.i32(-30..4)));
     }
     machine
 }
@@ -71,6 +87,13 @@ pub(super) fn program(rng: &mut Rng, target: Target) -> Vec<Instruction> {
     }
     if target == Target::Pisa {
         writer.push(Op::Finish, &[], 0);
+    }
+    if writer.rng.bool() {
+        for Instruction { op, registers: [first, ..], .. } in &mut writer.code {
+            if !op.is_branch() && op.form().register_count() > 0 && *first == Register::ZERO {
+                *first = SPARE;
+            }
+        }
     }
     writer.code
 }
@@ -118,11 +141,12 @@ impl Writer<'_> {
 
     fn block(&mut self, depth: u32) {
         for _ in 0..self.rng.usize(..5) {
-            match self.rng.u8(..10) {
+            match self.rng.u8(..12) {
                 _ if self.rng.f32() < self.mistakes => _ = self.any(|_| true),
                 0 | 1 if depth > 0 => self.bracket(depth - 1),
                 2 => self.call(),
                 3..=5 => self.update(),
+                6 | 7 => self.walk(),
                 _ => self.idiom(),
             }
         }
@@ -192,6 +216,32 @@ impl Writer<'_> {
             self.push(self.either(Op::Swapbr, Op::Swb), &[far], 0);
         }
         self.push(Op::Xori, &[far], distance);
+    }
+
+    /// `EXCH`s with neighbouring words, as on a stack or in a cell.
+    fn walk(&mut self) {
+        for _ in 0..self.rng.usize(1..6) {
+            let [pointer, other] =
+                [(); 2].map(|()| POINTERS[self.rng.usize(..5).saturating_sub(2)]);
+            match (self.rng.u8(..8), self.target) {
+                (0, _) if pointer != other => {
+                    for registers in [[pointer, other], [other, pointer], [pointer, other]] {
+                        self.push(Op::Xor, &registers, 0);
+                    }
+                }
+                (1, _) => {}
+                (_, Target::Pisa) => {
+                    let reach = if self.rng.bool() { 3 } else { 24 };
+                    let distance = self.rng.i32(-reach..reach);
+                    self.push(Op::Addi, &[pointer], distance);
+                }
+                (choice, Target::Bob) => {
+                    _ = self.push(if choice < 5 { Op::Add1 } else { Op::Sub1 }, &[pointer], 0)
+                }
+            }
+            let data = register(self.rng);
+            self.push(Op::Exch, &[data, pointer], 0);
+        }
     }
 
     /// A few of the instructions that fuse, on two registers.

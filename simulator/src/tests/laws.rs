@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use fastrand::Rng;
-use revtail_isa::{Address, Instruction, Op, Register, Target};
+use revtail_isa::{Address, Op, Register, Target};
 
 use super::{State, generate, machine};
-use crate::{Direction, Machine, Stop};
+use crate::{Direction, Program};
 
 #[test]
 fn every_instruction_is_undone_backward_and_by_its_inverse() {
@@ -16,8 +16,8 @@ fn every_instruction_is_undone_backward_and_by_its_inverse() {
             let mut undone = 0;
             while undone < 200 {
                 let instruction = generate::instruction(rng, target, op);
-                let mut machine =
-                    generate::machine(rng, target, &[instruction, instruction.inverse()]);
+                let image = generate::image(rng, target, &[instruction, instruction.inverse()]);
+                let mut machine = generate::machine(rng, &Program::new(image));
                 let is_control = op.is_branch() || op.swaps_branch_register();
                 machine.control.br = if is_control { rng.i32(-3..4) } else { 0 };
                 let before = State::of(&machine);
@@ -49,53 +49,6 @@ fn doubling_permutes_every_word_of_bob() {
         machine.run(2);
         assert_eq!(machine.register(Register::new(1)), word);
     }
-}
-
-fn step_up_to(machine: &mut Machine, limit: u64) -> Stop {
-    (0..limit).find_map(|_| machine.step()).or(machine.halt()).unwrap_or(Stop::StepLimit)
-}
-
-fn assert_alike(fast: &Machine, plain: &Machine, code: &[Instruction]) {
-    let record = |machine: &Machine| {
-        let words = (machine.used_words(), machine.exchanged_words_in(..));
-        (State::of(machine), machine.steps(), machine.hazards(), words, machine.output().to_vec())
-    };
-    let text = || code.iter().map(|each| format!("{each}\n")).collect::<String>();
-    assert_eq!(record(fast), record(plain), "{}", text());
-}
-
-#[test]
-fn the_engine_agrees_with_the_stepper_at_any_limit() {
-    let cases = std::env::var("REVTAIL_CASES").map_or(4000, |count| count.parse().unwrap());
-    let (mut steps, mut strays, mut halts) = (0, 0, 0);
-    for seed in 0..cases {
-        let rng = &mut Rng::with_seed(seed);
-        let target = Target::ALL[rng.usize(..2)];
-        let code = generate::program(rng, target);
-        let mut fast = generate::machine(rng, target, &code);
-        fast.program.spend_cold_steps(u64::MAX);
-        if rng.u8(..4) == 0 {
-            fast.set_memory_limit(fast.used_words() + rng.usize(..6));
-        }
-        let mut plain = fast.clone();
-        for _ in 0..5 {
-            let most = [8, 150, 1000, 1000][rng.usize(..4)];
-            let limit = rng.u64(..most);
-            let stop = fast.run(limit);
-            assert_eq!(stop, step_up_to(&mut plain, limit), "seed {seed}");
-            assert_alike(&fast, &plain, &code);
-            halts += u64::from(matches!(stop, Stop::Halted { .. }));
-            if stop != Stop::StepLimit || rng.bool() {
-                fast.reverse();
-                plain.reverse();
-            }
-        }
-        steps += plain.steps();
-        strays += u64::from(plain.hazards().stray_branch.is_some());
-    }
-    let is_varied =
-        steps > 100 * cases && halts > cases / 2 && (cases / 5..cases).contains(&strays);
-    assert!(is_varied, "{steps} steps, {halts} halts, {strays} stray branches");
 }
 
 #[test]

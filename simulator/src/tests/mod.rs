@@ -1,5 +1,6 @@
 //! Seeded laws on generated programs, and examples whose results are known.
 
+pub(crate) mod agreement;
 mod console;
 mod examples;
 mod generate;
@@ -28,6 +29,6 @@ impl State {
 }
 
 /// A machine for assembly whose lines are separated by `/`.
-fn machine(target: Target, text: &str) -> Machine {
+pub(crate) fn machine(target: Target, text: &str) -> Machine {
     Machine::new(&Program::new(assemble(target, &text.replace('/', "\n")).unwrap().image))
 }
