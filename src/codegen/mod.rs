@@ -6,4 +6,5 @@ pub(crate) mod lower;
 pub(crate) mod machine;
 pub(crate) mod monomorphise;
 pub(crate) mod optimise;
+pub(crate) mod reading;
 pub(crate) mod words;

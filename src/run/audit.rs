@@ -1,10 +1,11 @@
 //! Looks for garbage in a machine that has halted.
 //!
 //! Every heap word that was ever in use must be claimed exactly once, by a value or by a free list.
-//! The trace must be empty. Every other word, and every register that holds no output, must be zero.
+//! The trace must be empty, and the tables as they were.
+//! Every other word, and every register that holds no output, must be zero.
 
 use bitvec::vec::BitVec;
-use revtail_isa::{Address, Word};
+use revtail_isa::{Address, Segment, Word};
 use revtail_simulator::Machine;
 
 use super::halt::Garbage;
@@ -58,6 +59,7 @@ impl Claims {
     pub fn settle(
         mut self,
         map: &MemoryMap,
+        tables: &Segment,
         machine: &Machine,
         heads: &[Word],
         outputs: &[Location],
@@ -82,7 +84,13 @@ impl Claims {
                 return Err(Garbage::Leak(area.start + word as Address));
             }
         }
-        for (address, word) in machine.nonzero_words() {
+        let mut constants = (tables.address..).zip(&tables.words);
+        if let Some((address, _)) = constants.find(|&(at, &word)| machine.word(at) != word) {
+            return Err(Garbage::Word(address, machine.word(address)));
+        }
+        for (address, word) in
+            machine.nonzero_words().filter(|it| it.0 >= tables.end() || it.0 < tables.address)
+        {
             if map.is_on_stack(address) {
                 if !outputs.contains(&Location::Stack(target.wrap(address.into()))) {
                     return Err(Garbage::Stack(address, word));

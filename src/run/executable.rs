@@ -51,8 +51,10 @@ impl Executable {
         let cells = Segment { address: map.arguments.start, words: encoded.cells };
         let apart = "data starts after the code, and there is no limit yet";
         let mut machine = Machine::with_data(&self.program, &cells).expect(apart);
-        for (address, link) in map.last_links() {
-            machine.set_word(address, link).expect(apart);
+        let tables = &self.compiled.lowered.flowchart.tables;
+        for (address, word) in map.last_links().chain((tables.address..).zip(tables.words.clone()))
+        {
+            machine.set_word(address, word).expect(apart);
         }
         for (&location, word) in self.locations(call.direction).iter().zip(encoded.words) {
             match location {
@@ -71,9 +73,10 @@ impl Executable {
     /// Runs a loaded machine to its proper end.
     fn execute(&self, loaded: &mut Loaded, conditions: Conditions) -> Result<(), Halt> {
         let (Loaded { machine, map }, limits) = (loaded, conditions.limits);
-        // The links that end the regions are not the run's doing.
+        // The tables, and the links that end the regions, are not the run's doing.
+        let tables = self.compiled.lowered.flowchart.tables.words.len();
         let words = usize::try_from(limits.words).unwrap_or(usize::MAX);
-        let words = words.saturating_add(map.regions.len());
+        let words = words.saturating_add(tables + map.regions.len());
         if machine.used_words() > words {
             return Err(Halt::out_of_words(limits, None));
         }
@@ -136,7 +139,7 @@ impl Executable {
             let value = lowered.codec().decode(of_type, own, machine, &mut claims, most_nodes)?;
             outputs.push(value.ok_or(Halt::out_of_words(limits, None))?);
         }
-        claims.settle(map, machine, rest, self.locations(arrival))?;
+        claims.settle(map, &lowered.flowchart.tables, machine, rest, self.locations(arrival))?;
         Ok(Run {
             value: call.found_among(outputs)?,
             steps: machine.steps(),

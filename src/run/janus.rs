@@ -40,7 +40,8 @@ impl Lowered {
         let sizes = &self.flowchart.free_lists;
         let measured = call.filter(|_| !sizes.is_empty()).and_then(|call| self.peak_heap(call));
         let share = measured.unwrap_or(taken + GUESSED_WORDS);
-        let first = *self.layout.addresses().start() as Address;
+        let tables = &self.flowchart.tables;
+        let first = tables.end().max(*self.layout.addresses().start() as Address);
         let words = taken + sizes.iter().map(|&size| share + size.max(1) as usize).sum::<usize>();
         let heap_size = first.saturating_add(words.try_into().unwrap_or(Address::MAX));
         let map = MemoryMap::new(&self.layout, first..heap_size, taken, sizes)?;
@@ -56,13 +57,14 @@ impl Lowered {
         // Each free list ends outside the array, so that running out stops the interpreter.
         let lists = map.regions.iter().filter(|it| !it.is_trace);
         let links = lists.map(|it| (it.last_cell, (heap_size - it.end()) as i32));
+        let constants = (tables.address..).zip(tables.words.iter().copied());
         Ok(Start {
             comment: self.comment(source),
             is_backward: direction == Direction::Backward,
             has_input: call.is_some(),
             words,
             heap_size,
-            heap: map.arguments.clone().zip(cells).chain(links).collect(),
+            heap: constants.chain(map.arguments.clone().zip(cells)).chain(links).collect(),
         })
     }
 

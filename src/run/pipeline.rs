@@ -15,7 +15,7 @@ use crate::codegen::lower::Characters;
 use crate::codegen::machine::{self, Code, Preset};
 use crate::codegen::monomorphise;
 use crate::codegen::monomorphise::Monomorphic;
-use crate::codegen::optimise;
+use crate::codegen::{optimise, reading, words};
 use crate::ir::core::{Cause, Core, Failure};
 use crate::ir::flowchart::Flowchart;
 use crate::ir::program::{DataTypes, Type};
@@ -73,16 +73,18 @@ pub(crate) fn lower(
         transform::unroll_recursions(&mut core);
     }
     let core = match options.strategy {
-        Strategy::Loop => transform::to_loops(core),
+        Strategy::Loop => transform::to_cheap_loops(core),
         Strategy::Recursion => core,
     };
     let core = match options.watch {
         true => transform::thread_all_keeping_frames(core),
         false => transform::thread_all(core),
     };
-    let program = monomorphise::monomorphise(&core, &signature.parameters, &signature.result)?;
+    let mut program = monomorphise::monomorphise(&core, &signature.parameters, &signature.result)?;
     let source_types = core.terms.types.clone();
     drop(core);
+    reading::prepare(&mut program.core);
+    words::to_words(&mut program);
     let mut layout = Layout::new(&program.core.terms.types, program.core.terms.target);
     let lowering =
         lower::Options { watch: options.watch, loops: options.strategy == Strategy::Loop };

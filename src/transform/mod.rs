@@ -8,12 +8,12 @@ mod read_only;
 mod tests;
 mod tune;
 
-pub(crate) use loops::to_loops;
+pub(crate) use loops::{to_cheap_loops, to_loops};
 pub(crate) use tune::unroll_recursions;
 
-use crate::ir::core::Core;
+use crate::ir::core::{Core, Function};
 
-/// Removes every read-only parameter. A root takes its own, in order, before its input, and gives
+/// Removes every read-only parameter that is not shared. A root takes its own, in order, before its input, and gives
 /// them back before its result. Frames and states also take the shapes that compile best.
 pub(crate) fn thread_all(core: Core) -> Core {
     thread_and_shape(core, true)
@@ -27,8 +27,17 @@ pub(crate) fn thread_all_keeping_frames(core: Core) -> Core {
 fn thread_and_shape(mut core: Core, shapes_frames: bool) -> Core {
     read_only::expose_arguments(&mut core);
     core.drop_unreached();
-    let every = core.functions.iter().map(|(id, function)| (id, vec![true; function.known.len()]));
-    let threaded = every.collect();
+    let shared = read_only::shared_parameters(&core);
+    for (index, root) in core.roots.clone().into_iter().enumerate() {
+        let known = &core.functions[root].known;
+        if known.iter().any(|parameter| shared.contains(parameter)) {
+            let is_threaded = vec![false; known.len()];
+            core.roots[index] = loops::wrapper(&mut core, root, &is_threaded);
+        }
+    }
+    let is_lent =
+        |function: &Function| function.known.iter().map(|it| !shared.contains(it)).collect();
+    let threaded = core.functions.iter().map(|(id, function)| (id, is_lent(function))).collect();
     for (id, function) in &mut core.functions {
         if shapes_frames {
             tune::shape_frames(function, &mut core.terms.types);

@@ -4,7 +4,7 @@
 //! on the way down and turned back on the way up, which needs no stack.
 
 use super::builder::Slot;
-use super::structural::{named, sources};
+use super::structural::sources;
 use super::{Job, Lowering, Signature};
 use crate::ir::core::Failure;
 use crate::ir::flowchart::OperationKind;
@@ -76,7 +76,8 @@ impl Lowering<'_> {
                 this.code.rename(&made, &copy);
             }),
         }
-        let (name, outputs) = (named("copy", self.program, data), [&value[..], &copy].concat());
+        let name = self.analysis.terms.types.named_for("copy", data);
+        let outputs = [&value[..], &copy].concat();
         Signature { name, lent: vec![], inputs: value, outputs }
     }
 

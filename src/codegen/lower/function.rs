@@ -19,7 +19,19 @@ impl Lowering<'_> {
     pub(super) fn function(&mut self, id: FunctionId) -> Signature {
         let program = self.program;
         let original = &program.core.functions[id];
-        assert!(original.known.is_empty(), "read-only parameters are threaded first");
+        // The debugger stops in each clause.
+        if !self.options.watch
+            && let Some(signature) = self.permutation(original)
+        {
+            return signature;
+        }
+        let mut lent = vec![];
+        for &parameter in &original.known {
+            let words = self.slots_for(program.variable_type(parameter));
+            self.name(parameter, &words);
+            lent.extend(&words);
+            self.scope.borrow(self.analysis.terms.variable(parameter), words);
+        }
         let function = self.connected(id);
         let mut ends = [StateId::ENTRY, StateId::EXIT].map(|_| vec![]);
         let (mut starts, mut finishes, mut exit) = (vec![], FxHashMap::default(), None);
@@ -61,7 +73,7 @@ impl Lowering<'_> {
         }
         self.code.resume(exit.expect("the exit is connected"));
         let [inputs, outputs] = ends;
-        Signature { name: function.name.clone(), lent: vec![], inputs, outputs }
+        Signature { name: function.name.clone(), lent, inputs, outputs }
     }
 
     pub(super) fn slots_for(&mut self, of_type: &Type) -> Vec<Slot> {

@@ -1,4 +1,4 @@
-//! Lowers a monomorphic core program without read-only parameters to a flowchart.
+//! Lowers a monomorphic core program to a flowchart.
 //!
 //! Each function becomes a procedure on the words that the layout gives its values. A state splits
 //! by a decision tree over the rules that leave it, and joins by the inverse of the same
@@ -14,6 +14,7 @@ mod function;
 mod print;
 mod step;
 mod structural;
+mod tables;
 mod term;
 #[cfg(test)]
 mod tests;
@@ -30,6 +31,7 @@ use crate::ir::representation::Layout;
 use crate::support::source::{Diagnostic, Span};
 use builder::Builder;
 pub(crate) use print::{Characters, add_printer};
+use tables::Tables;
 use term::{Analysis, Scope, Traced};
 
 /// The most procedures that read-only expressions may need. A large helper gets one for each way in
@@ -59,6 +61,7 @@ pub(crate) fn lower(
         code: Builder::new(layout, program.core.functions[program.root()].span),
         scope: Scope::default(),
         pinned: FxHashSet::default(),
+        tables: Tables::default(),
     };
     let main = lowering.procedure(Job::Function(program.root()));
     let (mut procedures, mut traced) = (PrimaryMap::new(), 0);
@@ -69,10 +72,14 @@ pub(crate) fn lower(
             return Err(too_many_helpers(span));
         }
         procedures.push(lowering.build(job, span, &mut bulk)?);
+        lowering.check_tables(span)?;
     }
     let target = layout.target;
-    let flowchart =
-        Flowchart { pinned: lowering.pinned, ..Flowchart::new(target, procedures, main) };
+    let flowchart = Flowchart {
+        tables: lowering.tables(),
+        pinned: lowering.pinned,
+        ..Flowchart::new(target, procedures, main)
+    };
     flowchart.debug_verify("lowering");
     Ok(flowchart)
 }
@@ -93,8 +100,6 @@ enum Job {
     Copy(DataId, Option<Failure>),
     /// The same for a value that is consumed and given back.
     Duplicate(DataId, Option<Failure>),
-    /// Adds to a count the places at which two lent values differ.
-    Differences(DataId),
 }
 
 struct Lowering<'a> {
@@ -110,6 +115,7 @@ struct Lowering<'a> {
     scope: Scope,
     /// As [`Flowchart::pinned`].
     pinned: FxHashSet<ConstructorId>,
+    tables: Tables,
 }
 
 /// The name and the boundary of a procedure whose code is complete.
@@ -137,7 +143,6 @@ impl Lowering<'_> {
             Job::Traced(traced) => self.traced_procedure(&traced),
             Job::Copy(data, doubt) => self.copy_procedure(data, doubt),
             Job::Duplicate(data, doubt) => self.duplicate_procedure(data, doubt),
-            Job::Differences(data) => self.differences_procedure(data),
         };
         let code = std::mem::replace(&mut self.code, Builder::new(self.layout, span));
         code.finish(name, span, &lent, &inputs, &outputs, bulk)

@@ -7,8 +7,8 @@ use super::function::Bindings;
 use super::term::Manner;
 use super::{Job, Lowering};
 use crate::ir::core::{
-    self, Cause, Certainty, Failure, Function, Pattern, Rule, Step, StepKind, Term, TermKind,
-    Variable,
+    self, Cause, Certainty, Failure, Function, FunctionId, Pattern, Rule, Step, StepKind, Term,
+    TermKind, Variable,
 };
 use crate::ir::flowchart::{Change, Direction, OperationKind};
 use crate::ir::program::Operator;
@@ -69,15 +69,20 @@ impl Lowering<'_> {
                 let words = self.build_pattern(from, mismatch);
                 self.take_apart(to, words, Some(mismatch), &mut made);
             }
-            StepKind::Call { function, inverted, inputs, outputs: patterns, .. } => {
+            StepKind::Call { function, inverted, known, inputs, outputs: patterns } => {
                 let inputs =
                     inputs.iter().flat_map(|input| self.build_pattern(input, mismatch)).collect();
                 let types = patterns.iter().map(|pattern| self.program.pattern_type(pattern));
                 let types: Vec<_> = types.collect();
                 let results: Vec<_> = types.iter().map(|each| self.slots_for(each)).collect();
                 let procedure = self.procedure(Job::Function(*function));
-                let (inverted, lent, outputs) = (*inverted, vec![], results.concat());
-                self.code.emit(OperationKind::Call { procedure, inverted, lent, inputs, outputs });
+                let (inverted, outputs) = (*inverted, results.concat());
+                let call =
+                    |lent| OperationKind::Call { procedure, inverted, lent, inputs, outputs };
+                self.scoped(
+                    |this| this.share(*function, known),
+                    |this, it| this.code.emit(call(it)),
+                );
                 for (pattern, words) in patterns.iter().zip(results) {
                     self.take_apart(pattern, words, Some(mismatch), &mut made);
                 }
@@ -100,6 +105,16 @@ impl Lowering<'_> {
             }
         }
         self.hold(made);
+    }
+
+    /// The words of a call's read-only arguments. It may leave temporary slots.
+    fn share(&mut self, callee: FunctionId, arguments: &[Term]) -> Vec<Slot> {
+        let (program, mut words) = (self.program, vec![]);
+        for (&parameter, &argument) in program.core.functions[callee].known.iter().zip(arguments) {
+            let argument = self.analysis.prepare(argument);
+            words.extend(self.sources(argument, program.variable_type(parameter)));
+        }
+        self.code.lend(&words)
     }
 
     fn copy_term(&mut self, variable: Variable, value: Term, manner: Manner) -> Vec<Slot> {
@@ -183,7 +198,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn name(&mut self, variable: Variable, words: &[Slot]) {
+    pub(super) fn name(&mut self, variable: Variable, words: &[Slot]) {
         if let Some(name) = &self.analysis.terms.variables[variable].name {
             self.code.name(words, name);
         }

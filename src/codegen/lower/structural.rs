@@ -1,15 +1,14 @@
-//! Copies and compares values of any type, reading the originals without changing them.
+//! Copies values of any type, reading the originals without changing them.
 
 use super::builder::{Slot, compare, equals, read};
 use super::{Job, Lowering, Signature};
-use crate::codegen::monomorphise::Monomorphic;
 use crate::ir::core::Failure;
-use crate::ir::flowchart::{Change, Direction, OperationKind, Relation, Source};
+use crate::ir::flowchart::{Change, Direction, Relation, Source};
 use crate::ir::program::{ConstructorId, DataId, Type};
 use crate::ir::representation::Scheme;
 use crate::support::stack::deep;
 
-/// How a value with cells is copied and compared.
+/// How a value with cells is copied.
 enum Structure {
     /// In place, field by field.
     Product(ConstructorId),
@@ -108,80 +107,8 @@ impl<'a> Lowering<'a> {
             let copy = this.copy_fields(constructor, &sources(&lent), doubt);
             this.code.rename(&copy, &outputs);
         });
-        Signature { name: named("copy", self.program, data), lent, inputs: vec![], outputs }
-    }
-
-    /// Adds to `count` at least 1 if the values differ, and at most 1 for each word. Stopping at
-    /// the first difference would cost more: every level would have to uncompute its answer.
-    pub(super) fn count_differences(&mut self, count: Slot, pair: [&[Source]; 2], of_type: &Type) {
-        match self.structure(of_type) {
-            None => {
-                for (&left, &right) in pair[0].iter().zip(pair[1]) {
-                    self.code.with(
-                        |code| compare(code.in_slot(left), Relation::NotEqual, code.operand(right)),
-                        |code, differ| code.update(count, Change::Add(Source::Truth(differ))),
-                    );
-                }
-            }
-            Some(Structure::Product(only)) => deep(|| self.count_in_fields(count, only, pair)),
-            Some(Structure::Procedure(data)) => {
-                let procedure = self.procedure(Job::Differences(data));
-                let (inverted, inputs, outputs) = (false, vec![count], vec![count]);
-                self.code.with(
-                    |code| code.lend(&pair.concat()),
-                    |code, lent| {
-                        code.emit(OperationKind::Call {
-                            procedure,
-                            inverted,
-                            lent,
-                            inputs,
-                            outputs,
-                        });
-                    },
-                );
-            }
-        }
-    }
-
-    fn count_in_fields(&mut self, count: Slot, constructor: ConstructorId, pair: [&[Source]; 2]) {
-        self.scoped(
-            |this| pair.map(|value| this.code.peek(constructor, value)),
-            |this, [left, right]| {
-                for (index, of_type) in this.field_types(constructor).iter().enumerate() {
-                    this.count_differences(count, [&left[index], &right[index]], of_type);
-                }
-            },
-        );
-    }
-
-    pub(super) fn differences_procedure(&mut self, data: DataId) -> Signature {
-        let width = self.layout.data_width(data);
-        let (lent, count) = (self.code.slots(2 * width), self.code.slot());
-        let (left, right) = lent.split_at(width);
-        self.code.name(left, "one");
-        self.code.name(right, "other");
-        self.code.name(&[count], "differences");
-        self.by_constructor(data, left, |this, constructor| {
-            let count_in_fields = |this: &mut Self| {
-                this.count_in_fields(count, constructor, [&sources(left), &sources(right)]);
-            };
-            if this.code.is_only(constructor) {
-                return count_in_fields(this);
-            }
-            this.scoped(
-                |this| this.code.is(right[0], constructor),
-                |this, is_alike| {
-                    let [alike, unlike] = this.code.fork(is_alike);
-                    let unlike = this.code.extend(unlike, |code| code.add(count, 1));
-                    this.code.resume(alike);
-                    count_in_fields(this);
-                    let alike = this.code.pause();
-                    this.code.join(is_alike, [alike, unlike]);
-                },
-            );
-        });
-        let name = named("compare", self.program, data);
-        Signature { name, lent, inputs: vec![count], outputs: vec![count] }
+        let name = self.analysis.terms.types.named_for("copy", data);
+        Signature { name, lent, inputs: vec![], outputs }
     }
 
     pub(super) fn by_constructor(
@@ -199,16 +126,6 @@ impl<'a> Lowering<'a> {
         });
         let paths = paths.collect();
         self.code.rejoin(value, constructors, paths);
-    }
-}
-
-/// The name of a procedure that is generated for a type.
-pub(super) fn named(verb: &str, program: &Monomorphic, data: DataId) -> String {
-    let name = &program.core.terms.types.data[data].name;
-    match name.chars().next() {
-        Some('[') => format!("{verb}List"),
-        Some('(') => format!("{verb}Tuple"),
-        _ => format!("{verb}{name}"),
     }
 }
 

@@ -57,8 +57,14 @@ impl Lowering<'_> {
     }
 
     pub(super) fn watch(&mut self, rule: &Rule, mark: Mark) {
-        let mut live: Vec<_> =
-            self.scope.held.iter().map(|(&term, words)| (self.variable_of(term), words)).collect();
+        let borrowed = self.scope.borrowed.iter().map(|(term, words)| (term, words));
+        let mut live: Vec<_> = self
+            .scope
+            .held
+            .iter()
+            .chain(borrowed)
+            .map(|(&term, words)| (self.variable_of(term), words))
+            .collect();
         live.sort_unstable();
         let variables = live.into_iter().filter_map(|(variable, words)| {
             let labels =

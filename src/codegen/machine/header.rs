@@ -48,6 +48,12 @@ pub(super) fn program(code: &Code) -> Vec<String> {
     if code.target == Target::Pisa {
         describe(roles.scratch, "zero, but after a failed check the offset of its branch");
     }
+    if !code.tables.words.is_empty() {
+        let (first, last) = (code.tables.address, code.tables.end() - 1);
+        lines.push(format!(
+            "The tables must stay at addresses {first} to {last}. They are only read."
+        ));
+    }
     lines
 }
 

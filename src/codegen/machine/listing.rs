@@ -40,6 +40,12 @@ pub(super) fn write(code: &Code, preset: Option<&Preset>, source: Option<&Source
     };
     writer.comments(header::program(code));
     writer.listing.push(Line::default());
+    writer.data(std::slice::from_ref(&code.tables), "tables");
+    let start = writer.address;
+    if start > 0 {
+        writer.listing.push(Item::Start((start as Word).into()));
+    }
+    writer.blank_line();
     for (index, piece) in code.text.pieces.iter().enumerate() {
         match (code.text.sequence(index), &piece.kind, preset) {
             (Some(sequence), ..) => writer.sequence(piece, sequence),
@@ -48,9 +54,9 @@ pub(super) fn write(code: &Code, preset: Option<&Preset>, source: Option<&Source
         }
     }
     writer.name_targets();
-    writer.data(preset.map_or(&[], |preset| &preset.data));
+    writer.data(preset.map_or(&[], |preset| &preset.data), "cells");
     let Writer { listing, end, halts, watches, spans, .. } = writer;
-    Assembly { listing, start: 0, end, watches, halts, spans }
+    Assembly { listing, start, end, watches, halts, spans }
 }
 
 struct Writer<'a> {
@@ -218,8 +224,8 @@ impl Writer<'_> {
         }
     }
 
-    fn data(&mut self, segments: &[Segment]) {
-        for (index, segment) in segments.iter().enumerate() {
+    fn data(&mut self, segments: &[Segment], name: &str) {
+        for (index, segment) in segments.iter().filter(|it| !it.words.is_empty()).enumerate() {
             self.blank_line();
             match self.code.target {
                 Target::Bob => self.listing.push(Item::DataAt(segment.address)),
@@ -230,7 +236,7 @@ impl Writer<'_> {
                 }
             }
             let mut line = Line::words(segment.words.clone());
-            line.label = (index == 0).then(|| self.listing.fresh_label("cells"));
+            line.label = (index == 0).then(|| self.listing.fresh_label(name));
             self.listing.push(line.comment(format!("address {}", segment.address)));
         }
     }

@@ -78,6 +78,8 @@ pub(crate) struct Code {
     pub stack_pointer: Register,
     /// Data must stay below this address, or the stack may run into it.
     pub data_end: Address,
+    /// They have the lowest addresses. On PISA the code follows them.
+    tables: Segment,
     is_backward: bool,
     text: Text,
     /// Main's comes first.
@@ -163,6 +165,7 @@ pub(crate) fn compile(flowchart: &mut Flowchart, options: Options) -> Result<Cod
         outputs: locations(&stub.outputs),
         stack_pointer: STACK_POINTER,
         data_end: data_end(flowchart, &order, &allocations)?,
+        tables: flowchart.tables.clone(),
         is_backward: options.backward,
         text: Text::new(roles, pieces, pairs, reports, reserve).map_err(|TooLong| {
             let most = relax::most_instructions(target);
@@ -235,9 +238,11 @@ impl Location {
 }
 
 impl Code {
-    /// The lowest address that is free for data, with any preset or none. On Bob it is 0.
+    /// The lowest address that is free for data, with any preset or none.
     pub fn data_start(&self) -> Address {
-        if self.target == Target::Pisa { self.text.len() + self.text.reserve } else { 0 }
+        let code =
+            if self.target == Target::Pisa { self.text.len() + self.text.reserve } else { 0 };
+        self.tables.end() + code
     }
 
     /// With `source`, instructions are attributed to its lines, which comments quote.

@@ -213,7 +213,15 @@ impl<'a> Builder<'a> {
                 }
             };
             let (name, source) = (name.into(), None);
-            let helper = Helper { name, source, parameters, result, body, recursive: false };
+            let helper = Helper {
+                is_exact_test: false,
+                name,
+                source,
+                parameters,
+                result,
+                body,
+                recursive: false,
+            };
             self.routines.insert(key, self.terms.helpers.push(helper));
         }
         let call = self.terms.intern(TermKind::Call(self.routines[&key], arguments.to_vec()));

@@ -12,7 +12,7 @@ mod term;
 mod tests;
 mod variables;
 
-use crate::ir::core::{Cause, Core, Failure, FunctionId};
+use crate::ir::core::{Cause, Core, Failure, FunctionId, Term};
 use crate::ir::value::Value;
 use crate::support::source::Span;
 
@@ -122,5 +122,12 @@ impl<'a> Interpreter<'a> {
         arguments: impl IntoIterator<Item = &'v Value>,
     ) -> Option<[String; 2]> {
         machine::Machine::new(self).disagreement(function, inverted, arguments)
+    }
+
+    /// The value of a term that reads no variable, unless that stops. Also gives the steps taken.
+    pub fn evaluate(&self, term: Term) -> (Option<Value>, u64) {
+        let mut machine = machine::Machine::new(self);
+        let value = machine.evaluate(term, Span::default()).and_then(|it| machine.heap.export(it));
+        (value.ok(), machine.meter.steps)
     }
 }

@@ -441,6 +441,7 @@ fn euclid(solver: &mut Solver, key: Term, modulus: Term, number: Number) -> Term
         let body = terms.choose(is_done, a, quotient);
         let (name, result) = (NAME.into(), number.to_type());
         terms.helpers.push(Helper {
+            is_exact_test: false,
             name,
             source: None,
             parameters: parameters.into(),

@@ -215,6 +215,7 @@ fn invert(
         _ => "lookBack".into(),
     };
     let helper = Helper {
+        is_exact_test: false,
         name,
         source: None,
         parameters: vec![parameter],

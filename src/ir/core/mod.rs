@@ -10,6 +10,7 @@ mod change;
 mod conditions;
 mod failure;
 mod function;
+mod generated;
 mod meaning;
 mod open_types;
 mod parts;

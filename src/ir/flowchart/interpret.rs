@@ -46,7 +46,9 @@ fn require(holds: bool, reason: impl FnOnce() -> String) -> Result<(), Stop> {
 
 impl<'a> Interpreter<'a> {
     pub fn new(flowchart: &'a Flowchart) -> Self {
-        let memory = BTreeMap::new();
+        let tables =
+            (flowchart.tables.address as i32..).zip(flowchart.tables.words.iter().copied());
+        let memory = tables.filter(|&(_, word)| word != 0).collect();
         Self {
             flowchart,
             layout: None,

@@ -20,7 +20,7 @@ mod text;
 mod verify;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
-use revtail_isa::Target;
+use revtail_isa::{Segment, Target};
 use rustc_hash::FxHashSet;
 
 pub(crate) use access::{Role, Values};
@@ -52,6 +52,8 @@ pub(crate) struct Flowchart {
     pub free_lists: Vec<u32>,
     /// The constructors whose cells some code fills word by word, so that their offsets must stay.
     pub pinned: FxHashSet<ConstructorId>,
+    /// The constants in data memory, which a run must find there and only reads.
+    pub tables: Segment,
     /// Once legalised: the constants that are kept in registers throughout.
     pub constants: Vec<i32>,
 }
@@ -86,7 +88,8 @@ impl Flowchart {
         main: ProcedureId,
     ) -> Self {
         let (printer, free_lists, pinned, constants) = Default::default();
-        Flowchart { target, procedures, main, printer, free_lists, pinned, constants }
+        let tables = Segment { address: 0, words: vec![] };
+        Flowchart { target, procedures, main, printer, free_lists, pinned, tables, constants }
     }
 
     /// Turns `main` round. Calls of it keep their meaning.

@@ -27,8 +27,9 @@ impl Group {
     }
 }
 
-/// Every function must be reached from a root.
-pub(super) fn prepare_groups(core: &mut Core) -> Vec<Group> {
+/// Every function must be reached from a root. A group in which a `shared` parameter changes is
+/// left as it is.
+pub(super) fn prepare_groups(core: &mut Core, shared: &FxHashSet<Variable>) -> Vec<Group> {
     let groups = core.recursive_groups();
     let mut homes = SecondaryMap::<FunctionId, Option<usize>>::new();
     for (index, members) in groups.iter().enumerate() {
@@ -40,7 +41,8 @@ pub(super) fn prepare_groups(core: &mut Core) -> Vec<Group> {
             .extend(caller.steps().filter_map(Step::callee).filter(|&it| homes[it] != homes[id]));
     }
     let callers: Vec<_> = core.functions.keys().collect();
-    let groups: Vec<_> = groups.iter().map(|members| prepare(core, members, &entered)).collect();
+    let groups: Vec<_> =
+        groups.iter().filter_map(|members| prepare(core, members, &entered, shared)).collect();
 
     let entries = groups.iter().flat_map(|group| &group.entries);
     let wrappers: FxHashMap<_, _> = entries.filter_map(|&(it, by)| Some((it, by?))).collect();
@@ -58,9 +60,18 @@ pub(super) fn prepare_groups(core: &mut Core) -> Vec<Group> {
     groups
 }
 
-fn prepare(core: &mut Core, members: &[FunctionId], entered: &FxHashSet<FunctionId>) -> Group {
+fn prepare(
+    core: &mut Core,
+    members: &[FunctionId],
+    entered: &FxHashSet<FunctionId>,
+    shared: &FxHashSet<Variable>,
+) -> Option<Group> {
     let entries: Vec<_> = members.iter().copied().filter(|it| entered.contains(it)).collect();
     let invariants = invariants(core, members, &entries);
+    let mut parameters = members.iter().flat_map(|&member| &core.functions[member].known);
+    if parameters.any(|it| shared.contains(it) && !invariants.contains_key(it)) {
+        return None;
+    }
     let changes = |id| core.functions[id].known.iter().map(|it| !invariants.contains_key(it));
     let threaded: Threaded = members.iter().map(|&id| (id, changes(id).collect())).collect();
     let wrapped = entries.iter().map(|&entry| {
@@ -79,7 +90,7 @@ fn prepare(core: &mut Core, members: &[FunctionId], entered: &FxHashSet<Function
         }
         thread(member, function, &threaded, &mut core.terms);
     }
-    group
+    Some(group)
 }
 
 /// Follows the first entry's parameters through the calls, and gives up on those that meet others.
@@ -128,7 +139,11 @@ fn invariants(
 }
 
 /// A function like `entry` as it is now, which calls `entry` as it will be once threaded.
-fn wrapper(core: &mut Core, entry: FunctionId, is_threaded: &[bool]) -> FunctionId {
+pub(in crate::transform) fn wrapper(
+    core: &mut Core,
+    entry: FunctionId,
+    is_threaded: &[bool],
+) -> FunctionId {
     let (original, terms) = (&core.functions[entry], &mut core.terms);
     let span = original.span;
     let known: Vec<_> = original.known.iter().map(|&it| terms.twin(it)).collect();

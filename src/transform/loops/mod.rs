@@ -67,19 +67,32 @@ mod make_loop;
 mod orient;
 mod type_parameters;
 
-use super::read_only::expose_arguments;
-use crate::ir::core::Core;
+pub(super) use group::wrapper;
+use rustc_hash::FxHashSet;
+
+use super::read_only::{expose_arguments, shared_parameters};
+use crate::ir::core::{Core, Variable};
 
 /// No function of the result calls itself, even indirectly.
 ///
 /// Each recursive group becomes one function, whose states have a [`crate::ir::core::StateRole`]. Its
 /// read-only parameters are those that never change within the group. If others do change, or the
 /// group is entered at several members, callers reach it through wrappers with the old signatures.
-pub(crate) fn to_loops(mut core: Core) -> Core {
+pub(crate) fn to_loops(core: Core) -> Core {
+    transform(core, |_| FxHashSet::default())
+}
+
+/// As [`to_loops`], but a group stays recursive if its loop would copy a structure in each round.
+pub(crate) fn to_cheap_loops(core: Core) -> Core {
+    transform(core, shared_parameters)
+}
+
+fn transform(mut core: Core, find_shared: fn(&Core) -> FxHashSet<Variable>) -> Core {
     expose_arguments(&mut core);
     orient::orient_recursive_calls(&mut core);
     type_parameters::share_type_parameters(&mut core);
-    let groups = group::prepare_groups(&mut core);
+    let shared = find_shared(&core);
+    let groups = group::prepare_groups(&mut core, &shared);
     core.complete_types();
     core.debug_verify("threading what changes");
     let mut names = continuation::Names::new(&core.terms.types);

@@ -26,18 +26,21 @@ enum Loan {
 }
 
 /// Emits the steps that go before the call, then what `call` makes of the patterns that go in and
-/// those that come back, then the steps that go after.
+/// those that come back, then the steps that go after. The call also reads the `shared` arguments,
+/// which it is told in their current form.
 pub(super) fn lend(
     holdings: &mut Holdings,
     arguments: &[Term],
-    call: impl FnOnce(Vec<Pattern>, Vec<Pattern>) -> StepKind,
+    shared: &[Term],
+    call: impl FnOnce(Vec<Term>, Vec<Pattern>, Vec<Pattern>) -> StepKind,
 ) {
     open_paths(holdings, arguments);
     let arguments: Vec<_> = arguments.iter().map(|&argument| holdings.current(argument)).collect();
     let (mut parts, mut seen) = (vec![], FxHashSet::default());
     let layouts = arguments.iter().map(|&it| divide(holdings, it, &mut parts, &mut seen));
     let layouts: Vec<_> = layouts.collect();
-    let loans = plan(holdings, &parts);
+    let shared: Vec<_> = shared.iter().map(|&argument| holdings.current(argument)).collect();
+    let loans = plan(holdings, &parts, &shared);
 
     // Copies are made first and erased last, while every variable has its own value.
     let mut order: Vec<_> = (0..loans.len()).collect();
@@ -58,7 +61,7 @@ pub(super) fn lend(
     });
     let returned: Vec<_> = returned.collect();
     let patterns = |parts: &[_]| layouts.iter().map(|layout| layout.pattern(parts)).collect();
-    holdings.emit(call(patterns(&handed), patterns(&returned)));
+    holdings.emit(call(shared, patterns(&handed), patterns(&returned)));
     order.iter().rev().for_each(|&index| restore(holdings, &loans[index], returned[index]));
 }
 
@@ -136,9 +139,9 @@ fn divide(
     Layout::Part(parts.len() - 1)
 }
 
-fn plan(holdings: &Holdings, parts: &[Term]) -> Vec<Loan> {
+fn plan(holdings: &Holdings, parts: &[Term], shared: &[Term]) -> Vec<Loan> {
     let terms = &*holdings.terms;
-    let mut claimed = FxHashSet::default();
+    let mut claimed = FxHashSet::from_iter(terms.reads(shared.iter().copied()));
     let whole = |&part: &Term| match terms[part] {
         TermKind::Variable(it) if holdings.owns(it) && claimed.insert(it) => Loan::Lent(it),
         _ => Loan::Copied(part),

@@ -161,9 +161,9 @@ impl Threader<'_> {
                 let is_threaded = self.threaded.get(function);
                 let (lent, kept) =
                     is_threaded.map_or((vec![], known.clone()), |it| partition(known, it));
-                *known = kept.into_iter().map(|argument| holdings.current(argument)).collect();
-                return lend(holdings, &lent, |handed, returned| {
-                    if let StepKind::Call { inputs, outputs, .. } = &mut kind {
+                return lend(holdings, &lent, &kept, |kept, handed, returned| {
+                    if let StepKind::Call { known, inputs, outputs, .. } = &mut kind {
+                        *known = kept;
                         inputs.splice(..0, handed);
                         outputs.splice(..0, returned);
                     }

@@ -8,7 +8,7 @@ mod decimal;
 use rustc_hash::FxHashMap;
 
 use super::builder::{Builder, Key, Search, Slot, compare};
-use super::structural::{named, sources};
+use super::structural::sources;
 use crate::codegen::monomorphise::Monomorphic;
 use crate::ir::flowchart::{
     Bulk, Flowchart, Operand, OperationKind, Printed, Procedure, ProcedureId, Relation, Source,
@@ -144,7 +144,7 @@ impl Printers<'_> {
                 self.data(data, &value, place);
                 let is_rest = matches!(place, Place::Rest | Place::InString(_));
                 let verb = if is_rest { "printRestOf" } else { "print" };
-                (named(verb, self.program, data), value)
+                (self.program.core.terms.types.named_for(verb, data), value)
             }
             Job::NumberAsArgument => {
                 let number = self.code.slot();

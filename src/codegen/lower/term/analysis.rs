@@ -1,31 +1,36 @@
 //! What lowering needs to know of a term before it computes it. Each answer is found once.
 
-use cranelift_entity::{EntityRef, SecondaryMap};
+use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::dense::Lookup;
 use crate::codegen::monomorphise::Monomorphic;
 use crate::ir::core::{Helper, HelperId, Term, TermKind, Terms, Variable};
-use crate::ir::program::{Literal, Operator, Type};
+use crate::ir::program::{DataId, Literal, Operator, Type};
 use crate::ir::representation::{Form, Layout};
-use crate::support::components::components;
 use crate::support::source::Span;
 use crate::support::stack::deep;
 
 /// What a recursive helper counts for: too much to repeat, but little enough to inline its callers.
 const RECURSIVE_SIZE: u32 = 25;
+/// A constant of more nodes than this lies in data memory.
+const LARGEST_BUILT: u32 = 8;
 
 pub(in crate::codegen::lower) struct Analysis<'a> {
     /// The program's terms, and those that lowering adds.
     pub terms: Terms,
     program: &'a Monomorphic,
-    layout: &'a Layout,
-    recursive: FxHashSet<HelperId>,
+    pub(super) layout: &'a Layout,
     traits: SecondaryMap<Term, Option<Traits>>,
     types: FxHashMap<Term, Option<Type>>,
     needs: FxHashMap<(Term, Variable), bool>,
     pub(super) simplified: FxHashMap<Term, Term>,
     /// The terms that some prepared term uses more than once.
     pub(super) shared: FxHashSet<Term>,
+    /// The choices that have been counted among the cases of a look-up.
+    pub(super) searched: FxHashSet<Term>,
+    pub(super) lookups: FxHashMap<HelperId, Lookup>,
+    pub(super) equalities: FxHashMap<DataId, HelperId>,
 }
 
 #[derive(Clone, Copy)]
@@ -37,26 +42,16 @@ pub(in crate::codegen::lower) struct Traits {
     pub calls: bool,
     /// Whether it builds a cell anywhere.
     pub allocates: bool,
-}
-
-fn recursive_helpers(terms: &Terms) -> FxHashSet<HelperId> {
-    let callee = |term| match terms[term] {
-        TermKind::Call(helper, _) => Some(helper.index()),
-        _ => None,
-    };
-    let callees = |body| terms.subterms([body]).into_iter().filter_map(callee).collect();
-    let edges: Vec<Vec<_>> = terms.helpers.values().map(|helper| callees(helper.body)).collect();
-    let mut groups = components(&edges);
-    groups.retain(|group| group.len() > 1 || edges[group[0]].contains(&group[0]));
-    groups.into_iter().flatten().map(HelperId::new).collect()
+    /// Its nodes, if they are all literals and constructors.
+    pub constant_size: Option<u32>,
 }
 
 impl<'a> Analysis<'a> {
     pub fn new(program: &'a Monomorphic, layout: &'a Layout) -> Self {
         let (traits, types, needs, simplified, shared) = Default::default();
+        let (searched, lookups, equalities) = Default::default();
         let terms = program.core.terms.clone();
         Self {
-            recursive: recursive_helpers(&terms),
             terms,
             program,
             layout,
@@ -65,6 +60,9 @@ impl<'a> Analysis<'a> {
             needs,
             simplified,
             shared,
+            searched,
+            lookups,
+            equalities,
         }
     }
 
@@ -96,64 +94,64 @@ impl<'a> Analysis<'a> {
         found
     }
 
+    /// Any type will do for a term that can only fail.
+    pub fn some_type(&mut self, term: Term) -> Type {
+        self.type_of(term).unwrap_or(Type::Int)
+    }
+
     pub fn traits(&mut self, term: Term) -> Traits {
         if let Some(known) = self.traits[term] {
             return known;
         }
         let mut parts = self.terms[term].operands().to_vec();
-        let (may_fail, calls) =
-            (self.may_itself_fail(term), matches!(self.terms[term], TermKind::Call(..)));
-        let mut traits = Traits { size: 1, may_fail, calls, allocates: false };
+        let may_fail = self.terms.may_itself_fail(term);
+        let (calls, allocates, constant_size) = (false, false, None);
+        let mut traits = Traits { size: 1, may_fail, calls, allocates, constant_size };
         match self.terms[term] {
-            TermKind::Call(helper, _) if self.is_recursive(helper) => {
-                traits = Traits { size: RECURSIVE_SIZE, may_fail: true, calls, allocates: true };
+            // Outside its table there is nothing to read.
+            _ if self.lookup(term).is_some() => traits.may_fail = true,
+            TermKind::Call(helper, _) if self.terms.helpers[helper].recursive => {
+                (traits.may_fail, traits.calls, traits.allocates) = (true, true, true);
+                traits.size = RECURSIVE_SIZE;
             }
-            TermKind::Call(helper, _) => parts.push(self.terms.helpers[helper].body),
+            TermKind::Call(helper, _) => {
+                traits.calls = true;
+                parts.push(self.terms.helpers[helper].body);
+            }
+            TermKind::Literal(_) => traits.constant_size = Some(1),
             TermKind::Construct(constructor, _) => {
                 traits.allocates = matches!(self.layout.form(constructor), Form::Cell { .. });
+                traits.constant_size = Some(1);
             }
             _ => {}
         }
+        let has_cell = traits.allocates;
         for part in parts {
             let inner = deep(|| self.traits(part));
             traits.size = traits.size.saturating_add(inner.size);
             traits.may_fail |= inner.may_fail;
             traits.calls |= inner.calls;
             traits.allocates |= inner.allocates;
+            let sizes = traits.constant_size.zip(inner.constant_size);
+            traits.constant_size = sizes.map(|(own, inner)| own.saturating_add(inner));
+        }
+        if has_cell && traits.constant_size > Some(LARGEST_BUILT) {
+            (traits.size, traits.allocates) = (1, false);
         }
         self.traits[term] = Some(traits);
         traits
     }
 
-    /// Whether the term may fail though its operands, or the helper that it calls, do not.
-    pub fn may_itself_fail(&self, term: Term) -> bool {
-        use Operator::*;
-        match &self.terms[term] {
-            TermKind::Unmatched(_) => true,
-            TermKind::Field(_, constructor, _) => self.terms.types.siblings(*constructor).len() > 1,
-            TermKind::Operate(Divide | Modulo, both) => {
-                self.terms.word(both[1]).is_none_or(|by| by == 0)
-            }
-            TermKind::Operate(ShiftLeft | ShiftRight, both) => {
-                self.terms.word(both[1]).is_none_or(|by| by < 0)
-            }
-            _ => false,
-        }
+    /// Whether the term is a constant whose cell lies in data memory.
+    pub fn is_stored(&mut self, term: Term) -> bool {
+        let traits = self.traits(term);
+        traits.size == 1 && traits.constant_size > Some(LARGEST_BUILT)
     }
 
     /// Whether every evaluation of the helper that succeeds evaluates this argument.
     pub fn always_uses(&mut self, helper: HelperId, index: usize) -> bool {
         let Helper { body, ref parameters, .. } = self.terms.helpers[helper];
-        self.is_recursive(helper) || self.needs(body, parameters[index])
-    }
-
-    pub fn is_recursive(&self, helper: HelperId) -> bool {
-        self.recursive.contains(&helper)
-    }
-
-    /// Where a failure within the helper is reported.
-    pub fn place_of(&self, helper: HelperId) -> Option<Span> {
-        self.terms.helpers[helper].parameters.first().map(|&first| self.terms.variables[first].span)
+        self.terms.helpers[helper].recursive || self.needs(body, parameters[index])
     }
 
     fn needs(&mut self, term: Term, variable: Variable) -> bool {
@@ -181,8 +179,11 @@ impl<'a> Analysis<'a> {
 
     /// Whether computing the term takes control flow, or a call.
     pub fn is_choice(&self, term: Term) -> bool {
-        matches!(self.terms[term], TermKind::If(_) | TermKind::Call(..) | TermKind::Unmatched(_))
-            || self.is_connective(term)
+        match self.terms[term] {
+            TermKind::Call(..) => self.lookup(term).is_none(),
+            TermKind::If(_) | TermKind::Unmatched(_) => true,
+            _ => self.is_connective(term),
+        }
     }
 
     /// The condition and the two arms of an `If`, `&&` or `||`.

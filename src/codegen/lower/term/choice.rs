@@ -18,6 +18,8 @@ use crate::support::stack::deep;
 const DEEPEST_NESTING: usize = 2;
 /// The most temporary words that wait across a choice, each of whose blocks must list them.
 const MOST_WAITING: usize = 64;
+/// A constant of more nodes than this is copied from data memory, which takes less code.
+const LARGEST_SPELT_OUT: u32 = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(in crate::codegen::lower) struct Manner {
@@ -43,7 +45,9 @@ impl Lowering<'_> {
                 |this, ()| this.make_choice(term, of_type, manner),
             ),
             TermKind::Construct(constructor, fields)
-                if manner.deep && !self.analysis.shared.contains(&term) =>
+                if manner.deep
+                    && !self.analysis.shared.contains(&term)
+                    && self.analysis.traits(term).constant_size <= Some(LARGEST_SPELT_OUT) =>
             {
                 let fields = fields.into_iter().zip(self.field_types(constructor));
                 let words =
@@ -62,7 +66,7 @@ impl Lowering<'_> {
 
     /// The words of a choice, as temporary slots.
     pub(super) fn evaluate_choice(&mut self, term: Term) -> Vec<Slot> {
-        let of_type = self.some_type(term);
+        let of_type = self.analysis.some_type(term);
         let is_call = matches!(self.analysis.terms[term], TermKind::Call(..));
         if self.scope.tracing.is_some() && !is_call {
             return self.owned(term, &of_type);
@@ -86,7 +90,12 @@ impl Lowering<'_> {
         let traits = self.analysis.traits(choice);
         match self.analysis.terms[choice] {
             TermKind::Unmatched(_) => false,
-            _ if traits.calls || self.scope.nesting > DEEPEST_NESTING => true,
+            _ if self.scope.nesting > DEEPEST_NESTING => true,
+            // A call beside a table is only for the keys that the table lacks.
+            TermKind::If([test, found, _]) if self.analysis.lookup(found).is_some() => {
+                self.analysis.traits(test).calls
+            }
+            _ if traits.calls => true,
             // Outside all choices, a value is computed once and kept.
             _ if self.scope.arms + self.scope.nesting == 0 => false,
             _ => traits.size > LARGE && !self.scope.expanded.insert(choice),

@@ -4,7 +4,7 @@ use super::Condition;
 use crate::codegen::lower::Lowering;
 use crate::codegen::lower::builder::{Key, Path, compare, equals};
 use crate::ir::core::{Failure, Term, TermKind};
-use crate::ir::flowchart::{Direction, Operand, Relation, Source, Test};
+use crate::ir::flowchart::{Change, Direction, Operand, Relation, Source, Test};
 use crate::ir::program::{Operator, Type};
 use crate::support::stack::deep;
 
@@ -55,13 +55,19 @@ impl Lowering<'_> {
     fn equal(&mut self, left: Term, right: Term) -> Test {
         let of_type = self.analysis.type_of(left).or_else(|| self.analysis.type_of(right));
         let of_type = of_type.unwrap_or(Type::Int);
-        if self.layout.width(&of_type) == 1 && !self.layout.has_cells(&of_type) {
+        debug_assert!(!self.layout.has_cells(&of_type), "a helper compares cells");
+        if self.layout.width(&of_type) == 1 {
             return compare(self.first_word(left), Relation::Equal, self.word(right, 0));
         }
         let [left, right] = [left, right].map(|side| self.sources(side, &of_type));
-        let count = self.code.create(0);
-        self.count_differences(count, [&left, &right], &of_type);
-        equals(count, 0)
+        let differences = self.code.create(0);
+        for (left, right) in left.into_iter().zip(right) {
+            self.code.with(
+                |code| compare(code.in_slot(left), Relation::NotEqual, code.operand(right)),
+                |code, differ| code.update(differences, Change::Add(Source::Truth(differ))),
+            );
+        }
+        equals(differences, 0)
     }
 
     /// Whether the facts decide the condition, and how.

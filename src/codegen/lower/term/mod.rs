@@ -8,6 +8,8 @@
 mod analysis;
 mod choice;
 mod condition;
+mod dense;
+mod equality;
 mod hoist;
 mod simplify;
 mod traced;
@@ -17,6 +19,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) use analysis::Analysis;
 pub(super) use choice::Manner;
+pub(super) use dense::is_dense;
 pub(super) use simplify::Condition;
 pub(super) use traced::Traced;
 use traced::Tracing;
@@ -39,6 +42,8 @@ pub(super) struct Scope {
     pub held: FxHashMap<Term, Vec<Slot>>,
     /// The held values that have been taken apart, so that only their fields are there.
     pub opened: FxHashMap<Term, ConstructorId>,
+    /// The words of the read-only parameters, which may be read but never opened.
+    pub borrowed: Vec<(Term, Vec<Slot>)>,
     /// Temporary words, by term and position.
     computed: FxHashMap<(Term, usize), Operand>,
     /// What is sure to hold here, whichever way the run goes.
@@ -82,6 +87,12 @@ impl Scope {
                 }
             }
         }
+    }
+
+    /// Lets all later code read the parameter's words.
+    pub fn borrow(&mut self, parameter: Term, words: Vec<Slot>) {
+        words.iter().enumerate().for_each(|(at, &word)| self.remember(parameter, at, word.into()));
+        self.borrowed.push((parameter, words));
     }
 
     pub fn learn(&mut self, fact: Condition) {

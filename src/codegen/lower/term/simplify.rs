@@ -53,6 +53,9 @@ impl Analysis<'_> {
             return known;
         }
         let result = deep(|| {
+            if let Some(lookup) = self.as_lookup(term) {
+                return self.simplify(lookup);
+            }
             let operands = self.terms[term].operands().to_vec();
             let operands = operands.into_iter().map(|operand| self.simplify(operand)).collect();
             let rebuilt = self.terms.with_operands(term, operands);
@@ -64,9 +67,13 @@ impl Analysis<'_> {
 
     fn rewrite(&mut self, term: Term) -> Option<Term> {
         match self.terms[term].clone() {
-            TermKind::Call(helper, arguments) if !self.is_recursive(helper) => {
-                let is_small = self.traits(self.terms.helpers[helper].body).size <= LARGE;
-                is_small.then(|| self.terms.inline(helper, &arguments))
+            TermKind::Call(helper, arguments) if !self.terms.helpers[helper].recursive => {
+                let mut body = self.terms.helpers[helper].body;
+                if self.traits(body).size > LARGE {
+                    body = self.simplify(body);
+                    self.terms.helpers[helper].body = body;
+                }
+                (self.traits(body).size <= LARGE).then(|| self.terms.inline(helper, &arguments))
             }
             TermKind::If([condition, then, otherwise]) => {
                 let opposite = self.terms.not(condition);
@@ -98,8 +105,8 @@ impl Analysis<'_> {
         }
         let traits = self.traits(right);
         if let TermKind::Construct(constructor, fields) = self.terms[right].clone() {
-            if traits.may_fail || traits.size > LARGE {
-                return None;
+            if traits.may_fail || traits.constant_size.unwrap_or(traits.size) > LARGE {
+                return self.structural_equality(left, right);
             }
             let mut equality = self.terms.is(left, constructor);
             for (index, field) in fields.into_iter().enumerate() {
@@ -110,7 +117,9 @@ impl Analysis<'_> {
             return Some(equality);
         }
         // A reversible operation on one side of an equation can move to the constant on the other.
-        let constant = self.terms.word(right)?;
+        let Some(constant) = self.terms.word(right) else {
+            return self.structural_equality(left, right);
+        };
         let TermKind::Operate(operator, operands) = self.terms[left].clone() else { return None };
         let (first, last) = (operands[0], operands[operands.len() - 1]);
         let is_constant = |term| self.terms.word(term).is_some();

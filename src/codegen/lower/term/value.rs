@@ -16,7 +16,7 @@ use crate::support::stack::deep;
 const ADDRESS: usize = usize::MAX;
 
 impl Lowering<'_> {
-    pub(super) fn sources(&mut self, term: Term, of_type: &Type) -> Vec<Source> {
+    pub(in crate::codegen::lower) fn sources(&mut self, term: Term, of_type: &Type) -> Vec<Source> {
         (0..self.layout.width(of_type)).map(|index| self.source(term, index)).collect()
     }
 
@@ -60,6 +60,11 @@ impl Lowering<'_> {
             }
             TermKind::Variable(_) => unreachable!("a term reads only live variables"),
             TermKind::Literal(literal) => constant(self.analysis.literal_word(literal)),
+            _ if self.analysis.is_stored(term) => constant(self.constant_words(term)[index]),
+            TermKind::Call(_, key) if let Some(lookup) = self.analysis.lookup(term).cloned() => {
+                let key = self.first_word(key[0]);
+                self.look_up(key, lookup.low, &lookup.entries, index)
+            }
             TermKind::Construct(constructor, fields) => {
                 self.constructed(constructor, &fields, index)
             }
@@ -172,7 +177,7 @@ impl Lowering<'_> {
 
     fn binary(&mut self, term: Term, operator: Operator, left: Term, right: Term) -> Source {
         let first = self.word(left, 0);
-        if !self.analysis.may_itself_fail(term) {
+        if !self.analysis.terms.may_itself_fail(term) {
             return Source::Binary(operator, first, self.word(right, 0));
         }
         let (relation, cause) = match operator {

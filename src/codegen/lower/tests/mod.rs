@@ -47,7 +47,8 @@ impl Subject {
             Err(flow::Stop::Failed(failure)) => Err(failure),
             Err(stop) => panic!("{stop:?} for {values:?}, backward {backward}\n{}", self.flowchart),
         };
-        assert!(result.is_err() || machine.memory.is_empty(), "garbage\n{}", self.flowchart);
+        let at_first = flow::Interpreter::new(&self.flowchart).memory;
+        assert!(result.is_err() || machine.memory == at_first, "garbage\n{}", self.flowchart);
         (result, machine.steps)
     }
 

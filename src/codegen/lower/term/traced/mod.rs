@@ -59,11 +59,6 @@ impl Lowering<'_> {
         self.scope.tracing.as_mut().expect("the procedure is traced")
     }
 
-    /// A term that can only fail has no type, and any will do.
-    pub(super) fn some_type(&mut self, term: Term) -> Type {
-        self.analysis.type_of(term).unwrap_or(Type::Int)
-    }
-
     /// The words of a term, from a traced procedure. It may leave temporary slots.
     pub(super) fn call_traced(&mut self, term: Term) -> Vec<Slot> {
         match self.analysis.terms[term].clone() {
@@ -83,16 +78,16 @@ impl Lowering<'_> {
         helper: Option<HelperId>,
         bound: &[(Term, Term)],
     ) -> Vec<Slot> {
-        let of_type = self.some_type(term);
+        let of_type = self.analysis.some_type(term);
         let mut traced = Traced { body, of_type, helper, given: vec![], suspended: vec![] };
-        match helper.is_some_and(|helper| self.analysis.is_recursive(helper)) {
+        match helper.is_some_and(|helper| self.analysis.terms.helpers[helper].recursive) {
             true => traced.given = bound.iter().map(|&(parameter, _)| parameter).collect(),
             false => self.find_inputs(&mut traced, bound),
         }
         let mut words = vec![];
         for &part in &traced.given {
             let argument = bound.iter().find(|it| it.0 == part).map_or(part, |it| it.1);
-            let of_type = self.some_type(part);
+            let of_type = self.analysis.some_type(part);
             words.extend(self.sources(argument, &of_type));
         }
         let mut inputs = vec![];
@@ -175,7 +170,7 @@ impl Lowering<'_> {
                 self.decided(Condition::is(whole, constructor)) == Some(true) && self.is_safe(whole)
             }
             TermKind::Call(..) => false,
-            _ if traits.size > LARGE || self.analysis.may_itself_fail(term) => false,
+            _ if traits.size > LARGE || self.analysis.terms.may_itself_fail(term) => false,
             kind => kind.operands().iter().all(|&operand| self.is_safe(operand)),
         }
     }
@@ -186,12 +181,12 @@ impl Lowering<'_> {
         let mut name = "choice".to_owned();
         if let Some(helper) = traced.helper {
             // The procedure serves many callers, so its failures point at the helper.
-            self.code.span = self.analysis.place_of(helper).unwrap_or(self.code.span);
+            self.code.span = self.analysis.terms.place_of(helper).unwrap_or(self.code.span);
             name = self.analysis.terms.helpers[helper].name.clone();
         }
         let (mut lent, mut inputs) = (vec![], vec![]);
         for &part in &traced.given {
-            let of_type = self.some_type(part);
+            let of_type = self.analysis.some_type(part);
             let words = self.slots_for(&of_type);
             lent.extend(&words);
             match self.analysis.terms[part] {
@@ -200,7 +195,7 @@ impl Lowering<'_> {
             }
         }
         for &part in &traced.suspended {
-            let of_type = self.some_type(part);
+            let of_type = self.analysis.some_type(part);
             let suspension =
                 Suspension { tally: self.code.slot(), words: self.slots_for(&of_type) };
             inputs.extend(suspension.slots());

@@ -177,7 +177,7 @@ impl Lowering<'_> {
             if self.scope.has(term) {
                 continue;
             }
-            let of_type = self.some_type(term);
+            let of_type = self.analysis.some_type(term);
             if binding.is_eager {
                 let words = self.owned(term, &of_type);
                 self.scope.held.insert(term, words);
@@ -209,7 +209,7 @@ impl Lowering<'_> {
         let is_short = operands.into_iter().all(|operand| {
             self.scope.held.contains_key(&operand) || self.analysis.traits(operand).size <= CHEAP
         });
-        let words = match is_short {
+        let words = match is_short && self.analysis.lookup(term).is_none() {
             true => self.call_traced(term),
             false => self.call_body(term, term, None, &[]),
         };

@@ -39,7 +39,7 @@ impl Lowering<'_> {
     pub(super) fn with_jumps(&mut self, traced: &Traced) -> (Term, Vec<Term>) {
         let helpers = Vec::from_iter(traced.helper);
         let mut search = Search { helpers, nodes_left: NODES_IN_VIEW, jumps: vec![] };
-        match traced.helper.is_some_and(|helper| self.analysis.is_recursive(helper)) {
+        match traced.helper.is_some_and(|helper| self.analysis.terms.helpers[helper].recursive) {
             true => (self.mark_jumps(traced.body, &mut search), search.jumps),
             false => (traced.body, vec![]),
         }
@@ -80,13 +80,9 @@ impl Lowering<'_> {
     /// Whether the helper is one that may call back, and nothing is lost if it skips an argument.
     fn may_unfold(&self, helper: HelperId, arguments: &[Term]) -> bool {
         let terms = &self.analysis.terms;
-        let is_total = |part| match terms[part] {
-            TermKind::Field(..) => true,
-            TermKind::Call(..) => false,
-            _ => !self.analysis.may_itself_fail(part),
-        };
-        self.analysis.is_recursive(helper)
-            && terms.subterms(arguments.iter().copied()).into_iter().all(is_total)
+        terms.helpers[helper].recursive
+            && !self.analysis.lookups.contains_key(&helper)
+            && arguments.iter().all(|&argument| terms.is_total_given_fields(argument))
     }
 
     /// The words for the next round, if the term is a jump.
@@ -94,7 +90,7 @@ impl Lowering<'_> {
         let arguments = jumps.calls.get(&term).map(|_| self.analysis.terms[term].clone())?;
         let mut words = vec![];
         for &(position, parameter) in &jumps.replaced {
-            let of_type = self.some_type(parameter);
+            let of_type = self.analysis.some_type(parameter);
             words.extend(self.sources(arguments.operands()[position], &of_type));
         }
         Some(words)
