@@ -12,6 +12,7 @@ use super::graph::{self, Graph};
 use super::plans::{Reads, Tier};
 use super::summary::{Evaluation, Relations, Shapes};
 use super::values::Values;
+use crate::invert::numbers::Numbers;
 use crate::invert::prover::Definedness;
 use crate::ir::core::{self, Helper, HelperId, Term, TermKind, Terms};
 use crate::ir::program::{FunctionId, Program, Type};
@@ -46,6 +47,7 @@ pub(super) struct Library<'a> {
     pub shapes: Shapes,
     pub strict_shapes: Shapes,
     pub relations: Relations,
+    pub numbers: Numbers,
     pub definedness: Definedness,
     /// Each function's branches with nothing read-only, for looking through its calls.
     pub unfoldings: FxHashMap<FunctionId, Option<Rc<Branching>>>,
@@ -72,6 +74,7 @@ impl<'a> Library<'a> {
             shapes: Shapes::new(graphs.clone(), program.types.clone(), Evaluation::AsCompiled),
             strict_shapes: Shapes::new(graphs.clone(), program.types.clone(), Evaluation::Strict),
             relations: Relations::default(),
+            numbers: Numbers::default(),
             graphs,
             tier: Tier::Extended,
             inverses: FxHashMap::default(),

@@ -10,7 +10,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(super) use source::{Derivation, MadeCall, Source};
+pub(super) use source::{Derivation, MadeCall, Solved, Source};
 
 use super::branches::Premise;
 use super::graph::{Fact, Node, NodeKind};
@@ -172,6 +172,9 @@ impl<'a, 'p> Description<'a, 'p> {
             }
             return true;
         }
+        if self.undo_solved(root) {
+            return true;
+        }
         let (operand, term) = match &graph[root] {
             NodeKind::Expect(operand, _) => (*operand, value),
             NodeKind::Operate(Operator::Not, only) => (only[0], self.library.terms.not(value)),
@@ -186,6 +189,26 @@ impl<'a, 'p> Description<'a, 'p> {
         };
         self.pending.remove(&root);
         self.bind(operand, term);
+        true
+    }
+
+    /// Traces `root` back through the system of equations in which it was solved, if any.
+    fn undo_solved(&mut self, root: Node) -> bool {
+        let derivation = self.derivation.clone();
+        let includes = |it: &&Solved| it.results.iter().any(|&node| self.values.root(node) == root);
+        let Some(solved) = derivation.solved.iter().find(includes) else { return false };
+        let value = |&(node, variable): &(Node, Term)| {
+            Some((variable, self.values.term(self.library, node)?))
+        };
+        let Some(mut values) = solved.reads.iter().map(value).collect() else { return false };
+        for &node in &solved.results {
+            self.pending.remove(&self.values.root(node));
+        }
+        self.conditions.push(self.library.terms.substitute(solved.image, &mut values));
+        for &(node, value) in &solved.found {
+            let value = self.library.terms.substitute(value, &mut values);
+            self.bind(node, value);
+        }
         true
     }
 

@@ -28,6 +28,18 @@ pub(in crate::invert::check) struct Derivation {
     pub calls: FxHashMap<Node, MadeCall>,
     /// Whether the branch is taken only where an assumption is false.
     pub always_fails: bool,
+    pub solved: Vec<Solved>,
+}
+
+/// A system of equations that was solved.
+#[derive(Clone)]
+pub(in crate::invert::check) struct Solved {
+    pub results: Vec<Node>,
+    /// The variables in which the rest is stated.
+    pub reads: Vec<(Node, Term)>,
+    pub found: Vec<(Node, Term)>,
+    /// What holds of the results after every forward run.
+    pub image: Term,
 }
 
 #[derive(Clone)]

@@ -111,7 +111,11 @@ impl Scheduler<'_, '_> {
     fn push_call(&mut self, root: Node, arguments: &[Node], callee: Callee, output: Pattern) {
         let flaws = self.checker.flaws[callee.function];
         let is_inverted = matches!(self.task.graph[root], NodeKind::Invoke { inverted: true, .. });
-        if (flaws.checks > 0 || flaws.is_extended) && !is_inverted {
+        // Reading a search of a constant table is one look-up.
+        let graph = self.task.graph;
+        let is_table = |&it: &Node| graph.nodes[it].constant && !graph.operands(it).is_empty();
+        let searches_table = arguments.iter().any(is_table);
+        if (flaws.checks > 0 || flaws.is_extended || searches_table) && !is_inverted {
             self.flaws.copies += u32::from(!self.at_hand(arguments).contains(&false));
         }
         let (library, held) = (&mut self.checker.library, &mut self.held);

@@ -63,16 +63,28 @@ impl Held {
         }
     }
 
+    /// All that are held, oldest first.
+    pub fn nodes(&self) -> impl Iterator<Item = Node> + use<> {
+        let all = self.at_leaves.values().chain(self.open.values());
+        all.flatten().copied().collect::<BTreeSet<_>>().into_iter()
+    }
+
     pub fn hold(&mut self, library: &mut Library, node: Node) -> Variable {
+        let variable = self.values.variable_for(&mut library.terms, node);
+        self.hold_as(library, node, variable);
+        variable
+    }
+
+    pub fn hold_as(&mut self, library: &mut Library, node: Node, variable: Variable) {
         let root = self.values.root(node);
         self.under(root).push(node);
         if !self.values.is_leaf(root) && self.uses.get(&root).is_none_or(|uses| uses.0 == 0) {
             self.ready.insert(root);
         }
-        self.values.hold_variable(&mut library.terms, node)
+        self.values.hold(node, library.terms.variable(variable));
     }
 
-    fn take(&mut self, library: &Library, node: Node) -> Option<Variable> {
+    pub fn take(&mut self, library: &Library, node: Node) -> Option<Variable> {
         let TermKind::Variable(variable) = library.terms[self.values.release(node)?] else {
             return None;
         };

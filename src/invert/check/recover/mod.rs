@@ -3,6 +3,7 @@
 //! It works as the inverse would: it starts with the results in hand, and applies [`RULES`] until
 //! only the inputs are left. Read from the other end, those steps are the branch itself.
 
+mod arithmetic;
 mod calls;
 mod fuse;
 mod held;
@@ -26,6 +27,7 @@ use super::plans::{Flaws, Hoisting};
 use super::values::Values;
 use crate::ir::core::{Pattern, Step};
 use crate::ir::program::ConstructorId;
+use arithmetic::Answer;
 use held::Held;
 use inner_cases::{Finder, InnerCases};
 use rules::{Cost, RULES};
@@ -105,6 +107,8 @@ struct Scheduler<'a, 'p> {
     kept_calls: FxHashMap<Node, Vec<bool>>,
     /// Whether the rule that is being tried may add an assumption.
     may_assume: bool,
+    /// What solving the arithmetic gave in this round, if that rests on an assumption.
+    answer: Option<Answer>,
     tail_callee: Option<Callee>,
     derivation: Derivation,
     flaws: Flaws,
@@ -134,6 +138,7 @@ impl<'a, 'p> Scheduler<'a, 'p> {
             refusals: FxHashMap::default(),
             kept_calls: FxHashMap::default(),
             may_assume: false,
+            answer: None,
             tail_callee: None,
             derivation: task.earlier.clone(),
             flaws: Flaws::default(),

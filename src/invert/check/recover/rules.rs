@@ -50,6 +50,8 @@ pub(super) const RULES: &[Rule] = {
         rule(Recomputes, Direct,   |it| it.undo_calls(Among::Open)),
         // Under `case f x of 0`, the pattern gives `f x`.
         rule(Recomputes, Direct,   |it| it.use_test()),
+        // Several operations together give their unknowns, as `divMod` does.
+        rule(Recomputes, Extended, |it| it.solve_numbers()),
         // A copy of `f x` gives `x`, for what needs both.
         rule(Recomputes, Direct,   |it| it.undo_copy_of_call()),
         // An inner `case` may read those parts of its arguments that are at hand.
@@ -58,6 +60,8 @@ pub(super) const RULES: &[Rule] = {
         rule(Recomputes, Extended, |it| it.use_elimination()),
         // The summary of `f` gives a dropped part of `f x`.
         rule(Recomputes, Extended, |it| it.use_relation()),
+        // `60 * h + m` gives `h` and `m`, if `m` is below 60.
+        rule(Assumes,    Extended, |it| it.assume_numbers()),
         // As the second, where the callee assumes something.
         rule(Assumes,    Extended, |it| it.undo_calls(Among::Ready)),
         // Where `zip` stops, what it drops is `[]`, if the lengths match.
