@@ -38,8 +38,8 @@ fn as_entry(program: &Program, declaration: &Declaration) -> Result<FunctionId, 
         None => {}
     }
     match declaration.functions[..] {
-        _ if declaration.takes_functions => Err(refusal("takes a function").help(format!(
-            "add a function that calls `{name}` with the function that you mean, and name that"
+        _ if declaration.takes_functions => Err(refusal("takes a function or has one in its data").help(format!(
+            "add a function that calls `{name}`, with only data in its type, and name that"
         ))),
         [function, ..] if !program.functions[function].parameters.is_empty() => {
             let Some(name) = abstract_type(program, &program.functions[function]) else {

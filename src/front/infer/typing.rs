@@ -7,9 +7,9 @@ use super::unify::Solver;
 use super::{Checked, Inference};
 use crate::front::class::Classes;
 use crate::front::table::{Bindings, Form, Memo, TypeId, TypeTable, TypeVariable};
-use crate::front::term::{Scheme, Term, TooLarge, TypeName, Unknown};
+use crate::front::term::{LARGEST_TYPE, Scheme, Term, TooLarge, TypeName, Unknown};
 use crate::front::tree::{DefinitionId, Expression, Resolved};
-use crate::ir::program::{DataId, Number};
+use crate::ir::program::{DataId, DataTypes, Number};
 use crate::support::source::Span;
 use crate::support::stack::deep;
 
@@ -17,6 +17,9 @@ pub(in crate::front) struct Typing {
     pub table: TypeTable,
     pub types: SolvedTypes,
 }
+
+/// The type of a name where it is used has the types of all its arguments in it.
+const LARGEST_USE: usize = 100 * LARGEST_TYPE;
 
 /// The resolved program is never changed, so an expression is known by its address.
 type ByExpression<T> = FxHashMap<*const Expression, T>;
@@ -161,7 +164,11 @@ impl Inference<'_, '_> {
         }
         types.uses.reserve(found.uses.len());
         for (expression, term) in found.uses {
-            types.uses.insert(expression, interner.intern(&term));
+let of_type = interner.intern(&term);
+if interner.table.size(of_type) > LARGEST_USE {
+return Err(TooLarge::Type.at(expression.span));
+}
+types.uses.insert(expression, of_type);
         }
         for (expression, terms) in found.annotations {
             let pair = terms.map(|term| interner.intern(&term));
@@ -235,6 +242,6 @@ fn default(needs: Classes, arity: usize, table: &mut TypeTable, resolved: &Resol
         0 if resolved.classes.context(needs, int_name, 0, &resolved.types).is_ok() => int,
         0 => table.data(DataId::LIST, &[int]),
         1 => table.data(DataId::LIST, &[]),
-        _ => table.data(DataId::tuple(arity.min(crate::ir::program::DataTypes::WIDEST_TUPLE)), &[]),
+        _ => table.data(DataId::tuple(arity.min(DataTypes::WIDEST_TUPLE)), &[]),
     }
 }

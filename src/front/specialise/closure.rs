@@ -133,15 +133,15 @@ impl Value {
         }
     }
 
-    /// Moves all its parts to `span`. Counts them, and the functions among them.
-    pub fn move_to(&mut self, span: Span) -> (usize, usize) {
+    /// Moves all its parts to `span`, if there is one. Counts them, and the functions among them.
+    pub fn move_to(&mut self, span: Option<Span>) -> (usize, usize) {
         match self {
-            Value::Data(data) => {
-                data.expression.span = span;
+            Value::Data(Data { expression, .. }) => {
+                expression.span = span.unwrap_or(expression.span);
                 (1, 0)
             }
             Value::Function(closure) => {
-                closure.span = span;
+                closure.span = span.unwrap_or(closure.span);
                 let counts = closure.arguments.iter_mut().map(|held| held.move_to(span));
                 counts.fold((1, 1), |all, held| (all.0 + held.0, all.1 + held.1))
             }

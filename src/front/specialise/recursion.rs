@@ -25,6 +25,9 @@ const ARGUMENT_GROWTHS: usize = 2;
 /// The same for the type of a function.
 const TYPE_GROWTHS: usize = 6;
 
+/// How many of the calls that led to a copy are looked at.
+const CALLS_WATCHED: usize = 256;
+
 /// A call of a function that has several type parameters.
 pub(super) struct Renaming {
     pub caller: FunctionId,
@@ -41,16 +44,10 @@ fn polymorphic_recursion(function: Span, call: Span) -> Diagnostic {
 
 /// How often `sizes` falls to a new low.
 fn falls(sizes: impl Iterator<Item = usize>) -> usize {
-    let mut least = usize::MAX;
-    sizes
-        .filter(|&size| {
-            size < least && {
-                least = size;
-                true
-            }
-        })
-        .count()
-        .saturating_sub(1)
+    let lows = sizes.fold((usize::MAX, 0_usize), |(least, lows), size| {
+        (least.min(size), lows + usize::from(size < least))
+    });
+    lows.1.saturating_sub(1)
 }
 
 impl Lowering<'_, '_> {
@@ -78,7 +75,7 @@ impl Lowering<'_, '_> {
         }
         let requesters =
             std::iter::successors(self.frame.requester, |&it| self.instances[it].requester);
-        let earlier = requesters.map(|it| &*self.instances[it].key);
+        let earlier = requesters.take(CALLS_WATCHED).map(|it| &*self.instances[it].key);
         let earlier = earlier.filter(|it| (it.callee.head, it.callee.site) == (head, site));
         let keys: Vec<_> = [key].into_iter().chain(earlier).collect();
         if falls(keys.iter().map(|it| self.table.size(it.callee.of_type))) >= TYPE_GROWTHS {
