@@ -118,6 +118,7 @@ impl Inference<'_, '_> {
                     "a pattern must have the type of the value that it matches"
                 }
                 Because::Condition => "compare it with something, as in `n /= 0`",
+                _ if [&*found, &*expected] == ["Char", "Int"] || [&*found, &*expected] == ["Int", "Char"] => "`ord` gives a character's number, and `chr` a number's character",
                 _ => "check the order and the grouping of the arguments",
             }),
         };
