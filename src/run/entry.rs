@@ -38,9 +38,10 @@ fn as_entry(program: &Program, declaration: &Declaration) -> Result<FunctionId, 
         None => {}
     }
     match declaration.functions[..] {
-        _ if declaration.takes_functions => Err(refusal("takes a function or has one in its data").help(format!(
-            "add a function that calls `{name}`, with only data in its type, and name that"
-        ))),
+        _ if declaration.takes_functions => Err(refusal("takes a function or has one in its data")
+            .help(format!(
+                "add a function that calls `{name}`, with only data in its type, and name that"
+            ))),
         [function, ..] if !program.functions[function].parameters.is_empty() => {
             let Some(name) = abstract_type(program, &program.functions[function]) else {
                 return Ok(function);

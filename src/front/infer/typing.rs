@@ -164,11 +164,11 @@ impl Inference<'_, '_> {
         }
         types.uses.reserve(found.uses.len());
         for (expression, term) in found.uses {
-let of_type = interner.intern(&term);
-if interner.table.size(of_type) > LARGEST_USE {
-return Err(TooLarge::Type.at(expression.span));
-}
-types.uses.insert(expression, of_type);
+            let of_type = interner.intern(&term);
+            if interner.table.size(of_type) > LARGEST_USE {
+                return Err(TooLarge::Type.at(expression.span));
+            }
+            types.uses.insert(expression, of_type);
         }
         for (expression, terms) in found.annotations {
             let pair = terms.map(|term| interner.intern(&term));

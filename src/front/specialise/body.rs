@@ -205,7 +205,7 @@ impl Lowering<'_, '_> {
     /// A copy of `value` for a use at `span`.
     fn mention(&mut self, mut value: Value, span: Span) -> Made<Value> {
         // What is given to an inlined function of the library stays where the user wrote it.
-let (parts, functions) = value.move_to(self.scope.inlined_at.is_none().then_some(span));
+        let (parts, functions) = value.move_to(self.scope.inlined_at.is_none().then_some(span));
         self.grow(parts, span)?;
         // Each use of a composition unfolds it, so the result can be deeper than the source.
         self.frame.unfolded += functions.saturating_sub(1);
@@ -218,8 +218,8 @@ let (parts, functions) = value.move_to(self.scope.inlined_at.is_none().then_some
         if !value.holds_only_atoms() {
             return Ok(self.scope.values.remove(&variable).expect("it was there"));
         }
-self.mention(value.clone(), span)
-}
+        self.mention(value.clone(), span)
+    }
 
     /// `call` is the application that the name starts, or else the name itself.
     pub(super) fn name(
