@@ -4,6 +4,10 @@ data Nat = Zero | Succ Nat deriving (Eq, Show)
 data Tree a = Leaf | Node (Tree a) a (Tree a) deriving (Eq, Show)
 data Term = Number Int | Negate Term | Sum Term Term | Name String | Hole deriving (Eq, Show)
 data Pair a b = Pair a b deriving (Eq, Show)
+data Point = Point {at :: Int, (%) :: Maybe Int} deriving (Eq, Show)
+infixl 6 :+
+infixl 7 :*
+data Formula = Formula :+ Formula | Formula :* Int | Int `Over` Int | (:-) Int deriving (Eq, Show)
 newtype Größe = Größe Int deriving (Eq, Show)
 
 -- case: same ; -2147 ==> -2147
@@ -17,6 +21,8 @@ newtype Größe = Größe Int deriving (Eq, Show)
 -- case: same ; Node Leaf (-1) (Node Leaf 2 Leaf) ==> Node Leaf (-1) (Node Leaf 2 Leaf)
 -- case: same ; Sum (Negate (Number (-4))) (Sum (Name "n") Hole) ==> Sum (Negate (Number (-4))) (Sum (Name "n") Hole)
 -- case: same ; [Nothing,Just (Größe 7)] ==> [Nothing,Just (Größe 7)]
+-- case: same ; Just (Point {at = -1, (%) = Just (-2)}) ==> Just (Point {at = -1, (%) = Just (-2)})
+-- case: same ; [1 `Over` 2 :* (-3) :+ (:-) 4 :+ (:-) 5] ==> [(1 `Over` 2 :* (-3) :+ (:-) 4) :+ (:-) 5]
 same x = x
 
 -- case: tagged ; "key" ; 3 ==> ("key",3)

@@ -64,10 +64,9 @@ unfinished :: [Int] -> (Int, [Int])
 unfinished [] = undefined
 unfinished (x : xs) = (x, xs)
 
-outside :: String -> a
-outside what = error ("outside: " ++ what)
-
 -- case: complains ; 3 ==> 4
 -- fails: complains ; -1
 complains :: Int -> Int
 complains n = if n < 0 then outside (show n) else n + 1
+  where
+    outside what = error ("outside: " ++ what)

@@ -180,6 +180,8 @@ impl<'a> Inference<'a, '_> {
                 };
                 self.pattern(pattern, parameter, because)?;
             }
+            let outer = self.scoped.len();
+            self.bind_pattern_types(&clause.block);
             self.block(&clause.block)?;
             for guarded in &clause.alternatives {
                 if let Some(guard) = &guarded.guard {
@@ -187,6 +189,7 @@ impl<'a> Inference<'a, '_> {
                 }
                 returned = self.branch(&guarded.result, result, returned)?;
             }
+            self.scoped.truncate(outer);
         }
         Ok(())
     }

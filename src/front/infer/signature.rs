@@ -3,7 +3,7 @@
 use super::{Checked, Contexts, Inference};
 use crate::front::class::Classes;
 use crate::front::term::{Scheme, Scope, Term};
-use crate::front::tree::Signature;
+use crate::front::tree::{Block, ExpressionKind, Signature};
 use crate::support::source::Span;
 
 impl Inference<'_, '_> {
@@ -34,6 +34,24 @@ impl Inference<'_, '_> {
         let term = written.term.substitute(&meanings, self.solver.budget.next_type());
         let term = term.map_err(|limit| limit.at(signature.span))?;
         Ok(Scheme { classes: all, names, scope: written.scope.clone(), term })
+    }
+
+    /// Brings the new type variables of a clause's pattern signatures into scope. Each such
+    /// signature is a binding in the clause's `block`.
+    pub(super) fn bind_pattern_types(&mut self, block: &Block) {
+        let definitions = &self.resolved.definitions;
+        for clause in block.order.iter().filter_map(|&id| definitions[id].clauses.first()) {
+            if let Some(only) = clause.alternatives.first()
+                && let ExpressionKind::Annotated(annotated) = &only.result.kind
+                && let Scheme { scope: Scope::Pattern, names, .. } = &annotated.1.scheme
+            {
+                for name in names {
+                    if self.scoped.iter().all(|(other, _)| other != name) {
+                        self.scoped.push((name.clone(), self.solver.fresh(Classes::NONE)));
+                    }
+                }
+            }
+        }
     }
 
     /// Runs `check` against a scheme. Gives the type that it saw, and the scheme with the classes

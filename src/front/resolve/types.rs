@@ -6,8 +6,8 @@ use super::Resolver;
 use super::imports::Origin;
 use crate::front::count;
 use crate::front::library::{Entry, ItemId, Namespace};
-use crate::front::syntax::outside_subset;
 use crate::front::syntax::tree::{Name, Type, TypeDeclaration, TypeDefinition, TypeKind};
+use crate::front::syntax::{apply, outside_subset};
 use crate::front::term::{Budget, Term, TooLarge, TypeName};
 use crate::ir::program::{ConstructorId, DataId, Number, SizedInt};
 use crate::support::components::components;
@@ -187,12 +187,37 @@ impl<'s> Resolver<'_, 's> {
                 let places = group.iter().take(8).map(|&member| synonyms[member].name.span);
                 self.report(places.fold(error, |error, span| error.at(span, "")));
             } else if let TypeDefinition::Synonym(body) = &first.definition {
-                let variables = self.parameters(first);
-                let expansion = self.whole_type(body, &variables);
-                let named = Named { parameters: first.parameters.len(), expansion };
+                let named = self.synonym(first, body);
                 self.types.own.insert(first.name.text, named);
             }
         }
+    }
+
+    /// `type Result = Either String` is read as `type Result a = Either String a`.
+    fn synonym(&mut self, declaration: &TypeDeclaration<'s>, body: &Type<'s>) -> Named {
+        // Each prefix of this is a name that no variable of the user's has.
+        const SPARE: &str = "################################################################";
+        let (mut variables, mut body) = (self.parameters(declaration), body.clone());
+        let mut parameters = declaration.parameters.len();
+        for length in 1..=self.missing_arguments(&body).min(SPARE.len()) {
+            let (text, span) = (&SPARE[..length], body.span);
+            variables.insert(text, Term::Generic(parameters as u32));
+            parameters += 1;
+            let argument = Type { kind: TypeKind::Variable(Name { text, span }), span };
+            body = apply(body, argument).expect("it lacks an argument");
+        }
+        Named { parameters, expansion: self.whole_type(&body, &variables) }
+    }
+
+    fn missing_arguments(&mut self, written: &Type<'s>) -> usize {
+        let TypeKind::Named(name, given) = &written.kind else { return 0 };
+        let takes = match name.text {
+            "[]" => 1,
+            "->" => 2,
+            tuple if tuple.starts_with('(') => tuple.len() - 1,
+            _ => self.named_type(*name).map_or(0, |named| named.parameters),
+        };
+        takes.saturating_sub(given.len())
     }
 
     fn parameters(&mut self, declaration: &TypeDeclaration<'s>) -> Variables<'s> {
@@ -270,9 +295,8 @@ impl<'s> Resolver<'_, 's> {
         let declaration = module.types.first()?;
         let parameters = declaration.parameters.len();
         if let TypeDefinition::Synonym(body) = &declaration.definition {
-            let variables = self.parameters(declaration);
-            let expansion = self.whole_type(body, &variables);
-            self.types.library.insert(item, Named { parameters, expansion });
+            let named = self.synonym(declaration, body);
+            self.types.library.insert(item, named);
         } else {
             let names = declaration.parameters.iter().map(|it| it.text.into()).collect();
             let data = self.resolved.types.declare(declaration.name.text.into(), names);
@@ -380,7 +404,7 @@ impl<'s> Resolver<'_, 's> {
                 Some(self.terms(arguments, variables)?.into_iter().fold(head, Term::applied))
             }
             TypeKind::Named(name, _) if !name.text.starts_with(char::is_alphabetic) => {
-                let help = "give it all its arguments, as in `type Pair a b = (a, b)`";
+                let help = "give it all its arguments, as in `(a, b)`";
                 self.report(outside_subset(written.span, "partly applied types", help));
                 None
             }
@@ -397,7 +421,6 @@ impl<'s> Resolver<'_, 's> {
                                 written.span,
                                 format!("it has {}", count(arguments.len(), "argument")),
                             )
-                            .note("a type always has all its arguments, in a synonym too")
                             .help("a type with arguments of its own goes in parentheses"),
                     );
                     return None;

@@ -19,6 +19,13 @@ impl<'s> Parser<'s> {
         while self.kind() == Kind::Variable {
             parameters.push(self.binder(Kind::Variable, "a type parameter")?);
         }
+        if self.at("(") && self.text_of(self.ahead(2)) == "::" {
+            return Err(outside_subset(
+                self.span(),
+                "kind signatures",
+                "give the parameter's name alone",
+            ));
+        }
         if keyword.text == "type" {
             self.expect("=")?;
             let definition = TypeDefinition::Synonym(self.function_type()?);

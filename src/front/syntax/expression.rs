@@ -219,7 +219,7 @@ impl<'s> Parser<'s> {
             }
             (_, "\\") => self.lambda()?,
             (_, "do") => {
-                let help = "name the steps with `let`; only `main`, which is skipped, may use `do`";
+                let help = "use `>>=`, a comprehension or `let`; only `main`, which is skipped, may use `do`";
                 return Err(outside_subset(start, "`do` blocks", help));
             }
             _ => return Err(self.unexpected("an expression")),

@@ -18,6 +18,7 @@ mod types;
 pub(crate) use extensions::{Extensions, changed_by};
 pub(crate) use literal::negated;
 pub(crate) use stray::mistaken_symbol;
+pub(crate) use types::apply;
 
 use crate::ir::program::DataTypes;
 use crate::support::source::{Diagnostic, Span};

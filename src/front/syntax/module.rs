@@ -19,6 +19,9 @@ impl<'s> Parser<'s> {
     pub(super) fn module(mut self) -> (Module<'s>, Vec<Diagnostic>) {
         let mut module = Module { name: "Main", ..Module::default() };
         let mut errors = self.extensions.refusals(self.source, &self.tokens);
+        if !errors.is_empty() {
+            return (module, errors);
+        }
         if let Err(error) = self.header(&mut module) {
             return (module, vec![error]);
         }

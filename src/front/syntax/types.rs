@@ -23,7 +23,7 @@ pub(super) fn constraints(context: Type<'_>) -> impl Iterator<Item = Constraint<
 }
 
 /// `head` with one more argument.
-pub(super) fn apply<'s>(head: Type<'s>, argument: Type<'s>) -> Parsed<Type<'s>> {
+pub(crate) fn apply<'s>(head: Type<'s>, argument: Type<'s>) -> Result<Type<'s>, Diagnostic> {
     let span = head.span.to(argument.span);
     let kind = match head.kind {
         TypeKind::Variable(name) => TypeKind::Applied(name, vec![argument]),
