@@ -6,6 +6,7 @@
 
 mod built_in;
 mod class;
+mod equivalents;
 mod infer;
 mod laziness;
 mod library;
@@ -80,6 +81,7 @@ fn run(text: &str, errors: &mut Errors) -> Option<Elaborated> {
     let names = resolved.names();
     let mut endless =
         laziness::make_lazy(&mut program, &names).map_err(|it| errors.report(it)).ok()?;
+    equivalents::add_equivalents(&mut program);
     let Typing { table, types } = &mut typing;
     let declare = |id| {
         let (name, of_type) = (resolved.definitions[id].name, types.as_entry(id, table));

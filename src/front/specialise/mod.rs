@@ -59,7 +59,8 @@ pub(super) fn specialise(resolved: &Resolved<'_>, typing: &mut Typing) -> Made<L
     // Once an argument is seen to grow, it is data from the first call on, so the work starts again.
     loop {
         let known = growing.len();
-        let program = Program { types: resolved.types.clone(), functions: PrimaryMap::new() };
+        let (functions, ranked_definitions) = Default::default();
+        let program = Program { types: resolved.types.clone(), functions, ranked_definitions };
         let mut lowering = Lowering {
             resolved,
             solved: &typing.types,

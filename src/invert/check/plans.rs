@@ -34,7 +34,7 @@ pub(super) fn call_plans(program: &Program, function: FunctionId, caller: Tier) 
     let plan = |function, tier| CallPlan { function, tier };
     let definitions = match program.functions[function].inverse {
         Some(_) => vec![function],
-        None => definitions(program, function),
+        None => program.definitions(function),
     };
     let mut plans = vec![plan(function, Tier::Direct)];
     if caller >= Tier::Extended {
@@ -179,8 +179,4 @@ pub(super) fn choose<Plan: Copy, Found, Error>(
         }
     }
     best.expect("there is a plan").map(|(found, _)| found)
-}
-
-pub(super) fn definitions(_: &Program, function: FunctionId) -> Vec<FunctionId> {
-    vec![function]
 }

@@ -88,7 +88,7 @@ pub(crate) fn survey(source: &Elaborated, target: Target) -> Survey {
     };
     // What an equivalent definition has taken the place of.
     let is_replaced = |function: &FunctionId| {
-        super::plans::definitions(program, *function)
+        program.definitions(*function)
             .iter()
             .any(|it| it != function && inverted.contains(it))
     };

@@ -13,7 +13,7 @@ mod show;
 mod type_arguments;
 mod type_table;
 
-use cranelift_entity::PrimaryMap;
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 
 pub(crate) use data::{Constructor, ConstructorId, DataId, DataType, DataTypes, Type};
 pub(crate) use edit::{Renamer, Variables};
@@ -32,4 +32,16 @@ pub(crate) use type_table::{TypeForm, TypeId, TypeTable};
 pub(crate) struct Program {
     pub types: DataTypes,
     pub functions: PrimaryMap<FunctionId, Function>,
+    /// For a function that has equivalents: those and itself, the likeliest to invert well first.
+    pub ranked_definitions: SecondaryMap<FunctionId, Vec<FunctionId>>,
+}
+
+impl Program {
+    /// The function and its equivalents, which have its type and its meaning.
+    pub fn definitions(&self, function: FunctionId) -> Vec<FunctionId> {
+        match &self.ranked_definitions[function][..] {
+            [] => vec![function],
+            ranked => ranked.to_vec(),
+        }
+    }
 }
