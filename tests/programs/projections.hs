@@ -66,3 +66,8 @@ deal cards = (evens cards, odds cards)
     evens (x : xs) = x : odds xs
     odds [] = []
     odds (_ : xs) = evens xs
+
+-- case: rises ; [3,5,4] ==> [3,2,-1]
+rises :: [Int] -> [Int]
+rises [] = []
+rises whole@(first : others) = first : zipWith (-) others whole

@@ -1,7 +1,7 @@
 //! A function that is being written: its variables, and what is known of their values.
 
 use cranelift_entity::PrimaryMap;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::walk::{
     as_variable, drop_unused_bindings, each_binder, each_downward, 
@@ -19,7 +19,8 @@ pub(super) struct Draft {
     /// What a `let` binds a variable to, or the constructor that a match has found in it.
     pub definitions: FxHashMap<Variable, Expression>,
     /// The variables of bindings. Evaluating one may yet fail, unlike a variable of a match.
-    pub delayed: FxHashSet<Variable>,
+    /// Where the binding only names all the fields of a variable, it is kept too.
+    pub delayed: FxHashMap<Variable, Option<Binding>>,
     /// How many expressions have been copied into it.
     pub size: usize,
 }
@@ -73,13 +74,23 @@ impl Draft {
     }
 
     fn note(&mut self, bindings: &[Binding]) {
-        for Binding { pattern, value } in bindings {
-            self.delayed.extend(pattern.bound());
+        for binding @ Binding { pattern, value } in bindings {
+            self.delay(pattern);
+            let is_named = |it: &Pattern| matches!(it.kind, PatternKind::Variable(_));
+            if matches!(&pattern.kind, PatternKind::Construct(_, fields) if fields.iter().all(is_named))
+                && as_variable(value).is_some()
+            {
+                self.delayed.extend(pattern.bound().into_iter().map(|it| (it, Some(binding.clone()))));
+            }
             if let PatternKind::Variable(variable) = pattern.kind {
                 self.size += value.descendants().count();
                 self.definitions.insert(variable, value.clone());
             }
         }
+    }
+
+    pub fn delay(&mut self, pattern: &Pattern) {
+        self.delayed.extend(pattern.bound().into_iter().map(|variable| (variable, None)));
     }
 
     /// `pattern = value`
@@ -129,7 +140,7 @@ impl Draft {
 
     /// Whether using it cannot fail.
     pub fn is_evaluated(&self, expression: &Expression) -> bool {
-        as_variable(expression).is_some_and(|it| !self.delayed.contains(&self.origin(it)))
+        as_variable(expression).is_some_and(|it| !self.delayed.contains_key(&self.origin(it)))
     }
 
     /// Another definition of `original`.

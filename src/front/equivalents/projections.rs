@@ -136,8 +136,16 @@ struct Matcher<'a> {
 impl Matcher<'_> {
     fn rewrite(mut self, original: &Function, mut clauses: Vec<Clause>, fuel: &mut usize) -> Option<Function> {
         let before = self.draft.size;
+        clauses.iter_mut().for_each(|clause| self.share_fields(&mut clause.body.bindings));
         each_in_clauses(&mut clauses, &mut |expression| {
             while self.draft.size - before < *fuel && self.simplify(expression).is_some() {}
+            match &mut expression.kind {
+                ExpressionKind::Let(bindings, _) => self.share_fields(bindings),
+                ExpressionKind::Case(_, all) => {
+                    all.iter_mut().for_each(|it| self.share_fields(&mut it.body.bindings));
+                }
+                _ => {}
+            }
         });
         *fuel = fuel.saturating_sub(self.draft.size - before);
         self.is_changed.then_some(())?;
@@ -233,6 +241,23 @@ impl Matcher<'_> {
         Some(take(&mut clause.body.alternatives[0].result).under(bindings))
     }
 
+    /// So does a binding that takes a variable apart.
+    fn share_fields(&mut self, bindings: &mut Vec<Binding>) {
+        for Binding { pattern, value } in std::mem::take(bindings) {
+            match (pattern.kind, as_variable(&value).map(|it| self.draft.origin(it))) {
+                (PatternKind::Construct(of, patterns), Some(whole)) if patterns.iter().all(is_plain) => {
+                    self.is_changed |= self.fields.contains_key(&whole);
+                    let fields = self.fields_of(&value, of).expect("it is a variable");
+                    for (pattern, field) in patterns.into_iter().zip(fields) {
+                        let value = self.draft.read(field, pattern.span);
+                        bindings.push(self.draft.binding(pattern, value));
+                    }
+                }
+                (kind, _) => bindings.push(Binding { pattern: Pattern { kind, ..pattern }, value }),
+            }
+        }
+    }
+
     fn fields_of(&mut self, whole: &Expression, constructor: ConstructorId) -> Option<Vec<Variable>> {
         let (variable, span) = (self.draft.origin(as_variable(whole)?), whole.span);
         let bindings = self.fields.entry(variable).or_default();
@@ -245,7 +270,7 @@ impl Matcher<'_> {
         let pattern = Pattern { kind: PatternKind::Construct(constructor, fields), span };
         let fields = pattern.bound();
         if self.program.types.siblings(constructor).len() > 1 || !self.draft.is_evaluated(whole) {
-            self.draft.delayed.extend(&fields);
+            self.draft.delay(&pattern);
         }
         bindings.push(Binding { pattern, value: self.draft.read(variable, span) });
         Some(fields)

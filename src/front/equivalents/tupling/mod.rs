@@ -27,7 +27,7 @@ struct Fuser<'a> {
     parent: FunctionId,
     /// For the calls that the current function's helpers make together.
     fused: FxHashMap<Vec<Template>, FunctionId>,
-    unwritten: Vec<(FunctionId, Vec<Template>)>,
+    unwritten: Vec<(FunctionId, PatternKind, Vec<Template>)>,
     /// How many places have been given a fused call.
     sites: usize,
     fuel: usize,
@@ -52,6 +52,12 @@ impl Fuser<'_> {
         (self.parent, self.sites) = (id, 0);
         self.fused.clear();
         let before = draft.size;
+        for pattern in clauses.iter_mut().flat_map(|clause| &mut clause.patterns) {
+            if let PatternKind::Alias(whole, inner) = &mut pattern.kind {
+                let whole = draft.read(*whole, inner.span);
+                step::learn(&mut draft, inner, &whole, &self.program.types, &mut vec![]);
+            }
+        }
         clauses.iter_mut().for_each(|clause| self.descend_clause(&mut draft, clause, None, &mut Self::fuse));
         self.fuel = self.fuel.saturating_sub(draft.size - before);
         while let Some((id, calls)) = self.unwritten.pop() {

@@ -1,6 +1,7 @@
 //! Finds the calls that share a structure, and puts one fused call in their place.
 
-use super::{Fuser};
+use super::Fuser;
+use super::step::learn;
 use rustc_hash::FxHashSet;
 use crate::front::equivalents::draft::{Draft, call, helper};
 use crate::front::equivalents::template::{Holes, Template, TemplateKind};
@@ -23,6 +24,14 @@ impl Fuser<'_> {
     pub(super) fn fuse(&mut self, draft: &mut Draft, result: &mut Expression) {
         let mut bindings: Vec<Binding> = vec![];
         let mut inlined = self.with_definitions(draft, result);
+        // A pattern binding has matched wherever one of its variables is sure to be used.
+        let mut found = vec![];
+        each_certain(&mut inlined, &mut |part| {
+            let binding = as_variable(part).and_then(|it| draft.delayed.get(&draft.origin(it)));
+            if let Some(Some(Binding { mut pattern, value })) = binding.cloned() {
+                learn(draft, &mut pattern, &value, &self.program.types, &mut found);
+            }
+        });
         while draft.size < self.fuel
             && let Some(calls) = self.sharing_calls(draft, &inlined)
             && let Some(binding) = self.fused_binding(draft, &mut inlined, &calls)
@@ -30,6 +39,7 @@ impl Fuser<'_> {
             bindings.push(binding);
             self.sites += 1;
         }
+        found.iter().for_each(|variable| _ = draft.definitions.remove(variable));
         if !bindings.is_empty() {
             *result = inlined.under(bindings);
         }
@@ -53,7 +63,7 @@ impl Fuser<'_> {
     }
 
     /// The recursive calls that between them take some structure twice, with no repeats.
-    fn sharing_calls(&self, draft: &mut Draft, result: &Expression) -> Option<Vec<Expression>> {
+    fn sharing_calls(&self, draft: &Draft, result: &Expression) -> Option<Vec<Expression>> {
         let mut takers: Vec<(Variable, Vec<Expression>)> = vec![];
         each_certain(&mut result.clone(), &mut |part| {
             let Some((function, arguments)) = as_call(part).filter(|(it, _)| self.is_walker(*it)) else {
@@ -61,7 +71,7 @@ impl Fuser<'_> {
             };
             let walked = arguments.iter().enumerate().filter(|(at, _)| self.walks(function, *at));
             for (_, argument) in walked {
-                let Some(variable) = self.structure(draft, argument, DEEPEST_TEMPLATE) else { continue };
+                let Some(variable) = structure(draft, argument, DEEPEST_TEMPLATE) else { continue };
                 match takers.iter_mut().find(|(it, _)| *it == variable) {
                     Some((_, calls)) => calls.push(part.clone()),
                     None => takers.push((variable, vec![part.clone()])),
@@ -89,31 +99,15 @@ impl Fuser<'_> {
         fields.into_iter().any(|field| matches!(field, Type::Data(own, _) if *own == data))
     }
 
-    /// The variable that an argument is, or ends in, or selects from.
-    fn structure(&self, draft: &mut Draft, argument: &Expression, depth: usize) -> Option<Variable> {
-        let argument = self.selected(draft, argument);
-        let inner = match &draft.resolved(&argument).kind {
-            ExpressionKind::Construct(_, fields) => fields.iter().rfind(|it| it.of_type == argument.of_type),
-            ExpressionKind::Call { function, inverted: false, arguments } if self.is_selector(*function) => {
-                arguments.first().filter(|it| it.of_type == argument.of_type)
-            }
-            _ => None,
-        };
-        match inner.cloned().filter(|_| depth > 0) {
-            Some(inner) => self.structure(draft, &inner, depth - 1),
-            None => as_variable(&argument).map(|it| draft.origin(it)),
-        }
-    }
-
     /// Binds the results of `calls` to variables, which take their places in `result`.
     fn fused_binding(&mut self, draft: &mut Draft, result: &mut Expression, calls: &[Expression]) -> Option<Binding> {
         let mut holes = Holes::default();
         let walked = calls.iter().filter_map(as_call).flat_map(|(_, arguments)| arguments);
-        let walked: Vec<_> = walked.filter_map(|it| self.structure(draft, it, DEEPEST_TEMPLATE)).collect();
+        let walked: Vec<_> = walked.filter_map(|it| structure(draft, it, DEEPEST_TEMPLATE)).collect();
         let is_shared = |variable: &Variable| walked.iter().filter(|it| *it == variable).count() > 1;
         let templates = calls.iter().map(|call| {
             holes.outermost(call.clone(), |holes, argument| {
-                let is_kept = self.structure(draft, &argument, DEEPEST_TEMPLATE).is_some_and(|it| is_shared(&it));
+                let is_kept = structure(draft, &argument, DEEPEST_TEMPLATE).is_some_and(|it| is_shared(&it));
                 self.template(draft, holes, &argument, if is_kept { DEEPEST_TEMPLATE } else { 0 }, &walked)
             })
         });
@@ -141,13 +135,13 @@ impl Fuser<'_> {
             }
         });
         let pattern = Pattern::tuple(patterns, whole.span);
-        draft.delayed.extend(pattern.bound());
+        draft.delay(&pattern);
         Some(Binding { pattern, value: call(id, holes.0, &whole) })
     }
 
     /// Keeps what lies between an argument and the structure in it. Equal parts share a hole.
     fn template(&self, draft: &mut Draft, holes: &mut Holes, argument: &Expression, depth: usize, walked: &[Variable]) -> Template {
-        let argument = self.selected(draft, argument);
+        let argument = draft.copy(argument);
         let is_structure = as_variable(&argument).is_some_and(|it| walked.contains(&draft.origin(it)));
         if depth > 0 && !is_structure {
             let value = draft.resolved(&argument).clone();
@@ -189,4 +183,18 @@ fn is_same(draft: &Draft, one: &Expression, other: &Expression) -> bool {
     };
     let mut pairs = one.parts().into_iter().zip(other.parts());
     is_alike && one.of_type == other.of_type && deep(|| pairs.all(|(one, other)| is_same(draft, one, other)))
+}
+
+/// The variable that an argument is, or that ends it after at most `depth` constructors.
+fn structure(draft: &Draft, argument: &Expression, depth: usize) -> Option<Variable> {
+    let inner = match &draft.resolved(argument).kind {
+        ExpressionKind::Construct(_, fields) if depth > 0 => {
+            fields.iter().rfind(|it| it.of_type == argument.of_type)
+        }
+        _ => None,
+    };
+    match inner {
+        Some(inner) => structure(draft, inner, depth - 1),
+        None => as_variable(argument).map(|it| draft.origin(it)),
+    }
 }

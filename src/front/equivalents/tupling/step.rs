@@ -3,7 +3,6 @@
 use super::{Fuser};
 use crate::front::equivalents::draft::{Draft, typed};
 use crate::front::equivalents::groups::preferred;
-use crate::front::equivalents::projections::Projection;
 use crate::front::equivalents::walk::{as_call, as_variable, results_mut, take};
 use crate::ir::program::{
     Clause, DataTypes, Expression, ExpressionKind, FunctionId, Pattern, PatternKind, Type, Variable,
@@ -27,7 +26,7 @@ impl Fuser<'_> {
             return all;
         };
         let (function, arguments) = as_call(first).expect("only calls are fused");
-        let arguments = arguments.iter().map(|it| self.selected(draft, it)).collect();
+        let arguments = arguments.iter().map(|it| draft.copy(it)).collect();
         let function = &self.program.functions[preferred(self.matched, function)];
         let mut body = draft.unfold(function, arguments, first);
         self.descend(draft, &mut body, Some(result), &mut |this: &mut Self, draft: &mut Draft, leaf: &mut Expression| {
@@ -47,7 +46,6 @@ impl Fuser<'_> {
         visit: &mut dyn FnMut(&mut Self, &mut Draft, &mut Expression),
     ) {
         if let ExpressionKind::Case(subject, clauses) = &mut expression.kind {
-            **subject = self.selected(draft, subject);
             if draft.decided_positions(std::slice::from_ref(subject), clauses) == [true] && !is_unit(subject) {
                 let (subject, clauses) = (take(subject), std::mem::take(clauses));
                 *expression = draft.matched(vec![subject], clauses, expression);
@@ -84,35 +82,6 @@ impl Fuser<'_> {
             self.descend(draft, &mut alternative.result, retyped, visit);
         }
     }
-
-    /// The expression with a call such as `tail xs` worked out, where `xs` is known to be a cell.
-    pub(super) fn selected(&self, draft: &mut Draft, expression: &Expression) -> Expression {
-        let value = draft.resolved(expression).clone();
-        match &value.kind {
-            ExpressionKind::Construct(of, parts) if of.is_tuple() && as_variable(expression).is_none() => {
-                let parts = parts.iter().map(|it| deep(|| self.selected(draft, it))).collect();
-                return typed(ExpressionKind::Construct(*of, parts), expression);
-            }
-            ExpressionKind::Call { function, inverted: false, arguments }
-                if self.is_selector(*function) =>
-            {
-                let function = &self.program.functions[*function];
-                let mut body = draft.unfold(function, arguments.clone(), &value);
-                if let ExpressionKind::Let(_, inner) = &mut body.kind
-                    && let Some(field) = as_variable(inner).map(|it| draft.origin(it))
-                    && !draft.delayed.contains(&field)
-                {
-                    return draft.read(field, expression.span);
-                }
-            }
-            _ => {}
-        }
-        draft.copy(expression)
-    }
-
-    pub(super) fn is_selector(&self, id: FunctionId) -> bool {
-        matches!(self.projections.get(&id), Some(Projection::Field(..)))
-    }
 }
 
 fn is_unit(subject: &Expression) -> bool {
@@ -121,7 +90,7 @@ fn is_unit(subject: &Expression) -> bool {
 
 /// Defines the variables of a subject by the pattern that it has matched, and lists them in `found`.
 /// Each field of the pattern gets a variable for that.
-fn learn(
+pub(super) fn learn(
     draft: &mut Draft,
     pattern: &mut Pattern,
     subject: &Expression,

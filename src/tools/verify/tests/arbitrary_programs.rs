@@ -36,9 +36,6 @@ fn is_accepted(text: &str, target: Target, counts: &mut Counts) -> Result<bool, 
     if let Some(directory) = std::env::var_os("REVTAIL_FAULTS") {
         std::fs::write(std::path::Path::new(&directory).join("latest"), text).unwrap();
     }
-    if crate::front::elaborate(text).is_err() {
-        return Ok(false);
-    }
     let is_accepted = on_program(text, |source, render| {
         let function = find_entry(source, ENTRY).map_err(|error| render(vec![error]))?;
         Ok(check::entry_point(&source.program, function, target).is_ok())
