@@ -14,7 +14,7 @@ use crate::front::equivalents::draft::Draft;
 use crate::front::equivalents::groups::{Groups, add_group, preferred};
 use crate::front::equivalents::projections::{Projections, with_matches};
 use crate::front::equivalents::template::Template;
-use crate::ir::program::{
+use crate::ir::program::{PatternKind, 
     Clause, Function, FunctionId,
     Program,
 };
@@ -27,7 +27,7 @@ struct Fuser<'a> {
     parent: FunctionId,
     /// For the calls that the current function's helpers make together.
     fused: FxHashMap<Vec<Template>, FunctionId>,
-    unwritten: Vec<(FunctionId, PatternKind, Vec<Template>)>,
+    unwritten: Vec<(FunctionId, Vec<Template>)>,
     /// How many places have been given a fused call.
     sites: usize,
     fuel: usize,

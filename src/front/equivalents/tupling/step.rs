@@ -5,7 +5,7 @@ use crate::front::equivalents::draft::{Draft, typed};
 use crate::front::equivalents::groups::preferred;
 use crate::front::equivalents::walk::{as_call, as_variable, results_mut, take};
 use crate::ir::program::{
-    Clause, DataTypes, Expression, ExpressionKind, FunctionId, Pattern, PatternKind, Type, Variable,
+    Clause, DataTypes, Expression, ExpressionKind, Pattern, PatternKind, Type, Variable,
 };
 use crate::support::stack::deep;
 
