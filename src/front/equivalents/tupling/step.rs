@@ -99,8 +99,11 @@ pub(super) fn learn(
 ) {
     let span = pattern.span;
     let mut define = |draft: &mut Draft, variable: Variable, value: Expression| {
-        draft.definitions.insert(variable, value);
-        found.push(variable);
+        // A match that is learnt twice would define its variables by themselves.
+        if as_variable(&value).is_none_or(|it| draft.origin(it) != draft.origin(variable)) {
+            draft.definitions.insert(variable, value);
+            found.push(variable);
+        }
     };
     match (&mut pattern.kind, draft.resolved(subject).clone()) {
         (PatternKind::Variable(own), _) if as_variable(subject).is_some() => define(draft, *own, subject.clone()),
