@@ -13,7 +13,8 @@ pub(crate) fn keeping_input(program: &mut Program, function: FunctionId) -> Func
         let name = if index == last { "input".into() } else { format!("known{}", index + 1) };
         VariableInfo { name, span, of_type: of_type.clone() }
     });
-    let mut wrapper = Function { variables: variables.collect(), inverse: None, ..original.clone() };
+    let mut wrapper =
+        Function { variables: variables.collect(), inverse: None, ..original.clone() };
 
     let expression = |kind, of_type: &Type| Expression { kind, span, of_type: of_type.clone() };
     let (mut patterns, mut arguments) = (vec![], vec![]);

@@ -4,8 +4,7 @@ use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
 
 use super::walk::{
-    as_variable, drop_unused_bindings, each_binder, each_downward, 
-    own_patterns, within_clauses,
+    as_variable, drop_unused_bindings, each_binder, each_downward, own_patterns, within_clauses,
 };
 use crate::ir::program::{
     Binding, Clause, ConstructorId, DataId, Expression, ExpressionKind, Function, FunctionId,
@@ -80,7 +79,8 @@ impl Draft {
             if matches!(&pattern.kind, PatternKind::Construct(_, fields) if fields.iter().all(is_named))
                 && as_variable(value).is_some()
             {
-                self.delayed.extend(pattern.bound().into_iter().map(|it| (it, Some(binding.clone()))));
+                self.delayed
+                    .extend(pattern.bound().into_iter().map(|it| (it, Some(binding.clone()))));
             }
             if let PatternKind::Variable(variable) = pattern.kind {
                 self.size += value.descendants().count();
@@ -113,7 +113,12 @@ impl Draft {
     }
 
     /// A variable for the value, so that it can be used several times.
-    pub fn shared(&mut self, name: &str, value: Expression, bindings: &mut Vec<Binding>) -> Expression {
+    pub fn shared(
+        &mut self,
+        name: &str,
+        value: Expression,
+        bindings: &mut Vec<Binding>,
+    ) -> Expression {
         if as_variable(&value).is_some() {
             return value;
         }
@@ -124,7 +129,9 @@ impl Draft {
 
     /// The expression, or what it stands for if it is a variable with a definition.
     pub fn resolved<'a>(&'a self, mut expression: &'a Expression) -> &'a Expression {
-        while let Some(definition) = as_variable(expression).and_then(|it| self.definitions.get(&it)) {
+        while let Some(definition) =
+            as_variable(expression).and_then(|it| self.definitions.get(&it))
+        {
             expression = definition;
         }
         expression
@@ -155,7 +162,8 @@ impl Draft {
                 }
             });
         }
-        let mut function = Function { variables: self.variables, clauses, library: None, ..original.clone() };
+        let mut function =
+            Function { variables: self.variables, clauses, library: None, ..original.clone() };
         function.renumber(in_scope);
         function
     }
@@ -173,7 +181,11 @@ pub(super) fn helper(
     Function { name, role, span, parameters, result, inverse, library, clauses, variables }
 }
 
-pub(super) fn call(function: FunctionId, arguments: Vec<Expression>, like: &Expression) -> Expression {
+pub(super) fn call(
+    function: FunctionId,
+    arguments: Vec<Expression>,
+    like: &Expression,
+) -> Expression {
     typed(ExpressionKind::Call { function, inverted: false, arguments }, like)
 }
 
@@ -192,7 +204,11 @@ pub(super) fn is_nil(expression: &Expression) -> bool {
 
 pub(super) fn cons(head: Expression, tail: Expression) -> Expression {
     let (span, of_type) = (head.span, tail.of_type.clone());
-    Expression { kind: ExpressionKind::Construct(ConstructorId::CONS, vec![head, tail]), span, of_type }
+    Expression {
+        kind: ExpressionKind::Construct(ConstructorId::CONS, vec![head, tail]),
+        span,
+        of_type,
+    }
 }
 
 pub(super) fn element_type(list: &Type) -> Option<&Type> {

@@ -32,7 +32,10 @@ impl Groups {
         let recursive = groups.iter().filter(is_cycle).flatten().map(|&it| FunctionId::new(it));
         Self {
             recursive: recursive.collect(),
-            members: groups.iter().map(|it| it.iter().copied().map(FunctionId::new).collect()).collect(),
+            members: groups
+                .iter()
+                .map(|it| it.iter().copied().map(FunctionId::new).collect())
+                .collect(),
         }
     }
 
@@ -54,7 +57,8 @@ pub(super) fn add_group(
     }
     let mut equivalents = Equivalents::default();
     for (&member, function) in members.iter().zip(rewritten) {
-        let function = function.unwrap_or_else(|| program.functions[preferred(matched, member)].clone());
+        let function =
+            function.unwrap_or_else(|| program.functions[preferred(matched, member)].clone());
         equivalents.insert(member, program.functions.push(function));
     }
     let either_name = |(&member, &new)| [(member, new), (preferred(matched, member), new)];

@@ -70,7 +70,9 @@ fn classify(function: &Function, types: &DataTypes, known: &Projections) -> Opti
     }
     let (clauses, size) = (&function.clauses[..], within_clauses(&function.clauses).count());
     let projects = |expression: &Expression| match &expression.kind {
-        ExpressionKind::Case(_, all) => matches!(&all[..], [only] if drops_a_field(&only.patterns[0])),
+        ExpressionKind::Case(_, all) => {
+            matches!(&all[..], [only] if drops_a_field(&only.patterns[0]))
+        }
         _ => as_call(expression).is_some_and(|(callee, _)| known.contains_key(&callee)),
     };
     let is_within = clauses.len() == 1
@@ -82,7 +84,8 @@ fn classify(function: &Function, types: &DataTypes, known: &Projections) -> Opti
 }
 
 fn drops_a_field(pattern: &Pattern) -> bool {
-    let drops = |field: &Pattern| matches!(field.kind, PatternKind::Wildcard) || drops_a_field(field);
+    let drops =
+        |field: &Pattern| matches!(field.kind, PatternKind::Wildcard) || drops_a_field(field);
     matches!(&pattern.kind, PatternKind::Construct(_, fields) if fields.iter().any(drops))
 }
 
@@ -95,11 +98,13 @@ fn shallow(clause: &Clause) -> Option<(ConstructorId, &[Pattern])> {
 }
 
 fn as_field(clauses: &[Clause]) -> Option<Projection> {
-    let is_failure = |it| matches!(only_result(it).map(|it| &it.kind), Some(ExpressionKind::Error(_)));
+    let is_failure =
+        |it| matches!(only_result(it).map(|it| &it.kind), Some(ExpressionKind::Error(_)));
     let place = clauses.iter().position(|it| !is_failure(it))?;
     let (constructor, fields) = shallow(&clauses[place])?;
     let is_apart = |it| shallow(it).is_some_and(|(other, _)| other != constructor);
-    (clauses[..place].iter().all(is_apart) && clauses[place + 1..].iter().all(is_failure)).then_some(())?;
+    (clauses[..place].iter().all(is_apart) && clauses[place + 1..].iter().all(is_failure))
+        .then_some(())?;
     let result = as_variable(only_result(&clauses[place])?)?;
     let index = fields.iter().position(|field| field.bound() == [result])?;
     Some(Projection::Field(constructor, index))
@@ -120,7 +125,8 @@ fn as_test(clauses: &[Clause], types: &DataTypes) -> Option<Projection> {
     let answers: Vec<bool> = siblings.iter().copied().map(answer).collect::<Option<_>>()?;
     let is_alone = |truth: bool| answers.iter().filter(|&&it| it == truth).count() == 1;
     let mut each = siblings.iter().zip(&answers);
-    let (&constructor, &truth) = each.find(|&(&it, &truth)| types.arity(it) == 0 && is_alone(truth))?;
+    let (&constructor, &truth) =
+        each.find(|&(&it, &truth)| types.arity(it) == 0 && is_alone(truth))?;
     Some(Projection::Test(if truth { Operator::Equal } else { Operator::NotEqual }, constructor))
 }
 
@@ -134,7 +140,12 @@ struct Matcher<'a> {
 }
 
 impl Matcher<'_> {
-    fn rewrite(mut self, original: &Function, mut clauses: Vec<Clause>, fuel: &mut usize) -> Option<Function> {
+    fn rewrite(
+        mut self,
+        original: &Function,
+        mut clauses: Vec<Clause>,
+        fuel: &mut usize,
+    ) -> Option<Function> {
         let before = self.draft.size;
         clauses.iter_mut().for_each(|clause| self.share_fields(&mut clause.body.bindings));
         each_in_clauses(&mut clauses, &mut |expression| {
@@ -171,7 +182,10 @@ impl Matcher<'_> {
                         let constant = ExpressionKind::Construct(constructor, vec![]);
                         let constant = typed(constant, &arguments[0]);
                         self.is_changed = true;
-                        typed(ExpressionKind::Operate(operator, vec![arguments.remove(0), constant]), &like)
+                        typed(
+                            ExpressionKind::Operate(operator, vec![arguments.remove(0), constant]),
+                            &like,
+                        )
                     }
                     Projection::Within => {
                         let function = &self.program.functions[*function];
@@ -203,7 +217,8 @@ impl Matcher<'_> {
 
     /// Replaces a selector of a variable by the field's own variable.
     fn simplify_field(&mut self, expression: &mut Expression) -> Option<()> {
-        let ExpressionKind::Call { function, inverted: false, arguments } = &mut expression.kind else {
+        let ExpressionKind::Call { function, inverted: false, arguments } = &mut expression.kind
+        else {
             return None;
         };
         let Projection::Field(constructor, index) = *self.projections.get(function)? else {
@@ -211,7 +226,9 @@ impl Matcher<'_> {
         };
         let name = &self.program.functions[*function].name;
         let field = self.fields_of(&arguments[0], constructor)?[index];
-        if name.starts_with(char::is_alphabetic) && matches!(self.program.types.constructors[constructor].notation, Notation::Record(_)) {
+        if name.starts_with(char::is_alphabetic)
+            && matches!(self.program.types.constructors[constructor].notation, Notation::Record(_))
+        {
             self.draft.variables[field].name = format!("{name}'");
         }
         self.is_changed = true;
@@ -229,7 +246,9 @@ impl Matcher<'_> {
         (selects || is_total && self.draft.is_evaluated(subject)).then_some(())?;
         let (patterns, fields) = (patterns.to_vec(), self.fields_of(subject, constructor)?);
         self.is_changed = true;
-        if let Some(at) = patterns.iter().position(|it| it.bound() == Vec::from_iter(result)).filter(|_| selects) {
+        if let Some(at) =
+            patterns.iter().position(|it| it.bound() == Vec::from_iter(result)).filter(|_| selects)
+        {
             return Some(self.draft.read(fields[at], subject.span));
         }
         let mut bindings = vec![];
@@ -245,7 +264,9 @@ impl Matcher<'_> {
     fn share_fields(&mut self, bindings: &mut Vec<Binding>) {
         for Binding { pattern, value } in std::mem::take(bindings) {
             match (pattern.kind, as_variable(&value).map(|it| self.draft.origin(it))) {
-                (PatternKind::Construct(of, patterns), Some(whole)) if patterns.iter().all(is_plain) => {
+                (PatternKind::Construct(of, patterns), Some(whole))
+                    if patterns.iter().all(is_plain) =>
+                {
                     self.is_changed |= self.fields.contains_key(&whole);
                     let fields = self.fields_of(&value, of).expect("it is a variable");
                     for (pattern, field) in patterns.into_iter().zip(fields) {
@@ -258,7 +279,11 @@ impl Matcher<'_> {
         }
     }
 
-    fn fields_of(&mut self, whole: &Expression, constructor: ConstructorId) -> Option<Vec<Variable>> {
+    fn fields_of(
+        &mut self,
+        whole: &Expression,
+        constructor: ConstructorId,
+    ) -> Option<Vec<Variable>> {
         let (variable, span) = (self.draft.origin(as_variable(whole)?), whole.span);
         let bindings = self.fields.entry(variable).or_default();
         let is_it = |it: &&Binding| matches!(it.pattern.kind, PatternKind::Construct(own, _) if own == constructor);
@@ -277,7 +302,10 @@ impl Matcher<'_> {
     }
 
     fn place_in_clause(&mut self, clause: &mut Clause) {
-        self.place(clause.patterns.iter().flat_map(Pattern::bound).collect(), &mut clause.body.bindings);
+        self.place(
+            clause.patterns.iter().flat_map(Pattern::bound).collect(),
+            &mut clause.body.bindings,
+        );
     }
 
     /// Puts the bindings of each variable's fields right after the variable's own.

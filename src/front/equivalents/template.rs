@@ -36,7 +36,8 @@ impl Holes {
         expression: Expression,
         mut inner: impl FnMut(&mut Self, Expression) -> Template,
     ) -> Template {
-        let mut each = |parts: Vec<_>| parts.into_iter().map(|it| deep(|| inner(self, it))).collect();
+        let mut each =
+            |parts: Vec<_>| parts.into_iter().map(|it| deep(|| inner(self, it))).collect();
         let kind = match expression.kind {
             ExpressionKind::Literal(literal) => TemplateKind::Literal(literal),
             ExpressionKind::Construct(of, fields) => TemplateKind::Construct(of, each(fields)),
@@ -61,7 +62,8 @@ impl Holes {
 impl Template {
     /// Each of `holes` must be fit to use twice, as a variable is.
     pub fn filled(&self, holes: &[Expression], span: Span) -> Expression {
-        let each = |parts: &[Template]| deep(|| parts.iter().map(|it| it.filled(holes, span)).collect());
+        let each =
+            |parts: &[Template]| deep(|| parts.iter().map(|it| it.filled(holes, span)).collect());
         let kind = match &self.kind {
             TemplateKind::Hole(index) => return holes[*index].clone(),
             TemplateKind::Literal(literal) => ExpressionKind::Literal(*literal),

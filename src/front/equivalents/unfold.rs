@@ -54,7 +54,10 @@ impl Draft {
                 bindings.append(&mut first.body.bindings);
                 take(&mut first.body.alternatives[0].result)
             }
-            _ => typed(ExpressionKind::Case(Expression::tuple(open, like.span).into(), remaining), like),
+            _ => typed(
+                ExpressionKind::Case(Expression::tuple(open, like.span).into(), remaining),
+                like,
+            ),
         };
         body.under(bindings)
     }
@@ -85,7 +88,8 @@ impl Draft {
                 Some(false)
             }
             (PatternKind::Construct(_, patterns), ExpressionKind::Construct(_, fields)) => {
-                let mut each = patterns.iter().zip(fields).map(|(it, of)| deep(|| self.matches(it, of)));
+                let mut each =
+                    patterns.iter().zip(fields).map(|(it, of)| deep(|| self.matches(it, of)));
                 each.find(|&outcome| outcome != Some(true)).unwrap_or(Some(true))
             }
             _ => None,
@@ -106,7 +110,8 @@ impl Draft {
                 deep(|| self.bind(*inner, subject, bindings));
             }
             PatternKind::Construct(_, patterns) => {
-                let ExpressionKind::Construct(_, fields) = self.resolved(subject).kind.clone() else {
+                let ExpressionKind::Construct(_, fields) = self.resolved(subject).kind.clone()
+                else {
                     unreachable!("the match is decided");
                 };
                 for (pattern, field) in patterns.into_iter().zip(&fields) {

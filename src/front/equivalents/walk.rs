@@ -109,7 +109,11 @@ pub(super) fn drop_unused_bindings(clauses: &mut [Clause]) {
 
 fn sweep_clause(clause: &mut Clause, used: &mut FxHashSet<Variable>) {
     for alternative in &mut clause.body.alternatives {
-        alternative.guard.iter_mut().chain([&mut alternative.result]).for_each(|it| sweep(it, used));
+        alternative
+            .guard
+            .iter_mut()
+            .chain([&mut alternative.result])
+            .for_each(|it| sweep(it, used));
     }
     sweep_bindings(&mut clause.body.bindings, used);
 }
@@ -154,6 +158,7 @@ fn sweep(expression: &mut Expression, used: &mut FxHashSet<Variable>) {
 
 /// Moves an expression out, for the caller to put another in its place.
 pub(super) fn take(expression: &mut Expression) -> Expression {
-    let kind = std::mem::replace(&mut expression.kind, ExpressionKind::Variable(Variable::from_u32(0)));
+    let kind =
+        std::mem::replace(&mut expression.kind, ExpressionKind::Variable(Variable::from_u32(0)));
     Expression { kind, span: expression.span, of_type: expression.of_type.clone() }
 }

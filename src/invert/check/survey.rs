@@ -88,9 +88,7 @@ pub(crate) fn survey(source: &Elaborated, target: Target) -> Survey {
     };
     // What an equivalent definition has taken the place of.
     let is_replaced = |function: &FunctionId| {
-        program.definitions(*function)
-            .iter()
-            .any(|it| it != function && inverted.contains(it))
+        program.definitions(*function).iter().any(|it| it != function && inverted.contains(it))
     };
     let replaced: Vec<_> = program.functions.keys().filter(is_replaced).collect();
     let replaced: FxHashSet<_> = checker.library.calls.reached(&replaced).into_iter().collect();

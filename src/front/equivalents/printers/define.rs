@@ -3,21 +3,20 @@
 use super::{Order, Printer, Writer};
 use crate::front::equivalents::draft::{Draft, call, cons, helper, nil};
 use crate::front::equivalents::template::TemplateKind;
-use crate::front::equivalents::walk::{
-    as_variable, clause_results_mut,
-    only_result, take,
-};
+use crate::front::equivalents::walk::{as_variable, clause_results_mut, only_result, take};
 use crate::ir::program::{
-    Binding, Clause, ConstructorId, Expression, ExpressionKind, FunctionId,
-    Pattern, PatternKind, Type,
+    Binding, Clause, ConstructorId, Expression, ExpressionKind, FunctionId, Pattern, PatternKind,
+    Type,
 };
 use crate::support::source::Span;
 use crate::support::stack::deep;
 
 impl Writer<'_> {
     pub(super) fn write_printer(&mut self, id: FunctionId, printer: &Printer) {
-        let (made, original) = (self.program.functions[id].clone(), self.reader().function(printer.function));
-        let types = original.type_arguments(printer.arguments.iter().map(|it| &it.of_type).chain([&made.result]));
+        let (made, original) =
+            (self.program.functions[id].clone(), self.reader().function(printer.function));
+        let types = original
+            .type_arguments(printer.arguments.iter().map(|it| &it.of_type).chain([&made.result]));
         let mut draft = Draft::default();
         let mut clauses = draft.adopt(original, Some(&types));
         for clause in &mut clauses {
@@ -30,14 +29,19 @@ impl Writer<'_> {
                     TemplateKind::Hole(hole) => patterns[*hole] = pattern,
                     TemplateKind::Call(map, parts) if !parts.is_empty() => {
                         let list = self.roles.traversals[map].list;
-                        let TemplateKind::Hole(hole) = parts[list].kind else { unreachable!("its arguments are holes") };
+                        let TemplateKind::Hole(hole) = parts[list].kind else {
+                            unreachable!("its arguments are holes")
+                        };
                         let mapped = template.filled(&holes, span);
-                        patterns[hole] = self.before_map(&mut draft, pattern, mapped, &mut bindings);
+                        patterns[hole] =
+                            self.before_map(&mut draft, pattern, mapped, &mut bindings);
                     }
                     _ => bindings.push(draft.binding(pattern, template.filled(&holes, span))),
                 }
             }
-            if let Some(last) = holes.last().and_then(as_variable).filter(|_| !matches!(printer.follower.kind, TemplateKind::Construct(ConstructorId::NIL, _))) {
+            if let Some(last) = holes.last().and_then(as_variable).filter(|_| {
+                !matches!(printer.follower.kind, TemplateKind::Construct(ConstructorId::NIL, _))
+            }) {
                 draft.variables[last].name = "rest".into();
             }
             clause.body.bindings.splice(..0, bindings);
@@ -54,8 +58,15 @@ impl Writer<'_> {
     }
 
     /// As [`Self::write`], for a result of [`Self::copy`].
-    fn write_copy(&mut self, draft: &mut Draft, list: Expression, follower: Expression) -> Expression {
-        let ExpressionKind::Construct(_, fields) = list.kind else { unreachable!("it builds a cell") };
+    fn write_copy(
+        &mut self,
+        draft: &mut Draft,
+        list: Expression,
+        follower: Expression,
+    ) -> Expression {
+        let ExpressionKind::Construct(_, fields) = list.kind else {
+            unreachable!("it builds a cell")
+        };
         let Ok([element, rest]) = <[Expression; 2]>::try_from(fields) else { return follower };
         match self.order {
             Order::Forward => cons(element, self.call_printer(draft, rest, follower)),
@@ -75,7 +86,8 @@ impl Writer<'_> {
         let ExpressionKind::Call { function, arguments, .. } = &mut mapped.kind else {
             unreachable!("it is a call of a traversal");
         };
-        let (traversal, map) = (self.roles.traversals[function], &self.program.functions[*function]);
+        let (traversal, map) =
+            (self.roles.traversals[function], &self.program.functions[*function]);
         let PatternKind::Construct(constructor, fields) = pattern.kind else {
             let (source, list) = draft.variable("", &arguments[traversal.list].of_type, span);
             arguments[traversal.list] = list;
@@ -122,4 +134,3 @@ impl Writer<'_> {
         id
     }
 }
-

@@ -1,15 +1,11 @@
 //! Decides what a printer is told of the output that follows its own.
 
+use super::pieces::Piece;
 use super::{Order, Writer};
 use crate::front::equivalents::draft::{Draft, nil};
-use super::pieces::Piece;
 use crate::front::equivalents::template::{Holes, Template};
-use crate::front::equivalents::walk::{
-    as_call, clause_results_mut, results_mut, take,
-};
-use crate::ir::program::{
-    Expression, ExpressionKind, FunctionId, PatternKind,
-};
+use crate::front::equivalents::walk::{as_call, clause_results_mut, results_mut, take};
+use crate::ir::program::{Expression, ExpressionKind, FunctionId, PatternKind};
 use crate::support::stack::deep;
 
 /// A printer may be specialised to a follower that is itself so specialised, this many deep.
@@ -17,7 +13,12 @@ const DEEPEST_FOLLOWER: usize = 2;
 
 impl Writer<'_> {
     /// Its first cell, or the printer that makes it.
-    pub(super) fn follower_start(&self, draft: &mut Draft, mut follower: Expression, holes: &mut Holes) -> Template {
+    pub(super) fn follower_start(
+        &self,
+        draft: &mut Draft,
+        mut follower: Expression,
+        holes: &mut Holes,
+    ) -> Template {
         let is_known = |it: &Expression| {
             matches!(it.kind, ExpressionKind::Literal(_) | ExpressionKind::Construct(..))
         };
@@ -63,14 +64,19 @@ impl Writer<'_> {
             if self.order == Order::Reversed {
                 pieces.reverse();
             }
-            let is_itself = |list| as_call(list).is_some_and(|(it, _)| it == id || Some(&it) == self.matched.get(&id));
+            let is_itself = |list| {
+                as_call(list).is_some_and(|(it, _)| it == id || Some(&it) == self.matched.get(&id))
+            };
             is_loop |= matches!(&pieces[..], [Piece::Call(first), _, ..] if is_itself(first));
             match pieces.pop() {
                 None | Some(Piece::Given(_)) => is_open = true,
                 Some(Piece::Element(_)) => {}
-                Some(Piece::Choice(mut it)) => pending.extend(results_mut(&mut it).into_iter().map(take)),
+                Some(Piece::Choice(mut it)) => {
+                    pending.extend(results_mut(&mut it).into_iter().map(take))
+                }
                 Some(Piece::Call(list)) => {
-                    is_open |= as_call(&list).is_some_and(|(it, _)| deep(|| self.needs_follower(it)));
+                    is_open |=
+                        as_call(&list).is_some_and(|(it, _)| deep(|| self.needs_follower(it)));
                 }
             }
         }
@@ -79,4 +85,3 @@ impl Writer<'_> {
         is_open && !is_loop
     }
 }
-

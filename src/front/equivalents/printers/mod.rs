@@ -17,17 +17,16 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::front::equivalents::Equivalents;
 use crate::front::equivalents::draft::{Draft, call, cons, element_type, helper, is_nil, nil};
 use crate::front::equivalents::groups::{Groups, add_group};
-use pieces::{Piece, Reader, Sequence};
-use roles::Roles;
 use crate::front::equivalents::template::{Holes, Template, TemplateKind};
 use crate::front::equivalents::walk::{
     as_call, drop_unused_bindings, each_in_clauses, is_plain, results_mut, take,
 };
 use crate::ir::program::{
-    Clause, Expression, ExpressionKind, Function, FunctionId,
-    Pattern, PatternKind, Program,
+    Clause, Expression, ExpressionKind, Function, FunctionId, Pattern, PatternKind, Program,
 };
 use crate::support::stack::deep;
+use pieces::{Piece, Reader, Sequence};
+use roles::Roles;
 
 /// The largest constant, in expressions, that a function is specialised to.
 const LARGEST_CONSTANT: usize = 200;
@@ -78,7 +77,18 @@ pub(super) fn add(
     let (parent, fuel, mut all) = (FunctionId::from_u32(0), groups.fuel(), Equivalents::default());
     let (printers, unwritten, depths, needs_follower, copies) = Default::default();
     let mut writer = Writer {
-        program, groups, matched, roles, order, parent, printers, unwritten, depths, needs_follower, copies, fuel,
+        program,
+        groups,
+        matched,
+        roles,
+        order,
+        parent,
+        printers,
+        unwritten,
+        depths,
+        needs_follower,
+        copies,
+        fuel,
     };
     for members in &groups.members {
         let first_helper = writer.program.functions.next_key();
@@ -103,7 +113,8 @@ impl Writer<'_> {
         let may_gain = match self.order {
             Order::Forward => self.roles.appending.contains(&id),
             Order::Reversed => {
-                is_list && (self.roles.appending.contains(&id) || self.roles.accumulating.contains(&id))
+                is_list
+                    && (self.roles.appending.contains(&id) || self.roles.accumulating.contains(&id))
             }
         };
         // A traversal that copies is the append itself.
@@ -130,11 +141,17 @@ impl Writer<'_> {
     }
 
     /// Also rewrites the lists that are built within elements, arguments and bindings.
-    fn finish(&mut self, mut draft: Draft, original: &Function, mut clauses: Vec<Clause>) -> Function {
+    fn finish(
+        &mut self,
+        mut draft: Draft,
+        original: &Function,
+        mut clauses: Vec<Clause>,
+    ) -> Function {
         drop_unused_bindings(&mut clauses);
         if self.order == Order::Forward {
             each_in_clauses(&mut clauses, &mut |list| {
-                let appends = as_call(list).is_some_and(|(it, _)| self.roles.appending.contains(&it));
+                let appends =
+                    as_call(list).is_some_and(|(it, _)| self.roles.appending.contains(&it));
                 if appends && element_type(&list.of_type).is_some() && draft.size < self.fuel {
                     *list = self.write(&mut draft, take(list), nil(list));
                 }
@@ -145,7 +162,12 @@ impl Writer<'_> {
     }
 
     /// `list ++ follower`, or in reversed order `reverse list ++ follower`.
-    fn write(&mut self, draft: &mut Draft, list: Expression, mut follower: Expression) -> Expression {
+    fn write(
+        &mut self,
+        draft: &mut Draft,
+        list: Expression,
+        mut follower: Expression,
+    ) -> Expression {
         let Sequence { mut bindings, mut pieces } = self.reader().sequence(draft, list);
         if self.order == Order::Forward {
             pieces.reverse();
@@ -159,7 +181,8 @@ impl Writer<'_> {
                     // Every branch ends in the follower, so only its start is written in each.
                     let (span, mut holes) = (follower.span, Holes::default());
                     let start = self.follower_start(draft, follower, &mut holes);
-                    let each = holes.0.into_iter().map(|it| draft.shared("rest", it, &mut bindings));
+                    let each =
+                        holes.0.into_iter().map(|it| draft.shared("rest", it, &mut bindings));
                     let holes: Vec<_> = each.collect();
                     for result in results_mut(&mut choice) {
                         let follower = start.filled(&holes, span);
@@ -172,7 +195,12 @@ impl Writer<'_> {
         follower.under(bindings)
     }
 
-    fn write_given(&mut self, draft: &mut Draft, list: Expression, follower: Expression) -> Expression {
+    fn write_given(
+        &mut self,
+        draft: &mut Draft,
+        list: Expression,
+        follower: Expression,
+    ) -> Expression {
         if self.order == Order::Forward && is_nil(&follower) {
             return list;
         }
@@ -180,7 +208,12 @@ impl Writer<'_> {
         self.call_printer(draft, call(copy, vec![list], &like), follower)
     }
 
-    fn write_call(&mut self, draft: &mut Draft, mut list: Expression, follower: Expression) -> Expression {
+    fn write_call(
+        &mut self,
+        draft: &mut Draft,
+        mut list: Expression,
+        follower: Expression,
+    ) -> Expression {
         let ExpressionKind::Call { function, arguments, .. } = &mut list.kind else {
             unreachable!("the piece is a call");
         };
@@ -200,13 +233,19 @@ impl Writer<'_> {
         }
     }
 
-    fn call_printer(&mut self, draft: &mut Draft, list: Expression, follower: Expression) -> Expression {
+    fn call_printer(
+        &mut self,
+        draft: &mut Draft,
+        list: Expression,
+        follower: Expression,
+    ) -> Expression {
         let (like, mut holes) = (nil(&list), Holes::default());
         let ExpressionKind::Call { function, arguments, .. } = list.kind else {
             unreachable!("the piece is a call");
         };
         let each = arguments.into_iter().enumerate();
-        let arguments = each.map(|(at, it)| self.argument(draft, (function, at), it, &mut holes)).collect();
+        let arguments =
+            each.map(|(at, it)| self.argument(draft, (function, at), it, &mut holes)).collect();
         let follower = match self.fuel > 0 && self.needs_follower(function) {
             true => self.follower_start(draft, follower, &mut holes),
             false => holes.hole(follower),
@@ -217,7 +256,11 @@ impl Writer<'_> {
             let name = if name.starts_with(char::is_alphabetic) { name } else { "append" };
             let made = helper((name, *span), self.parent, holes.types(), like.of_type.clone());
             let id = self.program.functions.push(made);
-            let below = if let TemplateKind::Call(next, _) = printer.follower.kind { self.depths[&next] + 1 } else { 0 };
+            let below = if let TemplateKind::Call(next, _) = printer.follower.kind {
+                self.depths[&next] + 1
+            } else {
+                0
+            };
             self.depths.insert(id, below);
             self.printers.insert(printer.clone(), id);
             self.unwritten.push((id, printer));
@@ -234,26 +277,30 @@ impl Writer<'_> {
         argument: Expression,
         holes: &mut Holes,
     ) -> Template {
-        let (value, clauses) = (draft.resolved(&argument), &self.reader().function(function).clauses);
+        let (value, clauses) =
+            (draft.resolved(&argument), &self.reader().function(function).clauses);
         let Some(element) = element_type(&argument.of_type) else { return holes.hole(argument) };
         let patterns = || clauses.iter().map(|clause| &clause.patterns[position]);
         let is_literal = |it: &Expression| match &it.kind {
             ExpressionKind::Call { inverted: false, arguments, .. } => arguments.is_empty(),
             kind => matches!(kind, ExpressionKind::Literal(_) | ExpressionKind::Construct(..)),
         };
-        let is_constant = value.descendants().zip(0..).all(|(it, count)| is_literal(it) && count < LARGEST_CONSTANT);
+        let is_constant = value
+            .descendants()
+            .zip(0..)
+            .all(|(it, count)| is_literal(it) && count < LARGEST_CONSTANT);
         if is_constant && patterns().all(is_plain) && !self.copies.contains(&function) {
             return holes.whole(value.clone());
         }
         let traversal = as_call(value).and_then(|(callee, _)| self.roles.traversals.get(&callee));
-        let is_mapped = traversal.is_some_and(|it| it.ends_empty) && element_type(element).is_some();
+        let is_mapped =
+            traversal.is_some_and(|it| it.ends_empty) && element_type(element).is_some();
         if is_mapped && patterns().all(looks_only_at_cells) && !self.copies.contains(&function) {
             let value = draft.copy(&value.clone());
             return holes.outermost(value, Holes::hole);
         }
         holes.hole(argument)
     }
-
 }
 
 fn looks_only_at_cells(pattern: &Pattern) -> bool {

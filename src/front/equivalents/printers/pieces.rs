@@ -1,11 +1,13 @@
 //! Reads a list expression as the sequence of pieces that it concatenates.
 
+use super::roles::Roles;
 use crate::front::equivalents::Equivalents;
 use crate::front::equivalents::draft::{Draft, call, element_type, is_nil, nil};
 use crate::front::equivalents::groups::{Groups, preferred};
-use super::roles::Roles;
 use crate::front::equivalents::unfold::can_unfold;
-use crate::front::equivalents::walk::{as_call, as_variable, is_plain, results_mut, take, within_clauses};
+use crate::front::equivalents::walk::{
+    as_call, as_variable, is_plain, results_mut, take, within_clauses,
+};
 use crate::ir::program::{
     Binding, ConstructorId, Expression, ExpressionKind, Function, FunctionId, PatternKind, Program,
 };
@@ -84,7 +86,9 @@ impl<'a> Reader<'a> {
     /// Simpler lists whose concatenation is this call, if there are any.
     fn split(self, draft: &mut Draft, list: &mut Expression) -> Option<Vec<Expression>> {
         let like = nil(list);
-        let ExpressionKind::Call { function: id, arguments, .. } = &mut list.kind else { return None };
+        let ExpressionKind::Call { function: id, arguments, .. } = &mut list.kind else {
+            return None;
+        };
         let (id, function) = (*id, self.function(*id));
         let traversal = self.roles.traversals.get(&id);
         if let Some(copied) = traversal.filter(|it| it.copies).map(|it| &mut arguments[it.list]) {
@@ -121,13 +125,16 @@ impl<'a> Reader<'a> {
         let function = self.function(id);
         let decided = draft.decided_positions(arguments, &function.clauses);
         let is_matched = |at: usize| function.clauses.iter().any(|it| !is_plain(&it.patterns[at]));
-        let lists = (0..arguments.len()).filter(|&at| element_type(&arguments[at].of_type).is_some());
+        let lists =
+            (0..arguments.len()).filter(|&at| element_type(&arguments[at].of_type).is_some());
         if self.groups.recursive.contains(&id) {
-            let mut written = lists.filter(|&at| is_matched(at) && is_written_out(draft, &arguments[at]));
+            let mut written =
+                lists.filter(|&at| is_matched(at) && is_written_out(draft, &arguments[at]));
             return decided.iter().all(|&it| it) && written.any(|at| self.descends(id, at));
         }
         let is_made_here = |&at: &usize| {
-            as_variable(draft.resolved(&arguments[at])).is_none() && self.roles.tails.get(&id) != Some(&at)
+            as_variable(draft.resolved(&arguments[at])).is_none()
+                && self.roles.tails.get(&id) != Some(&at)
         };
         let made_here: Vec<_> = lists.filter(is_made_here).collect();
         let is_wrapper = function.span.library.is_some() && function.clauses.len() == 1;
@@ -151,7 +158,9 @@ impl<'a> Reader<'a> {
 
 fn is_written_out(draft: &Draft, list: &Expression) -> bool {
     match &draft.resolved(list).kind {
-        ExpressionKind::Construct(ConstructorId::CONS, fields) => deep(|| is_written_out(draft, &fields[1])),
+        ExpressionKind::Construct(ConstructorId::CONS, fields) => {
+            deep(|| is_written_out(draft, &fields[1]))
+        }
         ExpressionKind::Construct(..) => true,
         _ => false,
     }

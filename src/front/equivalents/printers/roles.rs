@@ -80,7 +80,8 @@ impl Roles {
 
     fn is_tail_parameter(&self, function: &Function, position: usize) -> bool {
         function.clauses.iter().all(|clause| {
-            let mut ending = Ending { roles: self, tails: FxHashSet::default(), tainted: FxHashSet::default() };
+            let mut ending =
+                Ending { roles: self, tails: FxHashSet::default(), tainted: FxHashSet::default() };
             ending.tails.extend(clause.patterns[position].bound());
             ending.tainted = ending.tails.clone();
             is_plain(&clause.patterns[position]) && ending.clause(clause)
@@ -116,12 +117,16 @@ impl Ending<'_> {
     fn clause(&mut self, clause: &Clause) -> bool {
         self.bind(&clause.body.bindings);
         let mut alternatives = clause.body.alternatives.iter();
-        alternatives.all(|it| it.guard.iter().all(|it| self.is_free(it)) && self.expression(&it.result))
+        alternatives
+            .all(|it| it.guard.iter().all(|it| self.is_free(it)) && self.expression(&it.result))
     }
 
     /// The part at `last` ends so, and the others are free of the variable.
     fn parts(&mut self, parts: &[Expression], last: usize) -> bool {
-        parts.iter().enumerate().all(|(at, it)| if at == last { self.expression(it) } else { self.is_free(it) })
+        parts
+            .iter()
+            .enumerate()
+            .all(|(at, it)| if at == last { self.expression(it) } else { self.is_free(it) })
     }
 
     fn expression(&mut self, expression: &Expression) -> bool {

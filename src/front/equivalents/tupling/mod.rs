@@ -14,10 +14,7 @@ use crate::front::equivalents::draft::Draft;
 use crate::front::equivalents::groups::{Groups, add_group, preferred};
 use crate::front::equivalents::projections::{Projections, with_matches};
 use crate::front::equivalents::template::Template;
-use crate::ir::program::{PatternKind, 
-    Clause, Function, FunctionId,
-    Program,
-};
+use crate::ir::program::{Clause, Function, FunctionId, PatternKind, Program};
 
 struct Fuser<'a> {
     program: &'a mut Program,
@@ -33,10 +30,16 @@ struct Fuser<'a> {
     fuel: usize,
 }
 
-pub(super) fn add(program: &mut Program, groups: &Groups, matched: &Equivalents, projections: &Projections) -> Equivalents {
+pub(super) fn add(
+    program: &mut Program,
+    groups: &Groups,
+    matched: &Equivalents,
+    projections: &Projections,
+) -> Equivalents {
     let (parent, fuel, mut all) = (FunctionId::from_u32(0), groups.fuel(), Equivalents::default());
     let (fused, unwritten) = Default::default();
-    let mut fuser = Fuser { program, groups, matched, projections, parent, fused, unwritten, sites: 0, fuel };
+    let mut fuser =
+        Fuser { program, groups, matched, projections, parent, fused, unwritten, sites: 0, fuel };
     for members in &groups.members {
         let first_helper = fuser.program.functions.next_key();
         let rewritten = members.iter().map(|&member| fuser.equivalent(member)).collect();
@@ -58,7 +61,9 @@ impl Fuser<'_> {
                 step::learn(&mut draft, inner, &whole, &self.program.types, &mut vec![]);
             }
         }
-        clauses.iter_mut().for_each(|clause| self.descend_clause(&mut draft, clause, None, &mut Self::fuse));
+        clauses
+            .iter_mut()
+            .for_each(|clause| self.descend_clause(&mut draft, clause, None, &mut Self::fuse));
         self.fuel = self.fuel.saturating_sub(draft.size - before);
         while let Some((id, calls)) = self.unwritten.pop() {
             self.write_fused(id, &calls);
@@ -77,6 +82,4 @@ impl Fuser<'_> {
         let matched = with_matches(&fused, (self.program, self.projections), &mut self.fuel);
         self.program.functions[id] = matched.unwrap_or(fused);
     }
-
 }
-

@@ -2,7 +2,6 @@
 
 use super::Fuser;
 use super::step::learn;
-use rustc_hash::FxHashSet;
 use crate::front::equivalents::draft::{Draft, call, helper};
 use crate::front::equivalents::template::{Holes, Template, TemplateKind};
 use crate::front::equivalents::unfold::can_unfold;
@@ -11,6 +10,7 @@ use crate::ir::program::{
     Binding, Expression, ExpressionKind, FunctionId, Operator, Pattern, Type, Variable,
 };
 use crate::support::stack::deep;
+use rustc_hash::FxHashSet;
 
 /// How many calls are fused into one.
 const MOST_CALLS: usize = 4;
@@ -66,7 +66,8 @@ impl Fuser<'_> {
     fn sharing_calls(&self, draft: &Draft, result: &Expression) -> Option<Vec<Expression>> {
         let mut takers: Vec<(Variable, Vec<Expression>)> = vec![];
         each_certain(&mut result.clone(), &mut |part| {
-            let Some((function, arguments)) = as_call(part).filter(|(it, _)| self.is_walker(*it)) else {
+            let Some((function, arguments)) = as_call(part).filter(|(it, _)| self.is_walker(*it))
+            else {
                 return;
             };
             let walked = arguments.iter().enumerate().filter(|(at, _)| self.walks(function, *at));
@@ -95,20 +96,35 @@ impl Fuser<'_> {
         let function = &self.program.functions[id];
         let Type::Data(data, _) = function.parameters[position] else { return false };
         let types = &self.program.types;
-        let fields = types.data[data].constructors.iter().flat_map(|&it| &types.constructors[it].fields);
+        let fields =
+            types.data[data].constructors.iter().flat_map(|&it| &types.constructors[it].fields);
         fields.into_iter().any(|field| matches!(field, Type::Data(own, _) if *own == data))
     }
 
     /// Binds the results of `calls` to variables, which take their places in `result`.
-    fn fused_binding(&mut self, draft: &mut Draft, result: &mut Expression, calls: &[Expression]) -> Option<Binding> {
+    fn fused_binding(
+        &mut self,
+        draft: &mut Draft,
+        result: &mut Expression,
+        calls: &[Expression],
+    ) -> Option<Binding> {
         let mut holes = Holes::default();
         let walked = calls.iter().filter_map(as_call).flat_map(|(_, arguments)| arguments);
-        let walked: Vec<_> = walked.filter_map(|it| structure(draft, it, DEEPEST_TEMPLATE)).collect();
-        let is_shared = |variable: &Variable| walked.iter().filter(|it| *it == variable).count() > 1;
+        let walked: Vec<_> =
+            walked.filter_map(|it| structure(draft, it, DEEPEST_TEMPLATE)).collect();
+        let is_shared =
+            |variable: &Variable| walked.iter().filter(|it| *it == variable).count() > 1;
         let templates = calls.iter().map(|call| {
             holes.outermost(call.clone(), |holes, argument| {
-                let is_kept = structure(draft, &argument, DEEPEST_TEMPLATE).is_some_and(|it| is_shared(&it));
-                self.template(draft, holes, &argument, if is_kept { DEEPEST_TEMPLATE } else { 0 }, &walked)
+                let is_kept =
+                    structure(draft, &argument, DEEPEST_TEMPLATE).is_some_and(|it| is_shared(&it));
+                self.template(
+                    draft,
+                    holes,
+                    &argument,
+                    if is_kept { DEEPEST_TEMPLATE } else { 0 },
+                    &walked,
+                )
             })
         });
         let templates: Vec<_> = templates.collect();
@@ -117,10 +133,15 @@ impl Fuser<'_> {
             Some(&id) => id,
             None if self.fused.len() == MOST_HELPERS => return None,
             None => {
-                let names = calls.iter().filter_map(as_call).map(|(it, _)| self.program.functions[it].name.as_str());
-                let names: Vec<_> = names.filter(|it| it.starts_with(char::is_alphabetic)).collect();
+                let names = calls
+                    .iter()
+                    .filter_map(as_call)
+                    .map(|(it, _)| self.program.functions[it].name.as_str());
+                let names: Vec<_> =
+                    names.filter(|it| it.starts_with(char::is_alphabetic)).collect();
                 let name = if names.is_empty() { "together".into() } else { names.join("_") };
-                let made = helper((&name, whole.span), self.parent, holes.types(), whole.of_type.clone());
+                let made =
+                    helper((&name, whole.span), self.parent, holes.types(), whole.of_type.clone());
                 let id = self.program.functions.push(made);
                 self.fused.insert(templates.clone(), id);
                 self.unwritten.push((id, templates));
@@ -140,9 +161,17 @@ impl Fuser<'_> {
     }
 
     /// Keeps what lies between an argument and the structure in it. Equal parts share a hole.
-    fn template(&self, draft: &mut Draft, holes: &mut Holes, argument: &Expression, depth: usize, walked: &[Variable]) -> Template {
+    fn template(
+        &self,
+        draft: &mut Draft,
+        holes: &mut Holes,
+        argument: &Expression,
+        depth: usize,
+        walked: &[Variable],
+    ) -> Template {
         let argument = draft.copy(argument);
-        let is_structure = as_variable(&argument).is_some_and(|it| walked.contains(&draft.origin(it)));
+        let is_structure =
+            as_variable(&argument).is_some_and(|it| walked.contains(&draft.origin(it)));
         if depth > 0 && !is_structure {
             let value = draft.resolved(&argument).clone();
             return holes.outermost(value, |holes, part| {
@@ -178,11 +207,16 @@ fn is_same(draft: &Draft, one: &Expression, other: &Expression) -> bool {
         (Literal(one), Literal(other)) => one == other,
         (Construct(one, _), Construct(other, _)) => one == other,
         (Operate(one, _), Operate(other, _)) => one == other,
-        (Call { function: one, inverted: false, .. }, Call { function: other, inverted: false, .. }) => one == other,
+        (
+            Call { function: one, inverted: false, .. },
+            Call { function: other, inverted: false, .. },
+        ) => one == other,
         _ => false,
     };
     let mut pairs = one.parts().into_iter().zip(other.parts());
-    is_alike && one.of_type == other.of_type && deep(|| pairs.all(|(one, other)| is_same(draft, one, other)))
+    is_alike
+        && one.of_type == other.of_type
+        && deep(|| pairs.all(|(one, other)| is_same(draft, one, other)))
 }
 
 /// The variable that an argument is, or that ends it after at most `depth` constructors.

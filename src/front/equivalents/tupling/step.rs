@@ -1,6 +1,6 @@
 //! Unfolds several calls together, so that what one has matched is known to the next.
 
-use super::{Fuser};
+use super::Fuser;
 use crate::front::equivalents::draft::{Draft, typed};
 use crate::front::equivalents::groups::preferred;
 use crate::front::equivalents::walk::{as_call, as_variable, results_mut, take};
@@ -29,10 +29,15 @@ impl Fuser<'_> {
         let arguments = arguments.iter().map(|it| draft.copy(it)).collect();
         let function = &self.program.functions[preferred(self.matched, function)];
         let mut body = draft.unfold(function, arguments, first);
-        self.descend(draft, &mut body, Some(result), &mut |this: &mut Self, draft: &mut Draft, leaf: &mut Expression| {
-            let done = [&done[..], &[take(leaf)]].concat();
-            *leaf = deep(|| this.step_together(draft, done, others, result));
-        });
+        self.descend(
+            draft,
+            &mut body,
+            Some(result),
+            &mut |this: &mut Self, draft: &mut Draft, leaf: &mut Expression| {
+                let done = [&done[..], &[take(leaf)]].concat();
+                *leaf = deep(|| this.step_together(draft, done, others, result));
+            },
+        );
         body
     }
 
@@ -46,12 +51,15 @@ impl Fuser<'_> {
         visit: &mut dyn FnMut(&mut Self, &mut Draft, &mut Expression),
     ) {
         if let ExpressionKind::Case(subject, clauses) = &mut expression.kind {
-            if draft.decided_positions(std::slice::from_ref(subject), clauses) == [true] && !is_unit(subject) {
+            if draft.decided_positions(std::slice::from_ref(subject), clauses) == [true]
+                && !is_unit(subject)
+            {
                 let (subject, clauses) = (take(subject), std::mem::take(clauses));
                 *expression = draft.matched(vec![subject], clauses, expression);
             }
         }
-        let is_choice = matches!(expression.kind, ExpressionKind::Case(..) | ExpressionKind::Error(_));
+        let is_choice =
+            matches!(expression.kind, ExpressionKind::Case(..) | ExpressionKind::Error(_));
         if results_mut(expression).is_empty() && !is_choice {
             return visit(self, draft, expression);
         }
@@ -67,7 +75,9 @@ impl Fuser<'_> {
                     found.iter().for_each(|variable| _ = draft.definitions.remove(variable));
                 }
             }
-            _ => results_mut(expression).into_iter().for_each(|it| self.descend(draft, it, retyped, visit)),
+            _ => results_mut(expression)
+                .into_iter()
+                .for_each(|it| self.descend(draft, it, retyped, visit)),
         });
     }
 
@@ -106,19 +116,32 @@ pub(super) fn learn(
         }
     };
     match (&mut pattern.kind, draft.resolved(subject).clone()) {
-        (PatternKind::Variable(own), _) if as_variable(subject).is_some() => define(draft, *own, subject.clone()),
+        (PatternKind::Variable(own), _) if as_variable(subject).is_some() => {
+            define(draft, *own, subject.clone())
+        }
         (PatternKind::Alias(own, inner), _) => {
             if as_variable(subject).is_some() {
                 define(draft, *own, subject.clone());
             }
             deep(|| learn(draft, inner, subject, types, found));
         }
-        (PatternKind::Construct(own, patterns), Expression { kind: ExpressionKind::Construct(of, fields), .. }) if *own == of => {
-            patterns.iter_mut().zip(&fields).for_each(|(it, field)| deep(|| learn(draft, it, field, types, found)));
+        (
+            PatternKind::Construct(own, patterns),
+            Expression { kind: ExpressionKind::Construct(of, fields), .. },
+        ) if *own == of => {
+            patterns
+                .iter_mut()
+                .zip(&fields)
+                .for_each(|(it, field)| deep(|| learn(draft, it, field, types, found)));
         }
-        (PatternKind::Construct(of, patterns), Expression { kind: ExpressionKind::Variable(whole), .. }) => {
+        (
+            PatternKind::Construct(of, patterns),
+            Expression { kind: ExpressionKind::Variable(whole), .. },
+        ) => {
             let mut fields = vec![];
-            for (pattern, of_type) in patterns.iter_mut().zip(types.field_types(&subject.of_type, *of)) {
+            for (pattern, of_type) in
+                patterns.iter_mut().zip(types.field_types(&subject.of_type, *of))
+            {
                 if let PatternKind::Variable(field) | PatternKind::Alias(field, _) = pattern.kind {
                     fields.push(draft.read(field, span));
                     continue;
@@ -126,7 +149,8 @@ pub(super) fn learn(
                 let (named, field) = draft.variable("", &of_type, pattern.span);
                 let inner = std::mem::replace(pattern, named);
                 if !matches!(inner.kind, PatternKind::Wildcard) {
-                    pattern.kind = PatternKind::Alias(as_variable(&field).expect("it is new"), inner.into());
+                    pattern.kind =
+                        PatternKind::Alias(as_variable(&field).expect("it is new"), inner.into());
                 }
                 fields.push(field);
             }
