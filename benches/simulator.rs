@@ -1,10 +1,11 @@
-//! How many times faster the engine runs than a plain `match` loop, and than each PendVM that
-//! `$PENDVM` names.
+//! The simulator's speed against a plain `match` loop, against the same program in C, and against
+//! each PendVM that `$PENDVM` names.
 //!
 //! Every time is the best of many runs, and the contestants take turns, so that a busy host
 //! slows neither. Loading is left out on all sides, and the results are compared.
 
 mod simulator {
+    pub mod c;
     pub mod plain;
     pub mod workload;
 }
@@ -14,18 +15,20 @@ use std::time::Instant;
 
 use revtail_isa::{Target, assemble};
 use revtail_simulator::{Hazards, Machine, Program, Stop};
+use simulator::c;
 use simulator::plain::Plain;
 use simulator::workload::Workload;
 
 const ROUNDS: usize = 1000;
+const C_TURNS: usize = 4;
 const PENDVM_ROUNDS: usize = 3;
 const DIRECTIONS: [&str; 2] = ["forward", "backward"];
 
 fn main() {
-    println!("The engine against a plain match loop, in nanoseconds a step");
-    println!("machine program          direction  steps   plain  engine  ratio");
+    println!("The engine against a plain match loop and against C, in nanoseconds a step");
+    println!("machine program          direction  steps   plain  engine      C  plain/engine  engine/C");
     for workload in Target::ALL.into_iter().flat_map(Workload::all) {
-        against_plain_loop(&workload);
+        against_plain_loop_and_c(&workload);
     }
     let Ok(pendvms) = std::env::var("PENDVM") else {
         return println!("\nPendVM is skipped: name its executable in $PENDVM");
@@ -52,11 +55,18 @@ fn run_to_halt(machine: &mut Machine) -> u64 {
     machine.steps() - before
 }
 
-fn against_plain_loop(workload: &Workload) {
+fn against_plain_loop_and_c(workload: &Workload) {
     let mut machine = workload.machine();
     let mut plain = Plain::like(&machine);
     let mut figures = [(0, f64::MAX, f64::MAX); 2];
+    let (mut c_times, mut registers) = (Some([f64::MAX; 2]), vec![]);
     for round in 0..ROUNDS {
+        if round % (ROUNDS / C_TURNS) == 2 {
+            c_times = c_times.zip(c::run(&workload.machine(), ROUNDS / C_TURNS)).map(|(best, outcome)| {
+                assert_eq!(outcome.registers, registers);
+                [0, 1].map(|index| best[index].min(outcome.nanoseconds[index]))
+            });
+        }
         for (steps, plain_time, engine_time) in &mut figures {
             *steps = timed(plain_time, || plain.run());
             assert_eq!(timed(engine_time, || run_to_halt(&mut machine)), *steps);
@@ -64,17 +74,22 @@ fn against_plain_loop(workload: &Workload) {
                 let engine = Plain::like(&machine);
                 assert!(engine.registers == plain.registers && engine.memory == plain.memory);
             }
+            if registers.is_empty() {
+                registers = machine.registers().to_vec();
+            }
             plain.reverse();
             machine.reverse();
         }
     }
     assert_eq!(machine.hazards(), Hazards::default());
-    for (direction, (steps, plain, engine)) in DIRECTIONS.into_iter().zip(figures) {
-        let Workload { target, name, .. } = workload;
-        let (ratio, plain, engine) = (plain / engine, plain / steps as f64, engine / steps as f64);
-        println!(
-            "{target:7} {name:16} {direction:9} {steps:6} {plain:7.2} {engine:7.2} {ratio:6.1}"
-        );
+    for (index, (steps, plain, engine)) in figures.into_iter().enumerate() {
+        let (Workload { target, name, .. }, direction) = (workload, DIRECTIONS[index]);
+        let (plain, engine) = (plain / steps as f64, engine / steps as f64);
+        print!("{target:7} {name:16} {direction:9} {steps:6} {plain:7.2} {engine:7.2}");
+        match c_times.map(|times| times[index] / steps as f64) {
+            Some(c) => println!(" {c:6.2} {:13.1} {:9.1}", plain / engine, engine / c),
+            None => println!(" {:>6} {:13.1}   skipped: no `cc`", "", plain / engine),
+        }
     }
 }
 

@@ -8,7 +8,7 @@ use super::trace;
 use crate::cli::progress::Progress;
 use crate::cli::{Exit, Outcome, output};
 
-const SLICE: u64 = 1 << 20;
+const SLICE: u64 = 1 << 22;
 const MOST_KEPT_MIB: usize = 64;
 
 /// What becomes of the text that a program prints.

@@ -1,12 +1,12 @@
 //! Breakpoints and watchpoints. They share one numbering, and stop a run going either way.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use revtail_isa::{Address, Space, Word};
+use revtail_isa::{Address, Image, Space, Word};
 use revtail_simulator::Machine;
 
 use super::place::{Cell, Place};
-use super::source_map::LineStop;
+use super::source_map::{LineStop, SourceMap};
 use super::{Obeyed, Session, counted};
 use crate::ir::flowchart::Moment;
 use crate::support::source::Diagnostic;
@@ -23,6 +23,16 @@ pub(super) struct Points {
 impl Points {
     pub fn is_empty(&self) -> bool {
         self.places.is_empty() && self.cells.is_empty()
+    }
+
+    /// Every address at which a point may stop the run. None if a watchpoint may do so anywhere.
+    pub fn addresses(&self, image: &Image, map: &SourceMap) -> Option<BTreeSet<Address>> {
+        let stops = map.all_stops(image).filter(|&(_, stop)| self.at_stop(stop).is_some());
+        let direct = self.places.values().filter_map(|place| match *place {
+            Place::Address(address) => Some(address),
+            _ => None,
+        });
+        self.cells.is_empty().then(|| stops.map(|(address, _)| address).chain(direct).collect())
     }
 
     pub fn at_address(&self, address: Address) -> Option<u64> {

@@ -1,6 +1,6 @@
 //! A machine, and how many steps it is from its start. That number is all that going back needs.
 
-use revtail_isa::Target;
+use revtail_isa::{Address, Target};
 use revtail_simulator::{Machine, Stop};
 
 /// A direction in time. The machine's own DIR is another matter: an uncall turns that.
@@ -57,6 +57,27 @@ impl Timeline {
                 outcome
             }
         }
+    }
+
+    /// While any are set, move only by [`leap`](Self::leap) and by single steps.
+    pub fn set_breakpoints(&mut self, addresses: impl IntoIterator<Item = Address>) {
+        self.machine.set_breakpoints(addresses);
+    }
+
+    /// Takes at most `steps` steps, and neither executes nor undoes an instruction at a breakpoint,
+    /// unless that is the only step. Gives whether it took any.
+    pub fn leap(&mut self, way: Way, steps: u64) -> bool {
+        let before = self.time;
+        match (way, self.furthest - self.time) {
+            (Way::Onward, 0) => _ = self.advance(steps, false),
+            (Way::Onward, known) => _ = self.advance(steps.min(known), true),
+            (Way::Back, _) => {
+                self.machine.reverse();
+                self.time -= self.run(steps.min(self.time), true).0;
+                self.machine.reverse();
+            }
+        }
+        self.time != before
     }
 
     /// The latest answer that `ask` gives, now or within `reach` steps before, and how many steps

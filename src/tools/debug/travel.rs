@@ -2,7 +2,9 @@
 //!
 //! The fast engine takes every stretch on which no place or word has to be looked at.
 
-use revtail_isa::Word;
+use std::collections::BTreeSet;
+
+use revtail_isa::{Address, Word};
 use revtail_simulator::Stop;
 
 use super::place::Cell;
@@ -35,7 +37,12 @@ enum Arrival {
 impl Session<'_> {
     pub(super) fn travel(&mut self, way: Way, goal: Goal) {
         let departure = Departure::new(&self.timeline);
-        let arrival = self.journey(way, goal);
+        let breakpoints = (goal == Goal::End && !self.points.is_empty())
+            .then(|| self.points.addresses(self.subject.image(), &self.subject.map))
+            .flatten();
+        self.timeline.set_breakpoints(breakpoints.iter().flatten().copied());
+        let arrival = self.journey(way, goal, breakpoints.as_ref());
+        self.timeline.set_breakpoints([]);
         let is_at_start = way == Way::Back && self.timeline.time() == 0;
         match &arrival {
             Arrival::Breakpoint(number) => self.announce(&format!("Breakpoint {number}.")),
@@ -68,7 +75,8 @@ impl Session<'_> {
         }
     }
 
-    fn journey(&mut self, way: Way, mut goal: Goal) -> Arrival {
+    /// `breakpoints` are all the addresses at which the run may stop, if those are known.
+    fn journey(&mut self, way: Way, mut goal: Goal, breakpoints: Option<&BTreeSet<Address>>) -> Arrival {
         // A new start may have changed the watched words.
         self.points.changes(self.timeline.machine());
         let start = self.timeline.time();
@@ -79,6 +87,11 @@ impl Session<'_> {
                 Goal::Steps(_) | Goal::End if self.points.is_empty() => {
                     self.sprint(way, &mut goal, left.min(FAST_SLICE))
                 }
+                _ if let Some(breakpoints) = breakpoints => self.creep(way, &mut goal).or_else(|| {
+                    let is_free = !breakpoints.contains(&self.machine().pc());
+                    let has_moved = is_free && self.timeline.leap(way, (left - 1).min(FAST_SLICE));
+                    has_moved.then(|| self.arrive(way, &mut goal))?
+                }),
                 _ => (0..left.min(SLOW_SLICE)).find_map(|_| self.creep(way, &mut goal)),
             };
             self.pass_on_output();
@@ -108,27 +121,39 @@ impl Session<'_> {
 
     /// Moves to the next stop at this instruction, or else by one instruction.
     fn creep(&mut self, way: Way, goal: &mut Goal) -> Option<Arrival> {
-        let (map, counts_steps) = (&self.subject.map, matches!(goal, Goal::Steps(_)));
+        let counts_steps = matches!(goal, Goal::Steps(_));
         match way {
             Way::Onward if !counts_steps && !self.is_at_last_stop() => self.stop += 1,
             Way::Back if !counts_steps && self.stop > 0 => self.stop -= 1,
             Way::Back if self.timeline.time() == 0 => return Some(Arrival::Start),
             _ => {
-                if let Err(stop) = self.timeline.go(way, 1) {
-                    return Some(Arrival::Blocked(stop));
-                }
-                let machine = self.timeline.machine();
-                let starts_last = way == Way::Back && !counts_steps;
-                self.stop = if starts_last { map.count(machine).saturating_sub(1) } else { 0 };
-                let changes = self.points.changes(machine);
-                if !changes.is_empty() {
-                    return Some(Arrival::Watchpoints(changes));
-                }
-                if let Some(number) = self.points.at_address(machine.pc()) {
-                    return Some(Arrival::Breakpoint(number));
-                }
+                return match self.timeline.go(way, 1) {
+                    Ok(()) => self.arrive(way, goal),
+                    Err(stop) => Some(Arrival::Blocked(stop)),
+                };
             }
         }
+        self.pass_stops(goal)
+    }
+
+    /// Looks at the instruction that the run has just come to.
+    fn arrive(&mut self, way: Way, goal: &mut Goal) -> Option<Arrival> {
+        let (map, machine) = (&self.subject.map, self.timeline.machine());
+        let starts_last = way == Way::Back && !matches!(goal, Goal::Steps(_));
+        self.stop = if starts_last { map.count(machine).saturating_sub(1) } else { 0 };
+        let changes = self.points.changes(machine);
+        if !changes.is_empty() {
+            return Some(Arrival::Watchpoints(changes));
+        }
+        match self.points.at_address(machine.pc()) {
+            Some(number) => Some(Arrival::Breakpoint(number)),
+            None => self.pass_stops(goal),
+        }
+    }
+
+    /// Looks at the current stop, or when counting steps at all those of this instruction.
+    fn pass_stops(&mut self, goal: &mut Goal) -> Option<Arrival> {
+        let (map, counts_steps) = (&self.subject.map, matches!(goal, Goal::Steps(_)));
         let machine = self.timeline.machine();
         let passed = if counts_steps { 0..map.count(machine) } else { self.stop..self.stop + 1 };
         let mut is_line = false;

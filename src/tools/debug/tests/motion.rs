@@ -148,6 +148,28 @@ fn lines_and_breakpoints_stop_at_the_same_places_both_ways() {
 }
 
 #[test]
+fn the_fast_engine_stops_at_the_breakpoints_that_the_stepper_stops_at() {
+    in_every_scene(|session| {
+        let end = after(session, "continue").time;
+        after(session, "restart; step 40; break; break insert; break 11");
+        let mut stops = |setup| {
+            after(session, setup);
+            let mut stops = vec![];
+            for (command, last) in [("continue", end), ("reverse-continue", 0)] {
+                stops.push((after(session, command), session.stop));
+                while session.timeline.time() != last {
+                    stops.push((after(session, command), session.stop));
+                }
+            }
+            stops
+        };
+        let fast = stops("restart");
+        assert!(fast.len() > 10);
+        assert_eq!(fast, stops("restart; watch *0x7FF0"));
+    });
+}
+
+#[test]
 fn looking_changes_nothing() {
     in_every_scene(|session| {
         after(session, "next");
