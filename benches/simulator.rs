@@ -26,7 +26,9 @@ const DIRECTIONS: [&str; 2] = ["forward", "backward"];
 
 fn main() {
     println!("The engine against a plain match loop and against C, in nanoseconds a step");
-    println!("machine program          direction  steps   plain  engine      C  plain/engine  engine/C");
+    println!(
+        "machine program          direction  steps   plain  engine      C  plain/engine  engine/C"
+    );
     for workload in Target::ALL.into_iter().flat_map(Workload::all) {
         against_plain_loop_and_c(&workload);
     }
@@ -62,10 +64,12 @@ fn against_plain_loop_and_c(workload: &Workload) {
     let (mut c_times, mut registers) = (Some([f64::MAX; 2]), vec![]);
     for round in 0..ROUNDS {
         if round % (ROUNDS / C_TURNS) == 2 {
-            c_times = c_times.zip(c::run(&workload.machine(), ROUNDS / C_TURNS)).map(|(best, outcome)| {
-                assert_eq!(outcome.registers, registers);
-                [0, 1].map(|index| best[index].min(outcome.nanoseconds[index]))
-            });
+            c_times = c_times.zip(c::run(&workload.machine(), ROUNDS / C_TURNS)).map(
+                |(best, outcome)| {
+                    assert_eq!(outcome.registers, registers);
+                    [0, 1].map(|index| best[index].min(outcome.nanoseconds[index]))
+                },
+            );
         }
         for (steps, plain_time, engine_time) in &mut figures {
             *steps = timed(plain_time, || plain.run());

@@ -39,19 +39,24 @@ fn translate(machine: &Machine, rounds: usize) -> String {
         }
         _ = writeln!(body, "{}: goto halt;", label(if sign > 0 { length } else { -1 }, sign));
         for (at, instruction) in (0..).zip(&code) {
-            if matches!(instruction.op, Op::Bra | Op::Rbra) || instruction.op.swaps_branch_register() {
+            if matches!(instruction.op, Op::Bra | Op::Rbra)
+                || instruction.op.swaps_branch_register()
+            {
                 let name = label(at, sign);
                 _ = writeln!(body, "land_{name}: {};", landing(*instruction, at, sign));
                 _ = write!(landings, "[{}][{at}] = &&land_{name}, ", usize::from(sign < 0));
             }
         }
     }
-    let each = |text: &dyn Fn(usize) -> String| (0..machine.registers().len()).map(text).collect::<String>();
+    let each = |text: &dyn Fn(usize) -> String| {
+        (0..machine.registers().len()).map(text).collect::<String>()
+    };
     let loads = each(&|n| format!("word r{n} = registers[{n}]; "));
     let stores = each(&|n| format!("registers[{n}] = r{n}; "));
     let registers = each(&|n| format!("{}, ", machine.registers()[n]));
     let prints = each(&|n| format!("printf(\"%d\\n\", (signed_word) registers[{n}]); "));
-    let data = machine.nonzero_words().map(|(address, word)| format!("[{}] = {word}, ", address as u16));
+    let data =
+        machine.nonzero_words().map(|(address, word)| format!("[{}] = {word}, ", address as u16));
     let (data, bits) = (data.collect::<String>(), machine.target().word_bits());
     // On PISA, turning round at a halt faces the instruction next to it.
     let inset = Word::from(machine.target() == Target::Pisa);
@@ -88,7 +93,8 @@ fn label(at: Word, sign: Word) -> String {
 fn statement(code: &[Instruction], at: Word, sign: Word) -> String {
     let written = code[at as usize];
     let instruction = if sign > 0 { written } else { written.inverse() };
-    let ([d, s, t], k) = (instruction.registers.map(|it| format!("r{}", it.number())), instruction.immediate);
+    let ([d, s, t], k) =
+        (instruction.registers.map(|it| format!("r{}", it.number())), instruction.immediate);
     let onward = if matches!(instruction.op, Op::Rbra | Op::Rswb) { -sign } else { sign };
     match instruction.op {
         Op::Add => format!("{d} += {s}"),
@@ -111,12 +117,18 @@ fn statement(code: &[Instruction], at: Word, sign: Word) -> String {
         Op::Finish => "goto halt".to_owned(),
         op if op.swaps_branch_register() => {
             let table = usize::from(onward < 0);
-            format!("br = (signed_word) {d}; {d} = 0; goto *landings[{table}][{at} + br * {onward}]")
+            format!(
+                "br = (signed_word) {d}; {d} = 0; goto *landings[{table}][{at} + br * {onward}]"
+            )
         }
         op if op.is_branch() => {
             let to = at + written.immediate;
             let arrival = landing(code[to as usize], to, onward);
-            format!("if ({}) {{ br = {}; {arrival}; }}", condition(op, &d, &s), written.immediate * onward)
+            format!(
+                "if ({}) {{ br = {}; {arrival}; }}",
+                condition(op, &d, &s),
+                written.immediate * onward
+            )
         }
         _ => unimplemented!("no benchmark uses this instruction"),
     }

@@ -68,7 +68,8 @@ impl<'a> SourceMap<'a> {
     /// Every stop, with each value that PC can have there.
     pub fn all_stops(&self, image: &Image) -> impl Iterator<Item = (Address, LineStop<'a>)> {
         // Going backward, the next instruction is the one before the stop.
-        let watched = self.watched().flat_map(|(at, stop)| [(at, stop), (at.wrapping_sub(1), stop)]);
+        let watched =
+            self.watched().flat_map(|(at, stop)| [(at, stop), (at.wrapping_sub(1), stop)]);
         let code = if self.has_variables() { &[] } else { image.code() };
         watched.chain(code.iter().filter_map(|placed| {
             Some((placed.address, LineStop { line: self.line_of(placed)?, watch: None }))

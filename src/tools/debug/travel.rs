@@ -76,7 +76,12 @@ impl Session<'_> {
     }
 
     /// `breakpoints` are all the addresses at which the run may stop, if those are known.
-    fn journey(&mut self, way: Way, mut goal: Goal, breakpoints: Option<&BTreeSet<Address>>) -> Arrival {
+    fn journey(
+        &mut self,
+        way: Way,
+        mut goal: Goal,
+        breakpoints: Option<&BTreeSet<Address>>,
+    ) -> Arrival {
         // A new start may have changed the watched words.
         self.points.changes(self.timeline.machine());
         let start = self.timeline.time();
@@ -87,11 +92,14 @@ impl Session<'_> {
                 Goal::Steps(_) | Goal::End if self.points.is_empty() => {
                     self.sprint(way, &mut goal, left.min(FAST_SLICE))
                 }
-                _ if let Some(breakpoints) = breakpoints => self.creep(way, &mut goal).or_else(|| {
-                    let is_free = !breakpoints.contains(&self.machine().pc());
-                    let has_moved = is_free && self.timeline.leap(way, (left - 1).min(FAST_SLICE));
-                    has_moved.then(|| self.arrive(way, &mut goal))?
-                }),
+                _ if let Some(breakpoints) = breakpoints => {
+                    self.creep(way, &mut goal).or_else(|| {
+                        let is_free = !breakpoints.contains(&self.machine().pc());
+                        let has_moved =
+                            is_free && self.timeline.leap(way, (left - 1).min(FAST_SLICE));
+                        has_moved.then(|| self.arrive(way, &mut goal))?
+                    })
+                }
                 _ => (0..left.min(SLOW_SLICE)).find_map(|_| self.creep(way, &mut goal)),
             };
             self.pass_on_output();
