@@ -2,6 +2,7 @@
 -- rule on its present neighbours. Whatever the rule, time can run backward.
 
 import Data.Bits
+import Data.Maybe (fromMaybe, listToMaybe)
 
 type Row = [Int]
 
@@ -14,11 +15,7 @@ evolve steps (past, present) = evolve (steps - 1) (present, future 0 present pas
 future :: Int -> Row -> Row -> Row
 future _ [] [] = []
 future left (cell : cells) (old : olds) =
-  old `xor` rule left cell (first cells) : future cell cells olds
-
-first :: Row -> Int
-first [] = 0
-first (cell : _) = cell
+  old `xor` rule left cell (fromMaybe 0 (listToMaybe cells)) : future cell cells olds
 
 -- Wolfram's rule 30.
 rule :: Int -> Int -> Int -> Int

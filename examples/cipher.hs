@@ -15,8 +15,7 @@ encrypt keys message = chain (0, 0) message
 
 -- One round for each key.
 rounds :: [Int] -> Block -> Block
-rounds [] block = block
-rounds (key : keys) (left, right) = rounds keys (right, left `xor` scramble key right)
+rounds keys block = foldl (\(left, right) key -> (right, left `xor` scramble key right)) block keys
 
 -- This loses information, which is fine: it is only ever read.
 scramble :: Int -> Int -> Int

@@ -1,13 +1,13 @@
 -- Move-to-front coding, a stage of bzip2: a symbol that was seen lately gets a small number.
 
+import Data.List (mapAccumL)
+
 -- case: encode ; ("abn","banana") ==> ("anb",[1,1,2,1,1,1])
 -- fails: encode ; ("ab","abc")
 encode :: (String, String) -> (String, [Int])
-encode (table, []) = (table, [])
-encode (table, symbol : text) = (final, position : positions)
+encode (table, text) = mapAccumL step table text
   where
-    (position, others) = remove symbol table
-    (final, positions) = encode (symbol : others, text)
+    step before symbol = let (position, others) = remove symbol before in (symbol : others, position)
 
 -- The caller keeps the symbol, so here it is read-only, and the table's own copy can go.
 remove :: Char -> String -> (Int, String)

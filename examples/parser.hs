@@ -1,5 +1,7 @@
 -- A printer of formulas. Run backward it is a parser, which rejects text that it could not print.
 
+import Data.Char (isAsciiLower)
+
 data Formula
   = Variable Char
   | Not Formula
@@ -16,7 +18,7 @@ render formula = before formula ""
 
 -- The first character shows which clause printed it.
 before :: Formula -> String -> String
-before (Variable name) rest | name >= 'a' && name <= 'z' = name : rest
+before (Variable name) rest | isAsciiLower name = name : rest
 before (Not inner) rest = '~' : before inner rest
 before (Binary left connective right) rest =
   '(' : before left (symbol connective : before right (')' : rest))

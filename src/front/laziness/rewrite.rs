@@ -164,6 +164,12 @@ impl Rewriter<'_, '_, '_> {
             .zip(subjects)
             .map(|(it, (source, shape))| self.pattern(it, source, shape))
             .collect();
+        if outruns_counting(clause, subjects) {
+            let of_type =
+                wanted.to_type(self.family, &self.source_type(&clause.body.alternatives[0].result));
+            let message = "an endless range has reached the end of its type";
+            return Clause::plain(patterns, Expression::error(message, of_type, clause.span));
+        }
         let bindings = self.bindings(&clause.body.bindings);
         let alternatives =
             clause.body.alternatives.iter().map(|Guarded { guard, result, span }| Guarded {
@@ -394,6 +400,19 @@ impl Rewriter<'_, '_, '_> {
         let of_type = wanted.to_type(self.family, &self.source_type(expression));
         Expression::error("all of an endless list is needed", of_type, expression.span)
     }
+}
+
+/// Whether it is a library clause that drops the rest of a finite list because a range such as
+/// `[0 ..]` has ended. If that fails instead, `zip [0 ..]` loses nothing and can be inverted.
+fn outruns_counting(clause: &Clause, subjects: &[(Type, Shape)]) -> bool {
+    let columns = || clause.patterns.iter().zip(subjects);
+    let has_ended = |(pattern, (_, shape)): (&Pattern, &(Type, Shape))| {
+        shape.end() == Vast && matches!(pattern.kind, PatternKind::Construct(ConstructorId::NIL, _))
+    };
+    let is_dropped = |(pattern, (source, shape)): (&Pattern, &(Type, Shape))| {
+        source.is_list() && !shape.is_stream() && pattern.bound().is_empty()
+    };
+    clause.span.library.is_some() && columns().any(has_ended) && columns().any(is_dropped)
 }
 
 /// Whether a list that has no end in `from` would have to be built whole for `to`.

@@ -328,7 +328,7 @@ fn every_function_gives_what_ghc_gives() {
     let source = elaborate(file.text()).unwrap_or_else(|it| panic!("{}", file.render(&it, false)));
     let Some(answers) = ask_ghc(&tests, &definitions) else { return };
     let compiled = Rng::with_seed(1)
-        .choose_multiple(0..tests.len(), setting("REVTAIL_LIBRARY_COMPILED").unwrap_or(0));
+        .choose_multiple(0..tests.len(), setting("REVTAIL_LIBRARY_COMPILED").unwrap_or(8));
     let complain = |(number, test): (usize, &Test)| {
         let differs = |engine: &str, results: Vec<String>| {
             let place =
