@@ -18,6 +18,7 @@ mod manual;
 mod performance;
 mod pictures;
 mod print;
+mod reading;
 mod run;
 mod shell;
 mod skip;

@@ -64,11 +64,11 @@ pub(crate) fn lower(
         tables: Tables::default(),
     };
     let main = lowering.procedure(Job::Function(program.root()));
-    let (mut procedures, mut traced) = (PrimaryMap::new(), 0);
+    let (mut procedures, mut traced) = (PrimaryMap::new(), FxHashSet::default());
     let mut bulk = Bulk::default();
     while let Some((job, span)) = lowering.jobs.get(procedures.next_key()).cloned() {
-        traced += usize::from(matches!(job, Job::Traced(_)));
-        if traced > MOST_TRACED {
+        traced.extend(matches!(job, Job::Traced(_)).then(|| procedures.next_key()));
+        if traced.len() > MOST_TRACED {
             return Err(too_many_helpers(span));
         }
         procedures.push(lowering.build(job, span, &mut bulk)?);
@@ -78,6 +78,7 @@ pub(crate) fn lower(
     let flowchart = Flowchart {
         tables: lowering.tables(),
         pinned: lowering.pinned,
+        traced,
         ..Flowchart::new(target, procedures, main)
     };
     flowchart.debug_verify("lowering");

@@ -142,10 +142,7 @@ impl Lowering<'_> {
             (operator, Some(operand)) => (operator, operand),
         };
         let operand = self.analysis.prepare(operand);
-        self.scoped(
-            |this| this.changes(operator, operand),
-            |this, changes| changes.into_iter().for_each(|change| this.code.update(slot, change)),
-        );
+        self.apply(slot, operator, operand);
     }
 
     /// Consumes the pattern's variables. A backward run fails if it meets another shape.

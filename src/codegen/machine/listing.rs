@@ -1,7 +1,7 @@
 //! Writes relaxed code as a listing for people to read, and notes what its addresses mean.
 
 use cranelift_entity::SecondaryMap;
-use revtail_isa::{Address, Instruction, Item, Label, Line, Listing, Segment, Target, Word};
+use revtail_isa::{Address, Instruction, Item, Label, Line, Listing, Op, Segment, Target, Word};
 use rustc_hash::FxHashMap;
 
 use super::far::Sequence;
@@ -40,6 +40,10 @@ pub(super) fn write(code: &Code, preset: Option<&Preset>, source: Option<&Source
     };
     writer.comments(header::program(code));
     writer.listing.push(Line::default());
+    if code.target == Target::Pisa && !code.tables.words.is_empty() {
+        let remark = "never run: a free list that has ended leads here, and must meet code";
+        writer.instruction(Instruction::new(Op::Finish, &[], 0), None, Some(remark.into()));
+    }
     writer.data(std::slice::from_ref(&code.tables), "tables");
     let start = writer.address;
     if start > 0 {

@@ -27,6 +27,7 @@ mod preconditions;
 mod propagate;
 mod prune;
 mod range;
+mod reread;
 mod reshape;
 mod reuse;
 #[cfg(test)]
@@ -67,8 +68,10 @@ pub(crate) fn optimise(flowchart: &mut Flowchart, layout: &mut Layout, hidden: &
 
     let mut inliner = inline::Inliner::new(optimiser.flowchart);
     for id in optimiser.flowchart.callees_first() {
+        reread::run(optimiser.flowchart, id);
         // Cells are reused across a call before its body comes between.
         optimiser.repeat(id, &SIMPLIFY);
+        reread::run(optimiser.flowchart, id);
         optimiser.run(id, &[SHORTEN_LIVES]);
         if inliner.inline_into(optimiser.flowchart, id) {
             optimiser.repeat(id, &SIMPLIFY);

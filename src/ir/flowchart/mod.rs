@@ -52,6 +52,8 @@ pub(crate) struct Flowchart {
     pub free_lists: Vec<u32>,
     /// The constructors whose cells some code fills word by word, so that their offsets must stay.
     pub pinned: FxHashSet<ConstructorId>,
+    /// The procedures that are uncalled only to undo a call, so that an uncall cannot fail.
+    pub traced: FxHashSet<ProcedureId>,
     /// The constants in data memory, which a run must find there and only reads.
     pub tables: Segment,
     /// Once legalised: the constants that are kept in registers throughout.
@@ -87,9 +89,19 @@ impl Flowchart {
         procedures: PrimaryMap<ProcedureId, Procedure>,
         main: ProcedureId,
     ) -> Self {
-        let (printer, free_lists, pinned, constants) = Default::default();
+        let (printer, free_lists, pinned, traced, constants) = Default::default();
         let tables = Segment { address: 0, words: vec![] };
-        Flowchart { target, procedures, main, printer, free_lists, pinned, tables, constants }
+        Flowchart {
+            target,
+            procedures,
+            main,
+            printer,
+            free_lists,
+            pinned,
+            traced,
+            tables,
+            constants,
+        }
     }
 
     /// Turns `main` round. Calls of it keep their meaning.

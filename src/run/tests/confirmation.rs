@@ -1,6 +1,6 @@
 //! "Confirmed" can fail: wrong code, put in place of the compiler's, is caught.
 
-use revtail_isa::{Register, assemble};
+use revtail_isa::{Register, Segment, assemble};
 use revtail_simulator::Program;
 
 use super::*;
@@ -10,11 +10,17 @@ use crate::run::halt::Garbage;
 /// Runs `body` as a function of a read-only integer in `$1` and a list in `$2`, with the free list
 /// in `$3`. A cell is its tail and then its head. `BASE` is the address of the first cell.
 fn run(body: &str, list: &str) -> Result<Run, Halt> {
+    run_with_table(body, list, vec![])
+}
+
+/// The table is at address 50.
+fn run_with_table(body: &str, list: &str, words: Vec<i32>) -> Result<Run, Halt> {
     let source = "f :: Int -> [Int] -> [Int]\nf _ list = list";
     let prepared = Prepared::of_text(source, &["9", list], Target::Pisa);
     let mut executable = prepared.link(Strategy::Loop).unwrap();
     let compiled = &mut executable.compiled;
     compiled.lowered.flowchart.free_lists = vec![2];
+    compiled.lowered.flowchart.tables = Segment { address: 50, words };
     compiled.code.inputs =
         (1..=3).map(|number| Location::Register(Register::new(number))).collect();
     compiled.code.outputs = compiled.code.inputs.clone();
@@ -53,6 +59,15 @@ fn a_dirty_register_or_word_is_found() {
     assert_eq!(garbage(&store(-2), "[]"), Garbage::Stack(u32::MAX - 1, 6));
     assert_eq!(garbage(&store(50), "[]"), Garbage::Word(50, 6));
     assert_eq!(garbage(&store(BASE as i32 + 1), "[]"), Garbage::Word(BASE + 1, 6));
+}
+
+#[test]
+fn a_table_must_be_left_as_it_was() {
+    let peek = "ADDI $4 51, EXCH $5 $4, EXCH $5 $4, ADDI $4 -51";
+    assert!(run_with_table(peek, "[]", vec![7, 8]).is_ok());
+    let clear = "ADDI $4 51, EXCH $5 $4, ADDI $5 -8, ADDI $4 -51";
+    let cleared = run_with_table(clear, "[]", vec![7, 8]);
+    assert!(matches!(cleared, Err(Halt::Fault(Fault::Garbage(Garbage::Word(51, 0))))));
 }
 
 #[test]

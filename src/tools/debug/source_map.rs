@@ -36,7 +36,8 @@ impl<'a> SourceMap<'a> {
     }
 
     pub fn of_watches(image: &Image, watches: &'a [WatchPoint], file: &SourceFile) -> Self {
-        let mut watched = vec![Vec::<LineStop>::new(); image.code().len() + 1];
+        let end = image.code().last().map_or(0, |last| last.address as usize + 1);
+        let mut watched = vec![Vec::<LineStop>::new(); end + 1];
         let line_of = |span: Span| file.line(span.start) as u32;
         for watch in watches {
             let line = line_of(watch.span);

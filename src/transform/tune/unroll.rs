@@ -5,7 +5,7 @@
 //! unrolled once it is a loop, since its two exits could not be joined. A recursion can: each copy's
 //! base case turns back into that copy's own way up.
 //!
-//! Where a round has choices, loops, long arithmetic or a second pointer to follow, the copy would
+//! Where a round has several clauses, loops, long arithmetic or a second pointer to follow, the copy would
 //! cost more in jumps and moves than it saves.
 
 use revtail_isa::Target;
@@ -18,6 +18,7 @@ use crate::transform::read_only::is_undoable;
 
 /// The most steps and nodes of terms in a recursion that is copied.
 const LARGEST: usize = 40;
+const TABLE: usize = 16;
 
 pub(crate) fn unroll_recursions(core: &mut Core) {
     for group in core.recursive_groups() {
@@ -51,6 +52,9 @@ fn walks_spine(core: &Core, id: FunctionId) -> bool {
             Some(inner) if inner.len() == 1 => {
                 all.extend(inner.values().flat_map(|it| &it.steps).take(LARGEST + 1));
             }
+            // So many bare constants are looked up in a table.
+            Some(inner) if inner.len() >= TABLE && inner.values().all(|it| it.steps.is_empty()) => {
+            }
             Some(_) => return false,
         }
     }
@@ -65,7 +69,6 @@ fn is_light(steps: &[&Step], terms: &Terms) -> bool {
     for _ in steps.len()..LARGEST {
         let Some(term) = pending.pop() else { return true };
         match terms[term] {
-            TermKind::If(_) => return false,
             TermKind::Call(helper, ref arguments) => {
                 pending.extend(arguments.iter().chain([&terms.helpers[helper].body]));
             }

@@ -196,6 +196,12 @@ impl<'a> Analysis<'a> {
         }
     }
 
+    /// The condition of a choice between 1 and 0.
+    pub fn truth_value(&self, term: Term) -> Option<Term> {
+        let [condition, one, zero] = self.arms(term)?;
+        ([one, zero].map(|arm| self.terms.word(arm)) == [Some(1), Some(0)]).then_some(condition)
+    }
+
     pub fn is_connective(&self, term: Term) -> bool {
         matches!(self.terms[term], TermKind::Operate(Operator::And | Operator::Or, _))
     }

@@ -9,7 +9,7 @@ use crate::codegen::lower::Lowering;
 use crate::codegen::lower::builder::{Path, Slot};
 use crate::ir::core::{Cause, Failure, Term, TermKind};
 use crate::ir::flowchart::Direction;
-use crate::ir::program::Type;
+use crate::ir::program::{Operator, Type};
 use crate::ir::representation::Form;
 use crate::support::source::Span;
 use crate::support::stack::deep;
@@ -37,13 +37,13 @@ impl Lowering<'_> {
         manner: Manner,
     ) -> Vec<Slot> {
         let manner = Manner { deep: manner.deep && self.layout.has_cells(of_type), ..manner };
-        let is_clean_choice =
-            !self.scope.has(term) && self.analysis.is_choice(term) && !self.wants_trace(term);
+        let is_clean_choice = self.is_clean_choice(term);
         deep(|| match self.analysis.terms[term].clone() {
             _ if is_clean_choice => self.scoped(
                 |this| this.hoist(term),
                 |this, ()| this.make_choice(term, of_type, manner),
             ),
+            _ if let Some(sum) = self.accumulate(term, manner.doubt) => vec![sum],
             TermKind::Construct(constructor, fields)
                 if manner.deep
                     && !self.analysis.shared.contains(&term)
@@ -62,6 +62,26 @@ impl Lowering<'_> {
                 },
             ),
         })
+    }
+
+    /// Adds, subtracts or `xor`s a term into `slot`. Each arm of a choice does that itself, so it
+    /// need not be computed a second time to be undone.
+    pub(in crate::codegen::lower) fn apply(&mut self, slot: Slot, operator: Operator, term: Term) {
+        if !self.is_clean_choice(term) || self.analysis.truth_value(term).is_some() {
+            return self.scoped(
+                |this| this.changes(operator, term),
+                |this, changes| changes.into_iter().for_each(|it| this.code.update(slot, it)),
+            );
+        }
+        let arm = |this: &mut Self, arm| {
+            deep(|| this.apply(slot, operator, arm));
+            vec![]
+        };
+        self.scoped(|this| this.hoist(term), |this, ()| this.by_cases(term, 0, &arm));
+    }
+
+    fn is_clean_choice(&mut self, term: Term) -> bool {
+        !self.scope.has(term) && self.analysis.is_choice(term) && !self.wants_trace(term)
     }
 
     /// The words of a choice, as temporary slots.
@@ -120,22 +140,33 @@ impl Lowering<'_> {
     }
 
     fn make_choice(&mut self, term: Term, of_type: &Type, manner: Manner) -> Vec<Slot> {
+        self.by_cases(term, self.layout.width(of_type), &|this, arm| {
+            this.make(arm, of_type, manner)
+        })
+    }
+
+    /// Runs `make` on the arm that is chosen, which gives `width` words.
+    fn by_cases(
+        &mut self,
+        term: Term,
+        width: usize,
+        make: &dyn Fn(&mut Self, Term) -> Vec<Slot>,
+    ) -> Vec<Slot> {
         let Some([condition, then, otherwise]) = self.analysis.arms(term) else {
             let TermKind::Unmatched(span) = self.analysis.terms[term] else {
                 unreachable!("a call is traced")
             };
-            let width = self.layout.width(of_type);
             let zeros = |this: &mut Self| (0..width).map(|_| this.code.create(0)).collect();
             return self.provided(Condition::truth(Term::FALSE, true), span, zeros);
         };
         let condition = self.analysis.condition(condition, true);
         if let Some(truth) = self.decided(condition) {
-            return self.make(if truth { then } else { otherwise }, of_type, manner);
+            return make(self, if truth { then } else { otherwise });
         }
         if let TermKind::Unmatched(span) = self.analysis.terms[otherwise] {
-            return self.provided(condition, span, |this| this.make(then, of_type, manner));
+            return self.provided(condition, span, |this| make(this, then));
         }
-        let result = self.slots_for(of_type);
+        let result = self.code.slots(width);
         let opposite = self.analysis.opposite(condition);
         let arms = |this: &mut Self, [holds, fails]: [Path; 2]| {
             [(holds, condition, then), (fails, opposite, otherwise)].map(|(path, fact, arm)| {
@@ -143,7 +174,7 @@ impl Lowering<'_> {
                 this.code.resume(path);
                 this.assume(fact);
                 this.scope.arms += 1;
-                let words = this.make(arm, of_type, manner);
+                let words = make(this, arm);
                 this.scope.arms -= 1;
                 this.code.rename(&words, &result);
                 this.scope.rewind(moment);

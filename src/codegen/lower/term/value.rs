@@ -5,9 +5,9 @@
 
 use super::Condition;
 use crate::codegen::lower::Lowering;
-use crate::codegen::lower::builder::{Slot, read};
+use crate::codegen::lower::builder::{Slot, equals, read};
 use crate::ir::core::{Cause, Failure, Term, TermKind};
-use crate::ir::flowchart::{Change, Operand, Source};
+use crate::ir::flowchart::{Change, Direction, Operand, Source};
 use crate::ir::program::{ConstructorId, Operator, Type};
 use crate::ir::representation::Form;
 use crate::support::stack::deep;
@@ -86,10 +86,7 @@ impl Lowering<'_> {
                 | Operator::LOGICAL_SHIFT),
                 both,
             ) => self.binary(term, operator, both[0], both[1]),
-            TermKind::If([condition, then, otherwise])
-                if [then, otherwise].map(|it| self.analysis.terms.word(it))
-                    == [Some(1), Some(0)] =>
-            {
+            _ if let Some(condition) = self.analysis.truth_value(term) => {
                 let condition = self.analysis.condition(condition, true);
                 Source::Truth(self.test(condition))
             }
@@ -235,6 +232,33 @@ impl Lowering<'_> {
         slot
     }
 
+    /// A new slot with the value of a sum or an `xor`, whose operands are added to it one by one.
+    /// Nothing else is left. With a `doubt`, a backward run checks that it comes to nothing.
+    pub(super) fn accumulate(&mut self, term: Term, doubt: Option<Failure>) -> Option<Slot> {
+        let operator = match self.private(term)?.0 {
+            Operator::Add | Operator::Subtract => Operator::Add,
+            Operator::Xor => Operator::Xor,
+            _ => return None,
+        };
+        let sum = self.code.create(0);
+        if let Some(failure) = doubt {
+            self.code.check(equals(sum, 0), Direction::Backward, failure);
+        }
+        self.scoped(
+            |this| this.changes(operator, term),
+            |this, mut changes| {
+                // Most results can be `xor`ed into a word directly, and to a zero that is adding.
+                if let Change::Add(first) = changes[0]
+                    && !matches!(first, Source::Binary(Operator::Multiply, ..))
+                {
+                    changes[0] = Change::Xor(first);
+                }
+                changes.into_iter().for_each(|change| this.code.update(sum, change));
+            },
+        );
+        Some(sum)
+    }
+
     /// Any result but a product needs a word of its own to be added. Kept until the sum is undone, it is
     /// computed twice rather than four times.
     fn kept(&mut self, change: Change) -> Change {
@@ -251,11 +275,7 @@ impl Lowering<'_> {
     }
 
     /// The changes that add, subtract or `xor` the term. A sum needs no word of its own.
-    pub(in crate::codegen::lower) fn changes(
-        &mut self,
-        operator: Operator,
-        term: Term,
-    ) -> Vec<Change> {
+    pub(super) fn changes(&mut self, operator: Operator, term: Term) -> Vec<Change> {
         use Operator::*;
         let (mut pending, mut changes) = (vec![(operator, term)], vec![]);
         while let Some((outer, term)) = pending.pop() {
