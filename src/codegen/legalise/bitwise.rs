@@ -1,7 +1,8 @@
 //! And, or, shifts and rotations.
 //!
-//! PISA has an instruction for each, short of long shifts. Bob goes bit by bit: `DIV2` keeps the
-//! sign and turns the other 15 bits, so that each shows as the parity in its turn.
+//! PISA has an instruction for each, except for shifts by 32 or more. Bob goes bit by bit: `DIV2`
+//! keeps the sign and rotates the other 15 bits, which brings each in turn to the lowest position,
+//! where a branch on parity can test it.
 
 use super::code::*;
 use super::expand::{Combine, Expander};
@@ -10,11 +11,11 @@ use crate::ir::flowchart::{Change, Operand, Source, Value};
 use crate::ir::program::Operator;
 
 pub(super) const BOB_MAGNITUDE_BITS: u32 = 15;
-/// Bob stops at the first of these positions from which an operand has no bit.
+/// The bit positions at which `bob_each_bit` ends early if the operand has no ones left.
 const BOB_STOPS: [u32; 2] = [4, 7];
 /// Up to this amount, a logical shift is quicker by way of an arithmetic one than bit by bit.
 const BOB_SHORT_SHIFT: u32 = 4;
-/// A rotation by more bits than this is called.
+/// A rotation by more bits than this calls a routine.
 const BOB_SHORT_ROTATION: u32 = 3;
 
 pub(super) fn xor_binary(result: Value, operator: Operator, left: Operand, right: Operand) -> Code {
@@ -74,15 +75,17 @@ impl Expander<'_> {
         prepare.around(code)
     }
 
-    /// Runs `action` for the position of each one in `bits`, which is not negative. `advance` leads
-    /// to a position from the one before, and is undone afterwards.
+    /// Runs `action(position)` for each one bit in `bits`, which is not negative.
+    /// `advance(position)` steps the caller's own variables on from the position before, and is
+    /// undone afterwards.
     pub fn bob_each_bit(
         &mut self,
         bits: Value,
         action: impl Fn(u32) -> Code,
         advance: impl Fn(u32) -> Code,
     ) -> Code {
-        // The greatest word that ends before the next stop, less `bits`.
+        // Holds `2^stop - 1 - bits` for the next stop, so it is negative just if ones are left
+        // there.
         let room = self.variable();
         let greatest = |stop: usize| (1 << BOB_STOPS[stop]) - 1;
         let mut rest = nothing();
@@ -115,6 +118,8 @@ impl Expander<'_> {
         copy(bits, right).then(create(weight, 1)).around(before.then(common).then(after))
     }
 
+    /// Combines `value & mask` into `result`, testing only the bits that the mask has. A negative
+    /// mask uses `x & m = x - (x & ~m)`.
     pub fn bob_mask(&mut self, result: Value, combine: Combine, value: Value, mask: i32) -> Code {
         if mask < 0 {
             let dropped = self.bob_mask(result, combine, value, !mask).inverse();
@@ -134,6 +139,8 @@ impl Expander<'_> {
         }))
     }
 
+    /// Combines an arithmetic right shift into `result`. It shifts `value` in place, with the bits
+    /// that fall off kept in a temporary, and then shifts it back.
     pub fn bob_shift_right(
         &mut self,
         result: Value,
@@ -157,6 +164,9 @@ impl Expander<'_> {
         }
     }
 
+    /// Combines a logical right shift into `result`. A short one is an arithmetic shift whose
+    /// copies of the sign are then taken out. A long one copies the few bits that remain, one by
+    /// one.
     pub fn bob_logical_shift(
         &mut self,
         result: Value,
@@ -200,7 +210,8 @@ impl Expander<'_> {
         code.inverse_if(amount < 0)
     }
 
-    /// `MUL2` keeps the sign, and leaves in the lowest bit whether the sign should have changed.
+    /// Rotates by repeating `MUL2`, which keeps the sign and leaves in the lowest bit whether the
+    /// sign should have changed. Two conditional xors then put both bits right.
     pub fn bob_rotate_left(&mut self, value: Value, bits: u32) -> Code {
         let top = self.variable();
         let step = double(value).then(when(odd(value), xor(value, top)));
@@ -208,6 +219,8 @@ impl Expander<'_> {
         create(top, i16::MIN.into()).around(step.times(bits))
     }
 
+    /// Combines a shift by a variable amount into `result`: a loop of one-bit shifts, undone
+    /// afterwards. An amount of 16 or more skips the loop.
     pub fn bob_shift(
         &mut self,
         result: Value,
@@ -232,8 +245,9 @@ impl Expander<'_> {
     }
 }
 
-/// Shifts by one, and notes in the even `lost` what undoing that needs. A left shift reads `ends`,
-/// which has the lowest bit and the highest.
+/// Shifts `value` in place by one bit, and records in the lowest bit of `lost`, which must be zero,
+/// what undoing that needs. For a left shift `ends` must be 0x8001, the two bits to flip where
+/// `MUL2` differs from a shift.
 fn shift_step(operator: Operator, value: Value, lost: Value, ends: Operand) -> Code {
     let mend = |bits| {
         choose_asserting(odd(value), xor(value, bits).then(xor(lost, 1)), nothing(), odd(lost))

@@ -1,7 +1,9 @@
-//! Finds temporaries that are computed from a source, used, and uncomputed from the same source.
+//! Finds brackets: temporaries that are computed, used, and then uncomputed from the same source.
 //!
-//! Such a bracket may span forks, and so have several openings and closings. Whatever computing
-//! the source leaves behind can stay until the bracket closes, which halves the work.
+//! A bracket opens with `t = 0; t += source` and closes with `t -= source; destroy t`, or with xor
+//! in either. It may span forks, and so have several openings and closings. A by-product of
+//! computing the source, such as a division's remainder, can then stay live until the closing and
+//! need not be uncomputed at each end, which halves the work.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -13,7 +15,7 @@ use crate::ir::flowchart::{
 /// A bracket over more operations and blocks than this is left alone, to keep the search linear.
 const LONGEST_BRACKET: usize = 256;
 
-/// Code to stand for the operations at these places.
+/// The code that replaces each operation, by its block and its index there.
 pub(super) type Replacements = FxHashMap<(BlockId, usize), Code>;
 
 /// The part of a bracket that lies in one block.
@@ -25,24 +27,28 @@ pub(super) struct Stretch {
     closing: Option<End>,
 }
 
+/// An opening or a closing of a bracket.
 #[derive(Clone, Copy)]
 struct End {
-    /// The place of the update.
+    /// The index of the update in its block. The `Create` is just before it, or the `Destroy` just
+    /// after.
     index: usize,
-    /// The temporary, on the inner side of the update.
+    /// The temporary's name inside the bracket: after an opening, or before a closing.
     value: Value,
     source: Source,
 }
 
 impl Stretch {
-    /// Passes a further value along with the temporary.
+    /// Keeps `value` live beside the temporary, by adding it to the gates that the temporary
+    /// passes.
     pub fn carry(&self, procedure: &mut Procedure, value: Value) {
         let block = &mut procedure.blocks[self.block];
         block.head.values.extend(self.opening.is_none().then_some(value));
         block.tail.values.extend(self.closing.is_none().then_some(value));
     }
 
-    /// `open` gives the code that makes the temporary from its source.
+    /// Replaces the opening by the code that `open` gives for the temporary and its source, and the
+    /// closing by the inverse of that. The code must create the temporary itself.
     pub fn replace_ends(
         &self,
         replacements: &mut Replacements,
@@ -59,7 +65,8 @@ impl Stretch {
     }
 }
 
-/// Moves each `Create` of 0 towards the value's first use, and each such `Destroy` towards the last.
+/// Moves each `Create` of 0 towards the value's first use, and each such `Destroy` towards the
+/// last, so that they stand next to the updates with which they open and close brackets.
 pub(super) fn tighten(procedure: &mut Procedure) {
     for _creates_and_destroys in 0..2 {
         procedure.blocks.values_mut().for_each(Block::delay_zeros);
@@ -93,7 +100,8 @@ pub(super) fn closing(body: &[Operation], index: usize) -> Option<(Value, Source
     }
 }
 
-/// The brackets whose source is `wanted`, and within which every operation is `allowed` beside it.
+/// The brackets whose source is `wanted`, each as its stretches. `allowed` is asked about the
+/// source and each operation inside, and one refusal rules the bracket out.
 pub(super) fn find(
     procedure: &Procedure,
     wanted: impl Fn(Source) -> bool,
@@ -134,13 +142,18 @@ enum Side {
 /// The temporary and its source, by their names in one block.
 type Held = (Value, Source);
 
+/// Follows one temporary along every edge, forward and backward, until each path ends at an opening
+/// or a closing. `None` from any method means that it is not a bracket.
 struct Search<'a> {
     procedure: &'a Procedure,
     allowed: &'a dyn Fn(Source, &Operation) -> bool,
+    /// How many more operations and gates may be visited.
     budget: usize,
-    /// The gates that the stretches found so far end at.
+    /// The gates that the temporary is known to pass, with the names that it and its source have
+    /// there.
     crossed: FxHashMap<(BlockId, Side), Held>,
-    /// The gates that face those.
+    /// The work list: gates at the other ends of those gates' edges, whose blocks may not have been
+    /// scanned yet.
     pending: Vec<(BlockId, Side, Held)>,
 }
 
@@ -164,8 +177,9 @@ impl<'a> Search<'a> {
         Some(stretches)
     }
 
-    /// Follows the temporary towards one side, after `skip` operations from the other, to an end
-    /// of the bracket or else through the gate.
+    /// Follows the temporary through a block towards the side `to`, skipping the first `skip`
+    /// operations on the way. Gives the end of the bracket that it meets, or `Some(None)` if it
+    /// leaves through the gate.
     fn scan(&mut self, block: BlockId, held: Held, skip: usize, to: Side) -> Option<Option<End>> {
         let (mut value, source) = held;
         let body = &self.procedure.blocks[block].body;
@@ -183,7 +197,8 @@ impl<'a> Search<'a> {
             let consumed = operation.consumed();
             let spoils_source = source.read().iter().any(|read| consumed.contains(read));
             (!spoils_source && (self.allowed)(source, &operation)).then_some(())?;
-            // It may change meanwhile: at the closing it is its source again.
+            // The temporary may be updated inside the bracket, since the closing still proves that
+            // it equals its source there.
             if consumed.contains(&value) {
                 let OperationKind::Update { to, .. } = operation.kind else { return None };
                 value = to;
@@ -193,6 +208,8 @@ impl<'a> Search<'a> {
         Some(None)
     }
 
+    /// Records that the temporary passes a gate, and queues the gates across its edges. Fails at
+    /// the procedure's entry or exit, and at a gate that was passed before.
     fn cross(&mut self, block: BlockId, side: Side, held: Held) -> Option<()> {
         self.budget = self.budget.checked_sub(1)?;
         let gate = self.gate(block, side);

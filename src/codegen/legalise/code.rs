@@ -1,6 +1,7 @@
 //! Structured reversible code, in which expansions are written.
 //!
-//! Here a `Value` is a variable that is updated in place. Weaving turns code into blocks.
+//! Here a `Value` is a variable that is updated in place, as in Janus. `weave` turns the code into
+//! blocks, with a fresh value for each update.
 
 use crate::ir::flowchart::{
     Change, Operand, Operation, OperationKind, ProcedureId, Relation, Source, Test, Value,
@@ -13,14 +14,16 @@ pub(super) struct Code(pub Vec<Step>);
 #[derive(Clone, Debug)]
 pub(super) enum Step {
     Do(OperationKind),
-    /// Afterwards `assertion` tells whether the test held.
+    /// `assertion` must be true after `holds` and false after `fails`: a backward run chooses the
+    /// arm by it.
     If {
         test: Test,
         holds: Code,
         fails: Code,
         assertion: Test,
     },
-    /// Runs the body until `exit` holds. `entry` holds before the first round alone.
+    /// Runs the body, at least once, until `exit` holds. `entry` must hold before the first round
+    /// and before no other: it ends a backward run of the loop.
     Loop {
         entry: Test,
         body: Code,
@@ -56,6 +59,7 @@ pub(super) fn create(value: Value, constant: i32) -> Code {
     single(OperationKind::Create { value, constant })
 }
 
+/// Creates `value` as a copy of `original`.
 pub(super) fn copy(value: Value, original: impl Into<Operand>) -> Code {
     match original.into() {
         Operand::Constant(constant) => create(value, constant),
@@ -99,7 +103,7 @@ pub(super) fn call(
     single(OperationKind::Call { procedure, inverted: false, lent, inputs, outputs })
 }
 
-/// A choice whose arms leave the test as they found it.
+/// An `if` whose arms do not change the test's outcome, so that the test is its own assertion.
 pub(super) fn choose(test: Test, holds: Code, fails: Code) -> Code {
     choose_asserting(test, holds, fails, test)
 }
@@ -108,6 +112,7 @@ pub(super) fn when(test: Test, holds: Code) -> Code {
     choose(test, holds, nothing())
 }
 
+/// An `if` whose arms may change the test's outcome. Afterwards `assertion` tells which one ran.
 pub(super) fn choose_asserting(test: Test, holds: Code, fails: Code, assertion: Test) -> Code {
     match holds.0.is_empty() && fails.0.is_empty() {
         true => nothing(),

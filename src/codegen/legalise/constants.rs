@@ -1,4 +1,5 @@
-//! Chooses the constants to keep in registers, and expands updates by the other wide ones.
+//! Chooses the constants to keep in registers for the whole run, and expands updates by any other
+//! constant that is too wide for an immediate.
 
 use std::collections::BTreeMap;
 
@@ -44,7 +45,7 @@ pub(super) fn addition_cost(constant: i32, target: Target) -> u32 {
 
 const LARGEST_ADDI: u32 = i16::MAX as u32;
 
-/// The constant or its negation, whichever is not negative, unless it is the least word.
+/// The absolute value, wrapped to a word: the least word stays negative.
 fn size_of(constant: i32, target: Target) -> i32 {
     target.wrap(constant.unsigned_abs().into())
 }
@@ -52,7 +53,8 @@ fn size_of(constant: i32, target: Target) -> i32 {
 /// A constant, and the steps that having it in a register would save.
 type Wish = (i32, u32);
 
-/// Keeps the constants that tests and masks gain most from. This comes before they are expanded.
+/// On PISA, gives registers to the constants that tests and masks gain most from. It must run
+/// before those are expanded, since their expansions depend on it.
 pub(super) fn keep_for_operands(flowchart: &mut Flowchart) {
     let target = flowchart.target;
     let made_and_unmade = |constant| (constant, 2 * building_cost(constant, target));
@@ -78,7 +80,8 @@ pub(super) fn keep_for_operands(flowchart: &mut Flowchart) {
     }
 }
 
-/// Gives the registers that are left to updates, once their constants are final.
+/// Gives the registers that are left to the constants that are added or xored most. It must run
+/// after `displace`, which changes those constants.
 pub(super) fn keep_for_updates(flowchart: &mut Flowchart) {
     let target = flowchart.target;
     keep(
@@ -96,6 +99,8 @@ pub(super) fn keep_for_updates(flowchart: &mut Flowchart) {
     );
 }
 
+/// Adds the most profitable constants to `flowchart.constants`. Each saving that `for_test` and
+/// `for_change` report is weighted by how often its block is likely to run.
 fn keep(
     flowchart: &mut Flowchart,
     for_test: impl Fn(Test) -> Option<Wish>,
@@ -165,6 +170,8 @@ pub(super) fn expand(procedure: &mut Procedure, subset: Subset) {
     }
 }
 
+/// Adds any constant: from a register that keeps it or its negation, by up to three immediates, or
+/// else through a temporary.
 fn wide_add(procedure: &mut Procedure, subset: Subset, value: Value, constant: i32) -> Code {
     let target = subset.target;
     let (size, opposite) = (size_of(constant, target), target.wrap(-i64::from(constant)));
@@ -187,10 +194,12 @@ fn wide_add(procedure: &mut Procedure, subset: Subset, value: Value, constant: i
 
 fn wide_xor(procedure: &mut Procedure, subset: Subset, value: Value, constant: i32) -> Code {
     let fits = |constant: &i32| subset.target.immediate_reach().contains(constant);
+    // x ^ c = ~x ^ ~c, and ~x = -x - 1.
     if subset.target == Target::Bob && fits(&!constant) {
         return negate(value).then(subtract(value, 1)).then(xor(value, !constant));
     }
-    // The part beyond an immediate may fit one when the value is turned.
+    // The constant, or what is left of it after one `XORI` of its low half, may fit an immediate
+    // once it and the value are both rotated.
     let low = i32::from(constant as i16);
     if subset.target == Target::Pisa
         && let Some((low, bits)) = [0, low].into_iter().find_map(|low| {

@@ -7,6 +7,7 @@ use super::expand::{Combine, Expander};
 use crate::ir::flowchart::{Change, Operand, OperationKind, Relation, Source, Test, Value};
 use crate::ir::program::Operator;
 
+/// A decision tree. A `Fork` has the subtree for a test that holds, and then for one that fails.
 #[derive(Clone, Debug)]
 pub(super) enum Decision {
     Known(bool),
@@ -58,6 +59,8 @@ impl Decision {
         }
     }
 
+    /// Code that fails the run unless the decision holds. `check` makes the check of one machine
+    /// test.
     fn requiring(self, check: &impl Fn(Test) -> Code) -> Code {
         match self {
             Known(_) => nothing(),
@@ -71,7 +74,8 @@ impl Decision {
     }
 }
 
-/// What is left of a test once negation and the order of operands are set aside.
+/// A test in normal form. Every relation is one of these, perhaps negated or with its operands
+/// exchanged.
 #[derive(Clone, Copy)]
 pub(super) enum Question {
     True,
@@ -106,7 +110,8 @@ impl Question {
 }
 
 impl Expander<'_> {
-    /// A decision with a fork in it, even if the test is constant.
+    /// The tree for a test. It has a leaf for each outcome even if the test is constant, so that
+    /// both arms of the fork that it replaces stay connected.
     pub fn decision(&mut self, test: Test) -> Decision {
         let (question, answer) = Question::of(test, self.subset.target);
         let decision = match (question, self.subset.target) {
@@ -175,11 +180,13 @@ fn xor_less(result: Value, left: Value, right: Operand) -> Code {
     update(result, Change::Xor(Source::Truth(compare(left, Relation::Less, right))))
 }
 
+/// `left < right` by the sign of their difference, which must not overflow.
 fn narrow_less(left: Value, right: Operand) -> Decision {
     after(subtract(left, right), branch(negative(left)))
 }
 
-/// Words of one sign can be subtracted, and otherwise the signs decide.
+/// `left < right` for any words. If their signs differ, those decide. If not, their difference
+/// cannot overflow.
 fn bob_less(left: Value, right: Operand) -> Decision {
     let if_negative = || fork(negative(left), narrow_less(left, right), Known(false));
     let otherwise = || fork(negative(left), Known(true), narrow_less(left, right));
@@ -190,8 +197,9 @@ fn bob_less(left: Value, right: Operand) -> Decision {
     }
 }
 
-/// Only -1 is negative while its successor is not. Equal words are brought to that one in such a way
-/// that the usual unequal ones, small and not negative, leave by the first fork.
+/// Bob has no branch on equality. So `left` is changed to a word that is -1 just if the two are
+/// equal, and two sign tests find -1: it alone is negative while its successor is not. Unequal
+/// words that are small and not negative, the usual case, mostly need only the first test.
 fn bob_equal(left: Value, right: Operand) -> Decision {
     let code = match right {
         // An addition may merge with its neighbours, and is no dearer than an `XORI` for these.

@@ -1,9 +1,10 @@
 //! Merges the additions of constants to a value, and moves them across forks to where they cancel
 //! or run less often.
 //!
-//! A value may cross a fork that does not test it displaced by any constant. Each stretch between
-//! two uses of a value then needs one addition at most, and a local search picks the displacements
-//! that make those cheapest.
+//! To displace a value at a fork is to add a constant on every edge in and subtract it on every
+//! edge out, which changes nothing unless the fork tests that value. These additions merge with
+//! those nearby, so that one at most is left between two uses of a value. A local search picks the
+//! displacements that make them cheapest.
 
 use cranelift_entity::SecondaryMap;
 use revtail_isa::Target;
@@ -24,21 +25,25 @@ type Crossing = usize;
 
 /// A stretch of a block in which nothing happens to a value but additions of constants.
 struct Run {
+    /// The value's name before the additions. `last` is its name after them.
     first: Value,
     last: Value,
+    /// The sum of the additions, with the displacements chosen so far.
     amount: i32,
     span: Option<Span>,
     frequency: f64,
+    /// The crossing at the block's head, if the run starts there and the value may be displaced.
+    /// `end` is the same for the tail.
     start: Option<Crossing>,
     end: Option<Crossing>,
-    /// The operation that it ends before.
+    /// The index of the operation that ends the run, or else the length of the block.
     until: usize,
 }
 
 struct Plan {
     target: Target,
     runs: Vec<Run>,
-    /// The runs that start or end at each.
+    /// For each crossing, the indices of the runs that start or end at it.
     crossings: Vec<Vec<usize>>,
 }
 
@@ -77,8 +82,9 @@ pub(super) fn displace(procedure: &mut Procedure, target: Target) {
     }
 }
 
-/// Of the gates on the edges at one end of a block, the fork or boundary if there is one, and
-/// otherwise the tail. With it, its block and whether it is a tail.
+/// The one gate that stands for all the gates that meet at an end of `block`, so that they share
+/// their crossings: the fork or boundary if there is one, and otherwise the edge's tail. It comes
+/// with a key, which is its block and whether it is a tail.
 fn deciding_gate(procedure: &Procedure, block: BlockId, is_tail: bool) -> ((BlockId, bool), &Gate) {
     let at = |block: BlockId, is_tail| {
         let ends = &procedure.blocks[block];
@@ -154,6 +160,8 @@ impl Plan {
         self.target.wrap(left.wrapping_add(right).into())
     }
 
+    /// Tries to push each run's addition out through either of its ends: first across a whole group
+    /// of crossings, and then across just one.
     fn improve(&mut self) {
         for _ in 0..ROUNDS {
             for index in 0..self.runs.len() {
@@ -175,8 +183,9 @@ impl Plan {
         }
     }
 
-    /// The crossings that the value reaches from `first` untouched, by ways that are not far colder
-    /// than `frequency`.
+    /// Up to `most` crossings to displace together: those linked to `first` by runs that add
+    /// nothing. Runs far colder than `frequency` are not followed, since an addition is cheap
+    /// there.
     fn group(&self, first: Crossing, frequency: f64, most: usize) -> Vec<Crossing> {
         let mut group = vec![first];
         let mut done = 0;
@@ -192,6 +201,8 @@ impl Plan {
         group
     }
 
+    /// Displaces the value by `by` at every crossing of the group, if that lowers the expected
+    /// cost.
     fn try_displacing(&mut self, group: &[Crossing], by: i32) {
         let is_in = |end: Option<Crossing>| end.is_some_and(|end| group.contains(&end));
         let mut changes = vec![];

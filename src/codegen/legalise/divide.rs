@@ -10,8 +10,9 @@ use super::routines::{Routine, Routines};
 use crate::ir::flowchart::{Change, Operand, Procedure, Relation, Source, Value};
 use crate::ir::program::Operator;
 
-/// Where a quotient is computed, used and uncomputed, keeps the remainder meanwhile, and the other
-/// way about. That takes two divisions, and not four.
+/// Expands the brackets whose source is a long division. While the quotient is in use the remainder
+/// stays live too, or the other way about, so that each end of the bracket divides once and not
+/// twice.
 pub(super) fn keep_open(
     procedure: &mut Procedure,
     subset: Subset,
@@ -40,7 +41,8 @@ pub(super) fn keep_open(
 }
 
 impl Expander<'_> {
-    /// Makes `wanted` the result of `operator`, and `other` that of its counterpart.
+    /// Calls the division routine. It creates `wanted` as the result of `operator`, and `other` as
+    /// the remainder if that is `div`, or the quotient if it is `mod`.
     pub fn division(
         &mut self,
         operator: Operator,
@@ -70,8 +72,9 @@ impl Expander<'_> {
         if is_divisor_positive {
             return start.then(self.divide_by_size(remainder, divisor, quotient, Some(dividend)));
         }
-        // Both operands are negated. The least word has no negation, so a negative dividend first
-        // gives up one divisor. As a divisor the least word stands for its size, unsigned.
+        // For a negative divisor both operands are negated. The least word has no negation, so the
+        // divisor is first subtracted from a negative dividend, and 1 added to the quotient
+        // afterwards. A divisor that is the least word is right if `size` is read as unsigned.
         let size = self.variable();
         let flip = negate(remainder).then(negate(size));
         let before = when(negative(dividend), subtract(remainder, size)).then(flip.clone());
@@ -82,8 +85,9 @@ impl Expander<'_> {
         start.then(copy(size, divisor).around(division))
     }
 
-    /// Divides in place by an unsigned `size`, using x div y = ~(~x div y) where x is negative.
-    /// `original` is a copy of x, if there is one.
+    /// Divides x, which comes in `remainder`, by the unsigned `size`. A negative x uses
+    /// `x div y = ~(~x div y)`. Its sign is read from `original`, a copy of x, if there is one, and
+    /// is otherwise kept in a flag that the quotient's sign clears.
     fn divide_by_size(
         &mut self,
         remainder: Value,
@@ -111,9 +115,12 @@ impl Expander<'_> {
         create(mark, 0).around(before.then(division).then(after))
     }
 
-    /// The first loop doubles the divisor until it is too large, and the second halves it again.
-    /// The quotient's first bit is a one, which tells going backward where the second began.
-    /// Throughout, `remainder` is the true one less the multiple, so its sign compares the two.
+    /// Long division of a `remainder` that is not negative, into a zero `quotient`.
+    ///
+    /// The first loop doubles a multiple of the divisor until it is too large. The second halves it
+    /// again, and finds one bit of the quotient in each round. The first such bit is a one, so a
+    /// zero quotient tells a backward run where that loop began. Throughout, the multiple is kept
+    /// subtracted from `remainder`, whose sign therefore compares the two.
     fn pisa_natural(&mut self, remainder: Value, size: Value, quotient: Value) -> Code {
         let (multiple, top) = (self.variable(), self.variable());
         let is_single = compare(multiple, Relation::Equal, size);
@@ -140,8 +147,9 @@ impl Expander<'_> {
         ))
     }
 
-    /// As on PISA, but with a count of doublings, and with the quotient negated until the end:
-    /// both then show by their signs when they are 0.
+    /// As `pisa_natural`, but Bob cannot branch on equality. So it counts the doublings from -1,
+    /// and keeps the quotient negated until the end: a sign test then shows when either is at its
+    /// start.
     fn bob_natural(&mut self, remainder: Value, size: Value, quotient: Value) -> Code {
         let doublings = self.variable();
         let grow =

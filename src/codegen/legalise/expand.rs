@@ -1,4 +1,6 @@
-//! Expands arithmetic, checks and forks. Leaves memory, and updates by a wide constant, for later.
+//! Expands the arithmetic, checks and fork tests that the machine has no instruction for.
+//!
+//! Memory accesses, and updates by a constant too wide for an immediate, are left to later stages.
 
 use std::sync::Arc;
 
@@ -15,6 +17,7 @@ use crate::ir::flowchart::{
 };
 use crate::ir::program::Operator;
 
+/// Builds the expansions of one procedure. Its methods are spread over the files beside this one.
 pub(super) struct Expander<'a> {
     pub subset: Subset<'a>,
     pub routines: &'a mut Routines,
@@ -45,6 +48,8 @@ pub(super) fn expand(procedure: &mut Procedure, subset: Subset, routines: &mut R
             divisions.remove(&(block, index)).or_else(|| expander.operation(body, index))
         });
     }
+    // Only splits are rewritten. Inverting the procedure turns its joins into splits for the second
+    // round, and inverting again restores it.
     for _joins_and_splits in 0..2 {
         for block in procedure.order() {
             if let Link::Fork { test, .. } = procedure.blocks[block].tail.link
@@ -64,7 +69,8 @@ impl Expander<'_> {
         self.variables.push(None)
     }
 
-    /// Code that makes the operand a register, and that register.
+    /// Code that copies the operand to a variable unless a register holds it already, and the
+    /// operand to use in its place.
     pub fn in_register(&mut self, operand: Operand) -> (Code, Operand) {
         if self.subset.is_register(operand) {
             return (nothing(), operand);
@@ -95,6 +101,7 @@ impl Expander<'_> {
         create(temporary, 0).then(fill(self, temporary)).around(combine.operand(result, temporary))
     }
 
+    /// The expansion of `body[index]`, or `None` to leave it as it is.
     fn operation(&mut self, body: &[Operation], index: usize) -> Option<Code> {
         let (result, change) = match body[index].kind {
             OperationKind::Check { test, direction, failure } if !self.subset.has_test(test) => {
@@ -126,8 +133,8 @@ impl Expander<'_> {
         Some(code.inverse_if(inverted))
     }
 
-    /// Combines `left operator right` into `result`. Where that has no meaning a check has stopped
-    /// the run already.
+    /// Combines `left operator right` into `result`. A zero divisor or a negative shift may give
+    /// anything, since an earlier check has stopped such a run.
     pub fn binary(
         &mut self,
         result: Value,
@@ -199,11 +206,13 @@ impl Expander<'_> {
             {
                 self.pisa_bitwise(result, combine, operator, left, right)
             }
+            // x | m = (x & ~m) + m. The terms share no bit, so xor serves as well as addition.
             (BitOr, _, Constant(mask)) => {
                 let combine = if combine == Combine::Fill { Combine::Xor } else { combine };
                 let rest = self.binary(result, combine, BitAnd, left, Constant(!mask));
                 rest.then(combine.operand(result, mask))
             }
+            // x | y = x + y - (x & y), and likewise with xor throughout.
             (BitOr, ..) => {
                 let combine = if combine == Combine::Fill { Combine::Xor } else { combine };
                 let common = self.binary(result, combine, BitAnd, left, right).inverse();
@@ -213,6 +222,8 @@ impl Expander<'_> {
         }
     }
 
+    /// Expands a `long_operation` in line if `right` is a constant and the code is short, and
+    /// otherwise calls a routine for it.
     fn inline_or_call(
         &mut self,
         result: Value,
@@ -241,7 +252,8 @@ impl Expander<'_> {
         prepare.around(call(self.routines.id(routine), lent, vec![result], vec![result]))
     }
 
-    /// The operations that may be long enough to call. `right` is not `left`.
+    /// The code of an operation that may be long enough to deserve a routine: multiplication, and
+    /// on Bob also `.&.` and shifts. `right` must not be the variable `left`.
     pub fn long_operation(
         &mut self,
         result: Value,
@@ -277,7 +289,8 @@ pub(super) fn is_power_of_two(constant: i32) -> bool {
     constant > 0 && constant.count_ones() == 1
 }
 
-/// Longer code is called. Bob's branches have a short reach, which long loops pay for.
+/// The most instructions that are expanded in line. Bob's limit is lower because its branches have
+/// a short reach, and a loop that outgrows it needs slow far jumps.
 fn longest_inline(target: Target) -> usize {
     match target {
         Target::Pisa => 64,

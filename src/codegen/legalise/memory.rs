@@ -1,7 +1,9 @@
-//! Brings each access to offset 0 by moving the cell's address, and turns peeks into exchanges.
+//! Reduces every memory access to an exchange at offset 0, which is all that the machines have.
 //!
-//! A peek takes a word out of a cell that others may refer to, so from here on no pass may assume
-//! that different values address different cells.
+//! An offset is added to the cell's address before the access, and subtracted after it. A peek,
+//! which is a read by `Source::Memory`, becomes a load, a use and a store. That takes a word out of
+//! a cell that others may refer to, so from here on no pass may assume that different values
+//! address different cells.
 
 use super::bracket::{self, Replacements};
 use super::code::*;
@@ -10,7 +12,8 @@ use crate::ir::flowchart::{Change, Operand, Operation, OperationKind, Procedure,
 
 pub(super) fn expand(procedure: &mut Procedure) {
     bracket::tighten(procedure);
-    // A word that is peeked at, used and unpeeked can itself be out of its cell meanwhile.
+    // Where a temporary is copied from memory, used and uncopied, the word itself is loaded at the
+    // opening and stored at the closing: two exchanges in place of four.
     let mut borrowed = Replacements::default();
     let is_peek = |source| matches!(source, Source::Memory { .. });
     for stretch in bracket::find(procedure, is_peek, cannot_miss).into_iter().flatten() {
@@ -61,7 +64,9 @@ fn access(procedure: &mut Procedure, kind: &OperationKind) -> Option<Code> {
     }
 }
 
-/// Whether the operation is sure not to look for the word that `peek` reads.
+/// Whether the operation is sure not to access the word that `peek` reads, so that the word may be
+/// out of its cell meanwhile. Any other address may be an alias, unless it is the same cell at
+/// another offset.
 fn cannot_miss(peek: Source, operation: &Operation) -> bool {
     let is_neighbour = |other: Value, other_offset: i32| matches!(peek, Source::Memory { cell, offset } if cell == other && offset != other_offset);
     match operation.kind {

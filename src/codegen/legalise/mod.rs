@@ -1,7 +1,17 @@
 //! Rewrites a flowchart of words into the [`Subset`] in which one operation is one instruction.
 //!
-//! Expansions are written as structured code over variables (`code`), which `weave` turns into
-//! blocks. None leaves garbage, and each is right across the whole word.
+//! Each operation or test that the machine lacks is replaced by an expansion, which leaves no
+//! garbage and is right for every value of a word. Cells must have been lowered to loads and stores
+//! already. The stages, in order:
+//!
+//! 1. `expand` replaces arithmetic (`multiply`, `divide`, `bitwise`) and tests (`decision`). Long
+//!    expansions become calls of generated procedures (`routines`).
+//! 2. `memory` turns offsets into additions to the address, and `displace` merges the additions.
+//! 3. `constants` expands updates by a constant that is too wide for an immediate.
+//!
+//! Expansions are written as structured code over mutable variables (`code`), which `weave` turns
+//! into blocks. `bracket` finds the compute-use-uncompute patterns that `divide` and `memory`
+//! expand as a whole.
 
 mod bitwise;
 mod bracket;
@@ -50,6 +60,7 @@ pub(crate) fn legalise(flowchart: &mut Flowchart) {
     });
 }
 
+/// Runs `pass` on every reachable procedure. `stage` names it if the verifier then objects.
 fn for_each_procedure(
     flowchart: &mut Flowchart,
     stage: &str,

@@ -8,9 +8,10 @@ use super::expand::{Combine, Expander};
 use crate::ir::flowchart::Value;
 use crate::ir::program::Operator;
 
-/// PISA stops at the first of these positions above which the multiplier has no bit.
+/// The bit positions at which PISA's multiplication ends early if the multiplier has no ones left.
 const PISA_STOPS: [i32; 6] = [4, 7, 11, 16, 23, 32];
-/// How far from the golden section a chain's second multiple is sought.
+/// `Chain::best` tries partners up to this far from the factor divided by the golden ratio, where
+/// Euclid's algorithm takes the fewest subtractions.
 const CHAIN_SEARCH: u32 = 96;
 /// The best chain for any 16-bit factor is shorter than this.
 const LONGEST_CHAIN: usize = 40;
@@ -26,6 +27,7 @@ impl Expander<'_> {
         }
     }
 
+    /// Adds or subtracts a shifted copy of `value` for each signed binary digit of `factor`.
     fn scale_by_shifts(
         &mut self,
         result: Value,
@@ -55,8 +57,9 @@ impl Expander<'_> {
         code
     }
 
-    /// Bob cannot double with wrapping, since that loses a bit. But two registers that are added to
-    /// each other in turn grow almost as fast, and lose nothing.
+    /// Multiplies by an addition chain. Bob has no wrapping doubling, which would lose a bit. But
+    /// two registers that are added to each other in turn grow like the Fibonacci numbers, and
+    /// reversibly.
     fn scale_by_chain(&mut self, result: Value, value: Value, factor: u32) -> Code {
         let Chain { additions, uses } = Chain::best(factor);
         let pair = [value, self.variable()];
@@ -84,6 +87,9 @@ impl Expander<'_> {
         copy(bits, right).around(product)
     }
 
+    /// Unrolled shift-and-add for the multiplier `bits`, from position `first` up. Each bit is
+    /// rotated into the sign to be tested. At each of `stops` the rest is skipped if no ones are
+    /// left.
     fn pisa_product(
         &mut self,
         result: Value,
@@ -105,7 +111,8 @@ impl Expander<'_> {
         code.then(rotate(bits, stop)).then(create(high, 0).then(shift).around(rest))
     }
 
-    /// Each multiple of `left` by a power of four has a variable of its own.
+    /// Shift-and-add for the multiplier `bits`, which is not negative. Bob cannot shift `left` in
+    /// place, so each multiple of it by a power of four is built in a variable of its own.
     fn bob_product(&mut self, result: Value, left: Value, bits: Value) -> Code {
         let last = (BOB_MAGNITUDE_BITS - 2) / 2;
         let mut powers = vec![left];
@@ -130,7 +137,8 @@ fn signed_digits(factor: i32) -> Vec<(i32, bool)> {
     let mut rest = factor;
     while rest != 0 {
         let position = rest.trailing_zeros();
-        // Two ones with a zero above them cost two digits either way.
+        // A run of ones is shorter as a difference: 0111 is 1000 - 1. A leading 11 takes two digits
+        // either way, and is left as a sum.
         let run = rest as u32 >> position;
         let is_negative = run & 3 == 3 && run != 3;
         digits.push((position as i32, is_negative));
@@ -140,7 +148,7 @@ fn signed_digits(factor: i32) -> Vec<(i32, bool)> {
     digits
 }
 
-/// A way to a multiple of `x` from the pair `(x, 0)`.
+/// An addition chain that reaches a multiple of `x` from the pair of variables `(x, 0)`.
 struct Chain {
     /// At each step, which of the two has the other added to it.
     additions: Vec<usize>,
@@ -149,6 +157,8 @@ struct Chain {
 }
 
 impl Chain {
+    /// The cheapest chain found. A partner is the multiple that the pair's other variable ends
+    /// with.
     fn best(factor: u32) -> Chain {
         let golden = (f64::from(factor) * 0.618_034) as u32;
         let partners =
@@ -173,7 +183,8 @@ impl Chain {
             chain.additions.push(greater);
         }
         chain.additions.reverse();
-        // An addition is paid for twice, so the last ones are better made into the result.
+        // A step of the chain must be undone, and so costs two instructions. The last steps are
+        // dropped where adding their terms straight into the result costs no more.
         while let Some(&to) = chain.additions.last()
             && chain.uses[to] <= 2
         {

@@ -20,6 +20,7 @@ pub(super) enum Routine {
     Rotate { bits: u32 },
 }
 
+/// The routines asked for so far. Each gets its id at once, and its body in `add_to`.
 pub(super) struct Routines {
     first: usize,
     wanted: Vec<Routine>,

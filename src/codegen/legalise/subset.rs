@@ -90,8 +90,9 @@ impl<'a> Subset<'a> {
             || matches!(operand, Operand::Constant(c) if self.target.immediate_reach().contains(&c))
     }
 
-    /// PISA's `d ^= s op t`. A shift by a value is one only because the legaliser has kept that
-    /// value from 0 to 31. `Greater` is `SLTX` with its operands exchanged.
+    /// Whether the source fits one of PISA's expanding instructions, `d ^= s op t`. A shift by a
+    /// value counts because the legaliser emits it only where that value is from 0 to 31. `Greater`
+    /// is `SLTX` with its operands exchanged.
     fn has_expanding(self, source: Source) -> bool {
         match source {
             Source::Binary(operator, left, right) if self.is_register(left) => match operator {

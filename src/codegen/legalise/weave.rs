@@ -1,4 +1,7 @@
-//! Turns structured code, and the decisions that stand for tests, into blocks.
+//! Turns structured code, and the decision trees that replace tests, into flowchart blocks.
+//!
+//! The code updates variables in place, while a block makes each value once. So each update gets a
+//! fresh value, as in conversion to SSA form.
 
 use std::collections::BTreeMap;
 
@@ -10,7 +13,7 @@ use crate::ir::flowchart::{
 };
 use crate::support::source::Span;
 
-/// The open end of a block.
+/// Where the next operation goes: the end of a block that has no tail yet.
 #[derive(Clone)]
 struct Cursor {
     block: BlockId,
@@ -37,8 +40,8 @@ pub(super) fn define(
     procedure.exit = weaver.close(cursor, Gate { values: outputs, link: Link::Boundary });
 }
 
-/// Replaces operations by the code that `expand` gives for them. The code for an `Update` changes
-/// its `from` in place.
+/// Replaces each operation by the code that `expand` gives for its index, if any. The code for an
+/// `Update` must change the variable `from` in place, which is then renamed to `to`.
 pub(super) fn rewrite_block(
     procedure: &mut Procedure,
     block: BlockId,
@@ -69,7 +72,7 @@ pub(super) fn rewrite_block(
     procedure.adopt_tail(last, block);
 }
 
-/// Replaces the test at the tail of `block` by a decision that can go both ways.
+/// Replaces the test at the tail of `block` by a decision, which must have a leaf for each outcome.
 pub(super) fn rewrite_split(procedure: &mut Procedure, block: BlockId, decision: Decision) {
     let Gate { values, link: Link::Fork { holds, fails, span, .. } } =
         procedure.blocks[block].tail.clone()
@@ -130,7 +133,7 @@ impl Weaver<'_> {
         }
     }
 
-    /// Ends the cursor's block with a gate that is written in variables.
+    /// Ends the cursor's block with `tail`, whose variables are renamed to their current values.
     fn close(&mut self, cursor: Cursor, mut tail: Gate) -> BlockId {
         tail.rename(|variable| cursor.values[&variable]);
         self.procedure.blocks[cursor.block].tail = tail;
@@ -154,10 +157,13 @@ impl Weaver<'_> {
         self.procedure.blocks[cursor.block].body.push(operation);
     }
 
-    /// Where control leaves the decision when it holds, and when it fails.
+    /// Writes out a decision tree. Gives the cursors at which control leaves it with the outcomes
+    /// true and false, or `None` for an outcome that it never has.
     ///
-    /// Coming back from one outcome, only a fork that leads to it by a single arm can disagree: any
-    /// other has a join of its own. So those arms take the outcome's check.
+    /// `checks` are those of the replaced fork's arms, for a run that comes backward from each
+    /// outcome. Where both arms of a fork in the tree lead to an outcome, they are joined on the
+    /// fork's own test, so that run cannot take the wrong one. Where only one arm does, it takes
+    /// the outcome's check.
     fn decide(
         &mut self,
         mut cursor: Cursor,
