@@ -24,7 +24,8 @@ impl Place {
         }
     }
 
-    /// A callee's place as its caller sees it, who calls with the stack pointer at slot `base`.
+    /// A callee's place as its caller sees it, for a call made with the stack pointer at slot
+    /// `base`.
     pub fn below(self, base: u32) -> Place {
         match self {
             Place::Register(_) => self,
@@ -35,16 +36,17 @@ impl Place {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Step {
-    /// Each register's word goes to the next, and the last one's to the first.
+    /// Moves each register's word to the next register, and the last one's to the first.
     Rotate {
         registers: SmallVec<[Register; 8]>,
         /// Whether the last is zero, so that these are moves and not swaps.
         is_open: bool,
     },
-    /// With the slot at the stack pointer.
+    /// Exchanges the register with the slot at the stack pointer.
     Exchange(Register),
     /// Takes the stack pointer this many slots deeper.
     Adjust(i32),
+    /// Does the flowchart's operation at `index` in `block`.
     Perform {
         block: BlockId,
         index: usize,
@@ -71,7 +73,8 @@ impl Step {
 pub(super) struct Convention {
     pub inputs: Vec<Place>,
     pub outputs: Vec<Place>,
-    /// Takes the offset to return by.
+    /// The register that receives the return offset from BR at the entry, and must hold it again at
+    /// the exit.
     pub link: Register,
     /// The general registers that a call may touch. Those with no input must be zero.
     pub uses: RegisterSet,
@@ -92,13 +95,14 @@ pub(super) struct AllocatedBlock {
     /// The registers of the values that the join's test reads.
     pub head: SmallVec<[Register; 2]>,
     pub steps: Vec<Step>,
+    /// The registers of the values that the split's test reads.
     pub tail: SmallVec<[Register; 2]>,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Allocation {
     pub convention: Convention,
-    /// The same for procedures that call each other, and only for those.
+    /// Numbers its component of the call graph: a call within one group is recursive.
     pub group: usize,
     pub blocks: SecondaryMap<BlockId, AllocatedBlock>,
 }

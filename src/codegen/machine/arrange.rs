@@ -1,8 +1,9 @@
-//! Chooses which arm of each fork jumps, and so which routes follow each other.
+//! Block layout: chooses which arm of each fork jumps, and so which routes fall through.
 //!
-//! A jump costs a step for its landing pad, unless the route has no code and jumps at both ends:
-//! then the two forks are each other's partners. The exit may run on into the entry, since they
-//! share one `SWAPBR`. Routes that form a ring need a pair of jumps to close it.
+//! A jump must land on a branch back, its landing pad, which costs a step. A route that has no code
+//! and jumps at both ends needs no pads, since the two forks branch straight to each other. The
+//! exit may fall through into the entry, since they share one `SWAPBR`. Routes that fall through in
+//! a ring need a pair of jumps to close it.
 
 use cranelift_entity::SecondaryMap;
 
@@ -12,7 +13,7 @@ use super::routes::{End, JunctionId, Network, RouteId};
 /// times.
 const MOST_WORK: usize = 40_000;
 const FEWEST_TRIALS: usize = 16;
-/// How many forks that face each other are turned over in one trial.
+/// How many forks `facing` explores from, which bounds how many are flipped in one trial.
 const LONGEST_RUN: usize = 8;
 
 pub(super) struct Arrangement<'a> {
@@ -44,6 +45,7 @@ impl<'a> Arrangement<'a> {
         arrangement
     }
 
+    /// Whether control passes this end of a route by a jump, and not by falling through.
     pub fn jumps(&self, end: End) -> bool {
         let is_boundary = [self.network.entry, self.network.exit].contains(&end.junction);
         if is_boundary { !self.wraps } else { end.arm == Some(self.jumping[end.junction]) }
@@ -55,18 +57,22 @@ impl<'a> Arrangement<'a> {
         Some((jumping, arms[jumping], arms[1 - jumping]))
     }
 
-    /// Whether the route is just a pair of forks.
+    /// Whether the forks at the route's ends branch straight to each other, so that it takes no
+    /// space.
     pub fn is_direct(&self, id: RouteId) -> bool {
         let route = &self.network.routes[id];
         self.is_bare(id) && self.jumps(route.start) && self.jumps(route.finish)
     }
 
+    /// Whether the route could be direct: it is an arm of a fork at both ends, with no code and no
+    /// check.
     fn is_bare(&self, id: RouteId) -> bool {
         let route = &self.network.routes[id];
         let is_unchecked_arm = |end: End| end.arm.is_some() && end.check.is_none();
         !self.has_code[id] && is_unchecked_arm(route.start) && is_unchecked_arm(route.finish)
     }
 
+    /// The route that this one falls through into.
     fn successor(&self, id: RouteId) -> Option<RouteId> {
         let (network, end) = (self.network, self.network.routes[id].finish);
         match end.arm {
@@ -115,7 +121,9 @@ impl<'a> Arrangement<'a> {
         self.chains().into_iter().map(cost).sum()
     }
 
-    /// Gives each route, hottest first, what suits it. Returns the forks in that order.
+    /// Lets each route, hottest first, decide the forks at its ends that are still open: a bare
+    /// route jumps at both ends if it can, and any other falls through. Returns the forks in that
+    /// order.
     fn choose_greedily(&mut self) -> Vec<JunctionId> {
         let routes = &self.network.routes;
         let mut order: Vec<_> = routes.keys().collect();
@@ -138,7 +146,8 @@ impl<'a> Arrangement<'a> {
         forks
     }
 
-    /// Turns forks over, alone or with those that face them, while that helps.
+    /// Local search: flips which arm jumps at a fork, alone or with the forks that bare routes link
+    /// it to, for as long as that lowers the cost.
     fn improve(&mut self, forks: &[JunctionId]) {
         let mut trials = (MOST_WORK / self.network.routes.len()).max(FEWEST_TRIALS);
         let (mut best, mut has_improved) = (self.cost(), true);

@@ -1,11 +1,12 @@
 //! Proves an allocation right by running it on symbols. It shares no logic with the allocator.
 //!
-//! 1. Each operation is performed once, in order, and finds its values where it is told they are.
-//! 2. What is made is made in a zero, and a move goes into a zero.
+//! 1. Each operation is performed once, in order, and finds its values in the places given for
+//!    them.
+//! 2. A new value, or one that is moved and not swapped, goes into a place that is zero.
 //! 3. Both arms of a join bring each word to the same place, and the stack pointer too.
 //! 4. At a call the inputs are in place, and all else that the callee may touch is zero.
 //! 5. At the exit the outputs and the return offset are in place, and all else is zero.
-//! 6. Nothing is touched beyond what the procedure's own convention admits.
+//! 6. No register or slot is touched that the procedure's own convention does not declare.
 
 use std::collections::BTreeMap;
 
@@ -31,6 +32,7 @@ enum Content {
     ReturnOffset,
 }
 
+/// The symbolic state: what each place holds, and the slot that the stack pointer is at.
 #[derive(Clone, PartialEq, Eq)]
 struct Machine {
     /// A place that is absent is zero.
@@ -63,6 +65,7 @@ struct Checker<'a> {
 }
 
 impl Checker<'_> {
+    /// The state that the convention promises at the entry or the exit.
     fn boundary(&self, values: &[Value], places: &[Place]) -> Result<Machine, String> {
         require!(values.len() == places.len(), "the convention has another number of words");
         let mut machine = Machine { contents: BTreeMap::new(), cursor: 0 };
@@ -217,6 +220,7 @@ impl Checker<'_> {
         self.admit(place)
     }
 
+    /// Requires that the procedure's convention declares the place as one that it may touch.
     fn admit(&self, place: Place) -> Result<(), String> {
         let is_admitted = match place {
             Place::Register(register) => self.own.convention.uses.contains(register),
@@ -240,6 +244,7 @@ impl Machine {
         Ok(())
     }
 
+    /// Requires that a fork's test finds its values in `registers`.
     fn test(&self, gate: &Gate, registers: &[Register]) -> Result<(), String> {
         let Link::Fork { test, .. } = gate.link else { return Ok(()) };
         require!(test.read().len() == registers.len(), "a test has another number of values");

@@ -97,7 +97,8 @@ pub(super) fn bob_magnitude(register: Register, magnitude: u32) -> Vec<Instructi
     code
 }
 
-/// The rotated immediate that comes nearest, and then the difference.
+/// Builds a constant too wide for an immediate: rotates the immediate that comes nearest to it, and
+/// then adds the difference.
 fn pisa_wide(register: Register, constant: Word) -> Vec<Instruction> {
     let unary = |op, immediate| Instruction::new(op, &[register], immediate);
     let seeds = (1..32).flat_map(|bits| {

@@ -1,8 +1,10 @@
 //! Writes out one allocated procedure as pieces, with its branches in pairs.
 //!
-//! A landing pad makes the checks of its fork's arms free. Control that wrongly comes from the
-//! pad's own arm finds the pad's condition false. Control that wrongly comes from the other arm
-//! takes the fork's branch, which the pad cancels. Both go on past the pad, where a trap stands.
+//! A fork is a conditional branch, and its partner is usually a landing pad at the end of the arm
+//! that jumps. The pad lets both arms be checked at no cost to a run that passes. Control that
+//! wrongly comes from the pad's own arm finds the pad's condition false. Control that wrongly comes
+//! from the other arm takes the fork's branch, which the pad cancels. Both go on past the pad, to a
+//! trap: a branch to a failure handler.
 
 use std::sync::Arc;
 
@@ -136,6 +138,7 @@ impl Emitter<'_> {
         self.pieces.push(Kind::Gap.into());
     }
 
+    /// Writes a fork's branch, or else the instructions that the entry and the exit share.
     fn junction(&mut self, id: JunctionId) {
         let Some(Fork { pair, condition, span, is_direct, falling_check, .. }) = self.forks[id]
         else {
@@ -152,7 +155,7 @@ impl Emitter<'_> {
         if leaves { self.pieces.extend(pieces.rev()) } else { self.pieces.extend(pieces) }
     }
 
-    /// The pad at a route's end and then its traps, going outward.
+    /// The landing pad at a route's end and then its traps, in order away from the route.
     fn pad(&self, end: End, leaves: bool) -> Vec<Piece> {
         let Some(fork) = self.forks[end.junction] else {
             return vec![Jump::always(self.frame, leaves).into()];

@@ -6,7 +6,8 @@ use super::constant::{bob_magnitude, inverse};
 use super::piece::Condition;
 use super::registers::Roles;
 
-/// A Bob handler jumps this much farther than the check that came to it, in the same direction.
+/// A Bob handler halts by jumping out of the program: in the same direction as the check that came
+/// to it, and this much farther.
 pub(super) const LEAP: Word = 1 << 14;
 
 /// Instructions around the one that transfers control. That one is at `pivot`.
@@ -58,25 +59,28 @@ impl Roles {
             || distance.unsigned_abs() <= Condition::ALWAYS.reach(self.target)
     }
 
-    /// Builds a distance. A longer one never takes fewer instructions, so relaxing comes to rest.
+    /// Builds a distance in the scratch register. A longer one never takes fewer instructions, so
+    /// that relaxation terminates.
     fn distance(&self, distance: Word) -> Vec<Instruction> {
         let mut code = bob_magnitude(self.scratch, distance.unsigned_abs());
         code.extend((distance < 0).then(|| Instruction::new(Op::Neg, &[self.scratch], 0)));
         code
     }
 
-    /// Where checks land, going either way. It takes their offset out of BR and halts.
+    /// The code that failed checks branch to, in a run in either direction. It halts with the
+    /// check's offset in the scratch register on PISA, or in BR with `LEAP` added on Bob.
     pub fn handler(&self, reports: bool) -> Sequence {
         let unary = |op| Instruction::new(op, &[self.scratch], 0);
         let bare = |op| Instruction::new(op, &[], 0);
         match self.target {
             Target::Bob => {
-                // Halving an odd number puts `LEAP` on it, with its sign.
+                // `DIV2` of 2x + 1 is x moved away from zero by `LEAP`.
                 let leave = [Op::Mul2, Op::Add1, Op::Div2, Op::Swb].map(unary).to_vec();
                 Sequence::new(inverse(leave.clone()), unary(Op::Swb), leave)
             }
             Target::Pisa if reports => {
-                // A backward run turns round, and has a copy of its own to tell it apart.
+                // A backward run turns round to print. It has its own copy of the report, so that
+                // the address at which the machine halts tells the direction.
                 let report = [self.error_line(), vec![bare(Op::Finish)]].concat();
                 let distance = report.len() as Word + 2;
                 let turn = Instruction::new(Op::Rbra, &[], distance);

@@ -15,7 +15,7 @@ pub(super) struct Halts {
     scratch: Register,
     /// For the last instruction of each way out of a handler: the handler, and DIR on reaching it.
     exits: FxHashMap<Address, (Address, Word)>,
-    /// Going forward, and going backward.
+    /// For the address of each check: its failure in a forward run, and in a backward one.
     checks: FxHashMap<Address, [Failure; 2]>,
 }
 

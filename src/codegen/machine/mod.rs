@@ -3,9 +3,17 @@
 //! [`compile`] allocates registers and lays the code out. [`Code::assemble`] then gives a listing,
 //! bare or with an input built in.
 //!
-//! The passes, in order: `zeros` prepares, `allocate` places every word and `check` proves it,
-//! `select` and `peephole` make instructions, `arrange` and `emit` pair the branches, `relax` brings
-//! them within reach, and `listing` writes the text.
+//! The passes, in order:
+//!
+//! 1. `zeros` shortens the live ranges of words that are zero.
+//! 2. `allocate` places every word, as an `allocation`, and `check` proves that right.
+//! 3. `select` and `peephole` make the instructions of each straight route between forks
+//!    (`routes`), with help from `constant` and `output`.
+//! 4. `arrange` chooses which routes fall through, and `emit` pairs the branches. The result is a
+//!    list of `piece`s, to which `stub` adds the code that calls main.
+//! 5. `relax` gives them addresses and brings the branches within reach, with sequences from `far`.
+//! 6. `listing` writes the text with the comments from `header`, and records in `halts` how to tell
+//!    which check stopped a run.
 //!
 //! A bare program runs forward from [`Assembly::start`] and, on a fresh machine, backward from
 //! [`Assembly::end`]. At both ends every register and every stack word is zero, the stack pointer
@@ -78,7 +86,7 @@ pub(crate) struct Code {
     pub stack_pointer: Register,
     /// Data must stay below this address, or the stack may run into it.
     pub data_end: Address,
-    /// They have the lowest addresses. On PISA the code follows them.
+    /// The constant tables, which have the lowest addresses. On PISA the code follows them.
     tables: Segment,
     is_backward: bool,
     text: Text,
@@ -111,7 +119,8 @@ pub(crate) struct Assembly {
     spans: Vec<(Address, Span)>,
 }
 
-/// Source variables that are whole before the instruction at `address` is run forward.
+/// For the debugger: where source variables can be read, just before the instruction at `address`
+/// is run forward.
 #[derive(Clone, Debug)]
 pub(crate) struct WatchPoint {
     pub address: Address,
@@ -176,7 +185,7 @@ pub(crate) fn compile(flowchart: &mut Flowchart, options: Options) -> Result<Cod
     })
 }
 
-/// The procedures that run, in groups that call each other, callees first.
+/// The strongly connected components of the call graph from main and the printer, callees first.
 fn call_groups(flowchart: &Flowchart, options: Options) -> Vec<Vec<ProcedureId>> {
     let mut reached: Vec<_> = [flowchart.main].into_iter().chain(options.printer).collect();
     let mut numbers = SecondaryMap::<ProcedureId, Option<usize>>::new();
@@ -195,8 +204,8 @@ fn call_groups(flowchart: &Flowchart, options: Options) -> Vec<Vec<ProcedureId>>
     crate::support::components::components(&edges).into_iter().map(members).collect()
 }
 
-/// The stack has the upper half of memory. Bob checks it only at recursive calls, so with those
-/// it may overshoot by as much as one call uses.
+/// The address that data must stay below. The stack has the upper half of memory. Bob checks for
+/// overflow only at recursive calls, so there the stack may overshoot by as much as one call uses.
 fn data_end(
     flowchart: &Flowchart,
     order: &[ProcedureId],

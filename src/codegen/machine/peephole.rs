@@ -1,9 +1,9 @@
-//! Straight code, improved as it is written.
+//! Peephole optimisation of straight-line code, done as each instruction is appended.
 //!
-//! An instruction cancels or merges with an earlier one that it can reach. A swap can stand
-//! anywhere earlier if the code between trades the two names, and is cheaper after some
-//! instructions: `EXCH a p` and a swap of `a` and `b` are just `EXCH b p` and `EXCH a p`.
-//! Nothing passes a call or a watch.
+//! An instruction cancels an earlier inverse, or merges with an earlier `ADDI`, if it commutes with
+//! all that lies between. A swap of two registers can move to any earlier point if the code between
+//! trades the two names, and there it may fuse with an instruction: `EXCH a p` and a swap of `a`
+//! and `b` are just `EXCH b p` and `EXCH a p`. Nothing moves past a call or a watch.
 
 use revtail_isa::{Instruction, Op, Register};
 
@@ -44,7 +44,8 @@ impl Straight {
         self.pieces.push(Piece { kind: Kind::Plain(instruction), span });
     }
 
-    /// Two checks in a row of one condition are one branch: each direction fails the first it meets.
+    /// Appends a check. Two in a row of the same condition share one branch, which reports the
+    /// first in a forward run and the second in a backward one.
     pub fn check(&mut self, failing: Condition, failure: Failure) {
         match self.pieces.last_mut().map(|piece| &mut piece.kind) {
             Some(Kind::Check { failing: same, failures }) if *same == failing => {
@@ -54,7 +55,8 @@ impl Straight {
         }
     }
 
-    /// The last instruction that this one does not commute with, if only instructions follow it.
+    /// The latest instruction that this one does not commute with. The search ends after `NEAR`
+    /// pieces, or at one that is not a plain instruction.
     fn obstacle(&self, instruction: Instruction) -> Option<(usize, Instruction)> {
         let recent = self.pieces.iter().enumerate().rev().take(NEAR);
         let mut instructions = recent.map_while(|(index, piece)| match piece.kind {
@@ -75,11 +77,13 @@ impl Straight {
         instructions.into_iter().for_each(|instruction| self.push(instruction, None));
     }
 
-    /// Fuses what it can of a rotation, and gives the `XOR`s that do the rest.
+    /// Does a `Step::Rotate` as swaps. It fuses with earlier instructions those that are cheaper
+    /// so, and gives the `XOR`s for the rest: three for a swap, or two for a move into a zero.
     fn rotate(&mut self, mut registers: Vec<Register>, is_open: bool) -> Vec<Instruction> {
         let xors = if is_open { 2 } else { 3 };
         while registers.len() > 1 {
-            // Swapping a register with the one before it gives it its word.
+            // Swapping a register with the one before it gives it its final word, and so takes it
+            // out of the cycle.
             let count = registers.len();
             let pair =
                 |position: usize| [registers[(position + count - 1) % count], registers[position]];
@@ -100,6 +104,7 @@ impl Straight {
         registers.windows(2).rev().flat_map(swap).collect()
     }
 
+    /// The cheapest way to swap the two registers by rewriting one recent instruction.
     fn fusion(&self, pair: [Register; 2]) -> Option<Fusion> {
         let recent = self.pieces.iter().enumerate().rev().take(FAR);
         let passable =
@@ -123,6 +128,7 @@ impl Straight {
         fusions.min_by_key(|fusion| fusion.code.len())
     }
 
+    /// Applies a fusion, and trades the two registers in all the code after it.
     fn fuse(&mut self, Fusion { index, code }: Fusion, pair: [Register; 2]) {
         for piece in &mut self.pieces[index + 1..] {
             let registers = match &mut piece.kind {

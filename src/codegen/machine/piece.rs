@@ -10,12 +10,13 @@ use crate::ir::core::Failure;
 use crate::ir::flowchart::{Moment, ProcedureId};
 use crate::support::source::Span;
 
-/// Two branches that name each other.
+/// Two branches that target each other. The one that is jumped to must be taken too, to return BR
+/// to 0.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct Pair(u32);
 entity_impl!(Pair, "pair");
 
-/// The word for each pair's labels.
+/// The name from which each pair's labels are made.
 pub(super) type Pairs = cranelift_entity::PrimaryMap<Pair, Arc<str>>;
 
 #[derive(Clone, Debug)]
@@ -32,7 +33,7 @@ pub(super) enum Kind {
     /// An unpaired branch to a handler.
     Check {
         failing: Condition,
-        /// What it means to a machine that runs forward, and to one that runs backward.
+        /// The failure to report in a forward run, and in a backward one.
         failures: [Failure; 2],
     },
     Call {
@@ -46,6 +47,7 @@ pub(super) enum Kind {
     },
     /// Control never passes here, so there is room for a handler.
     Gap,
+    /// The code that failed checks branch to, which halts the machine.
     Handler,
     /// Opens a procedure's code.
     Heading(ProcedureId),
@@ -64,15 +66,17 @@ pub(super) struct Jump {
     pub leaves: bool,
     pub condition: Condition,
     pub stand: Stand,
-    /// A failure that this pair leads into a trap at no cost, for as long as it is in reach.
+    /// A check that the pair makes for free, as `emit` explains. If the pair is out of reach,
+    /// `relax` must write the check out.
     pub check: Option<Failure>,
 }
 
+/// Where a branch stands in the code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Stand {
-    /// Control may also pass through.
+    /// Between two routes, so that control falls through if the branch is not taken.
     Fork,
-    /// At the end of a run of code, so that only a failure passes through.
+    /// A landing pad: at either end of a run of code, where only a failing run falls through.
     Pad,
 }
 

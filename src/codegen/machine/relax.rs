@@ -1,8 +1,9 @@
-//! Gives pieces their addresses, and brings every branch within reach.
+//! Branch relaxation: gives pieces their addresses, and brings every branch within reach.
 //!
-//! A conditional pair that is too far apart gets an unconditional one to carry it. Every check gets
-//! a handler nearby: in a gap if there is one, and otherwise behind a pair of jumps. Code only ever
-//! grows, so repeating this comes to rest.
+//! A conditional pair that is too far apart becomes an unconditional one, which a short branch
+//! skips where needed. Every check gets a failure handler within reach: in a gap that control never
+//! passes if there is one, and otherwise with a pair of jumps around it. Code only ever grows, so
+//! repeating these steps reaches a fixed point.
 
 use cranelift_entity::SecondaryMap;
 use revtail_isa::{Address, Instruction, Op, Target, Word};
@@ -28,6 +29,7 @@ const SLACK: u32 = 24;
 /// The program is longer than `most_instructions`.
 pub(super) struct TooLong;
 
+/// The whole program's pieces, with their addresses.
 #[derive(Clone, Debug)]
 pub(super) struct Text {
     pub roles: Roles,
@@ -35,7 +37,7 @@ pub(super) struct Text {
     pub pairs: Pairs,
     /// Whether handlers print.
     pub reports: bool,
-    /// The most that a preset adds to all addresses here.
+    /// The most instructions that a built-in input may add, which shifts the addresses here.
     pub reserve: u32,
     /// Where each piece starts, and at the end the length.
     addresses: Vec<Address>,
@@ -110,7 +112,8 @@ impl Text {
         })
     }
 
-    /// Finds the addresses, starting from every distance being zero.
+    /// Finds the addresses. Lengths depend on distances, so it starts with every distance zero and
+    /// repeats until nothing changes.
     fn measure(&mut self) -> Result<(), TooLong> {
         let count = self.pieces.len();
         (self.addresses, self.pivots) = (vec![0; count + 1], vec![0; count]);
@@ -145,6 +148,9 @@ impl Text {
         }
     }
 
+    /// Makes each conditional pair that is out of reach unconditional, and writes out the checks
+    /// that it made for free. At a fork, a short branch on the opposite condition skips the far
+    /// jump. Returns whether there was any.
     fn carry_far_pairs(&mut self) -> bool {
         let target = self.roles.target;
         let far_jump = |ends: &SecondaryMap<Pair, [Address; 2]>, piece: &Piece| match piece.kind {
@@ -191,7 +197,8 @@ impl Text {
         true
     }
 
-    /// Whether a check at `site` may use a handler at `handler`.
+    /// Whether a check at `site` may use a handler at `handler`. It must be within reach, and on
+    /// Bob near enough to the end of the program that its `LEAP` leaves the code.
     fn serves(&self, handler: Address, site: Address, reach: u32) -> bool {
         let to_edge = if site < handler { self.len() - handler } else { handler + self.reserve };
         let leaves = self.roles.target == Target::Pisa || to_edge + SLACK < LEAP as u32;
@@ -205,6 +212,7 @@ impl Text {
         neighbours.into_iter().find(|&handler| self.serves(handler, site, reach))
     }
 
+    /// Adds a handler for each check that has none within reach. Returns whether it added any.
     fn add_handlers(&mut self) -> bool {
         let mut handlers = self.handlers.clone();
         let mut is_chosen = vec![false; self.pieces.len()];

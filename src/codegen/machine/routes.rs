@@ -1,7 +1,8 @@
-//! A procedure as junctions, and the straight routes between them.
+//! A procedure as a graph whose nodes are junctions, and whose edges are the routes between them.
 //!
-//! A junction is a fork, the entry or the exit. No code stands in one, so all the routes that meet
-//! there agree on where each word is, and only there is there a choice of what to lay out next.
+//! A junction is a fork, the entry or the exit. A route is the straight run of blocks from one
+//! junction to the next. A junction has no room for moves, so all the routes that meet there must
+//! agree on where each word is. Only at a junction is there a choice of what to lay out next.
 
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 
@@ -21,7 +22,8 @@ pub(super) struct Junction<'a> {
     /// Whether it is the block's tail: a split or the exit.
     pub is_tail: bool,
     pub gate: &'a Gate,
-    /// The route through its own block.
+    /// The route through its own block: the one before a split or the exit, or after a join or the
+    /// entry.
     pub trunk: RouteId,
     /// A fork's other two routes: where its test holds, and where it fails.
     pub arms: Option<[RouteId; 2]>,
@@ -33,6 +35,7 @@ pub(super) struct End {
     pub junction: JunctionId,
     /// Its index in the junction's `arms`, unless it is the trunk.
     pub arm: Option<usize>,
+    /// That arm's check, if it has one.
     pub check: Option<Failure>,
 }
 

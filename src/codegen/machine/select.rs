@@ -22,7 +22,7 @@ pub(super) struct Illegal(pub Span);
 pub(super) struct Selector<'a> {
     pub roles: &'a Roles,
     pub allocations: &'a Allocations,
-    /// The group of the procedure, whose members it calls recursively.
+    /// The procedure's component of the call graph. Calls within it are recursive.
     pub group: usize,
 }
 
@@ -87,8 +87,9 @@ impl Selector<'_> {
                 vec![]
             }
             Call { procedure: callee, inverted, .. } => {
-                // Bob's stack has outgrown its half of memory when the pointer changes sign. A
-                // backward run meets the two checks in the other order.
+                // Bob's stack has outgrown its half of memory when the pointer changes sign. The
+                // check stands on both sides of the call, so that a run in either direction meets
+                // it before it goes deeper.
                 let guard = Kind::Check {
                     failing: Condition { op: Op::Bgez, registers: [STACK_POINTER, Register::ZERO] },
                     failures: [Failure { span, cause: Cause::OutOfMemory }; 2],

@@ -69,7 +69,7 @@ impl Stub {
     }
 }
 
-/// Puts words where a run starts with them.
+/// The code that builds an input into a program, by setting each of `inputs` to its word.
 pub(super) fn preset(roles: &Roles, inputs: &[Location], words: &[Word]) -> Vec<Piece> {
     let (mut code, mut slots) = (Straight::default(), vec![]);
     for (&location, &word) in inputs.iter().zip(words).filter(|&(_, &word)| word != 0) {

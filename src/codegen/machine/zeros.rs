@@ -1,7 +1,8 @@
-//! Shortens the lives of words that are zero, since a free register is a zero and need not be moved.
+//! Shortens the live ranges of words that are zero. Any free register is zero, so such a word need
+//! not be kept, moved or spilled.
 //!
 //! On an arm where a word has been tested to be zero, it is destroyed and made anew. Every zero is
-//! then made as late, and destroyed as early, as is safe. No instruction comes of this.
+//! then made as late, and destroyed as early, as is safe. None of this costs an instruction.
 
 use crate::ir::flowchart::{Link, Operand, Operation, OperationKind, Procedure, Relation};
 

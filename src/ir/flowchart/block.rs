@@ -15,17 +15,18 @@ entity_impl!(BlockId, "b");
 
 #[derive(Clone, Debug)]
 pub(crate) struct Block {
-    /// A word for its label, from the user's names.
+    /// A name from the user's program, from which its assembly label is made.
     pub name: Option<Arc<str>>,
     pub head: Gate,
     pub body: Vec<Operation>,
     pub tail: Gate,
 }
 
-/// One end of a block.
+/// One end of a block, its head or its tail: the values that pass it, and the edges that meet it.
 #[derive(Clone, Debug)]
 pub(crate) struct Gate {
-    /// All that is live here. The gate at the other end of each edge lists as many, in step.
+    /// All that is live here, like block parameters. The gate that faces this one, at the other end
+    /// of an edge, lists the same words in the same order under its own names.
     pub values: Vec<Value>,
     pub link: Link,
 }
@@ -100,8 +101,9 @@ impl Block {
         self.body.iter_mut().for_each(Operation::invert);
     }
 
-    /// Moves each making of a zero to just before the first operation that mentions it or may stop a
-    /// backward run. Until such a run has passed its checks, the word need not be zero.
+    /// Moves each `Create` of 0 down to just before the first operation that mentions it or may
+    /// stop a backward run. It goes no farther because such a run destroys the word, which is only
+    /// sure to be zero once its checks have passed.
     pub fn delay_zeros(&mut self) {
         let mut waiting = BTreeMap::<Value, Operation>::new();
         let body = Vec::with_capacity(self.body.len());

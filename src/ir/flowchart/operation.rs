@@ -38,6 +38,7 @@ pub(crate) enum OperationKind {
         value: Value,
         constant: i32,
     },
+    /// Consumes `from` and makes `to` by a reversible change, in the same register.
     Update {
         from: Value,
         to: Value,
@@ -156,8 +157,8 @@ pub(crate) enum Change {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Source {
     Operand(Operand),
-    /// Multiplication, division, remainder, `.&.`, `.|.` or a shift, logical too, with Haskell's meaning. Earlier
-    /// checks keep zero divisors and negative shifts away, in both directions.
+    /// Multiplication, division, remainder, `.&.`, `.|.` or a shift, logical too, with Haskell's
+    /// meaning. Earlier checks keep zero divisors and negative shifts away, in both directions.
     Binary(Operator, Operand, Operand),
     /// 1 if the test holds, and otherwise 0.
     Truth(Test),

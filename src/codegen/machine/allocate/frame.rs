@@ -1,4 +1,4 @@
-//! Which thread is in which register and slot, at one point of a walk.
+//! Which thread is in which register or stack slot, at one point of a leg.
 
 use bitvec::vec::BitVec;
 use revtail_isa::Register;

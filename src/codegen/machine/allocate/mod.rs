@@ -1,8 +1,20 @@
 //! Register allocation, for both machines.
 //!
+//! Gives every word of a legal flowchart a register or a stack slot, and every procedure a calling
+//! convention. Nothing can be overwritten on these machines, so a free place is zero, a spill is an
+//! exchange, and all the routes that meet at a junction (see `routes`) must agree on every place.
+//!
 //! Callees come first and choose the convention that suits them, and a caller keeps its words in
 //! the registers that they leave alone. The return offset is a word like any other, so it is saved
 //! only on the paths that need its register. A recursive call may use every register.
+//!
+//! Within a procedure:
+//!
+//! 1. `threads` reduces each route to its live ranges, called threads, and the actions on them.
+//! 2. `tour` orders the routes, and links threads into webs that should share one place. A route in
+//!    that order, turned to start where the places are already decided, is a leg.
+//! 3. `walk` allocates each leg in turn. It tracks the places in a `frame`, asks `preference` which
+//!    register to take or spill, and has `shuffle` write the parallel moves.
 
 mod frame;
 mod preference;
@@ -25,7 +37,8 @@ use super::routes::{Junction, JunctionId, Network};
 use super::select::Selector;
 use crate::ir::flowchart::{BlockId, Flowchart, Link, OperationKind, Procedure, ProcedureId};
 
-/// Allocates the groups of procedures that call each other, which come callees first.
+/// Allocates every procedure. `groups` are the strongly connected components of the call graph,
+/// callees first.
 pub(super) fn allocate(
     flowchart: &Flowchart,
     groups: &[Vec<ProcedureId>],
@@ -72,7 +85,9 @@ pub(super) fn allocate(
     done
 }
 
-/// Words in order, where possible in registers that are not `taken` by other callees.
+/// A convention for a recursive procedure whose body is not allocated yet. The return offset and
+/// then the words take registers in order, first those not `taken` by callees outside the group.
+/// Two registers are left free, and further words go on the stack.
 fn provisional(procedure: &Procedure, general: RegisterSet, taken: RegisterSet) -> Convention {
     let mut registers = (general - taken).iter().chain(taken.iter()).take(general.len() - 2);
     let link = registers.next().expect("there are registers");
@@ -97,6 +112,7 @@ struct Allocator<'a> {
     callees: &'a Allocations,
     roles: &'a Roles,
     group: usize,
+    /// The places at each junction, once they are decided.
     states: SecondaryMap<JunctionId, Option<State>>,
     blocks: SecondaryMap<BlockId, AllocatedBlock>,
 }
@@ -131,6 +147,7 @@ impl<'a> Allocator<'a> {
             let destinations = known.as_ref().map_or(&[][..], |state| &state.places);
             let preferences =
                 Preferences::new(leg, &webs, self.roles.general, wished, destinations);
+            // The steps of a leg that is walked backward are inverted, to read forward again.
             let oriented = |mut steps: Vec<Step>| {
                 if leg.inverted {
                     steps.reverse();
@@ -158,7 +175,8 @@ impl<'a> Allocator<'a> {
             let (steps, end) = walk.run(&start, &arrival);
             self.distribute(route.blocks[0], oriented(steps));
 
-            // A web that has its place passes it on to the webs that it becomes elsewhere.
+            // The webs at both ends have their places. Their partners should wish for the same
+            // ones, so that the routes between them need no moves.
             for (gate, state) in [(leg.from, &start), (leg.to, &end)] {
                 for (&web, &place) in gates[gate].iter().zip(&state.places) {
                     for (partner, heat) in std::mem::take(&mut webs[web].partners) {
@@ -166,6 +184,7 @@ impl<'a> Allocator<'a> {
                     }
                 }
             }
+            // The return offset must be back in the link register at the exit.
             webs[gates[*entry][0]].wish_for(Place::Register(self.link()), f64::INFINITY);
             self.states[leg.to] = Some(end);
         }
@@ -182,7 +201,8 @@ impl<'a> Allocator<'a> {
         self.places(self.network.entry)[0].register().expect("the return offset is pinned")
     }
 
-    /// Files each step of a route under the block of the operation before it.
+    /// Appends each step of a route to a block: an operation to its own, and a move to that of the
+    /// operation before it, or to `current` if there is none.
     fn distribute(&mut self, mut current: BlockId, steps: Vec<Step>) {
         for step in steps {
             if let Step::Perform { block, .. } = step {
@@ -192,6 +212,7 @@ impl<'a> Allocator<'a> {
         }
     }
 
+    /// Notes for each fork the registers that its test reads.
     fn record_tests(&mut self) {
         for (id, junction) in &self.network.junctions {
             let places = self.places(id);
@@ -201,6 +222,8 @@ impl<'a> Allocator<'a> {
         }
     }
 
+    /// The convention that results: the places at the entry and the exit, and every register and
+    /// slot that the procedure touches, itself or through callees outside its group.
     fn convention(&self) -> Convention {
         let (inputs, outputs) = (self.places(self.network.entry), self.places(self.network.exit));
         let (mut uses, mut depth) = (RegisterSet::default(), 0);
@@ -242,7 +265,8 @@ impl<'a> Allocator<'a> {
     }
 }
 
-/// Where in a junction's state the values are that its test reads.
+/// The indices in a junction's `State` of the values that its test reads. Index 0 is the return
+/// offset.
 fn tested<'a>(junction: &'a Junction) -> impl Iterator<Item = usize> + 'a {
     let read = match junction.gate.link {
         Link::Fork { test, .. } => test.read(),

@@ -14,6 +14,7 @@ use crate::codegen::machine::registers::RegisterSet;
 #[derive(Default)]
 pub(super) struct Goals {
     pub list: Vec<(Thread, Register)>,
+    /// The registers in `list`, which other threads should keep out of.
     pub reserved: RegisterSet,
 }
 
@@ -34,7 +35,8 @@ pub(super) struct Preferences<'a> {
     leg: &'a Leg,
     webs: &'a PrimaryMap<WebId, Web>,
     pub general: RegisterSet,
-    /// Those that some call in the procedure takes or gives a word in.
+    /// The registers in which some call of the procedure takes or gives a word. Threads with no
+    /// wish of their own avoid them.
     wished: RegisterSet,
     /// Where threads must be at the end of the leg, as far as that is decided.
     destinations: FxHashMap<Thread, Place>,
@@ -65,7 +67,8 @@ impl<'a> Preferences<'a> {
         &self.webs[self.leg.webs[thread]]
     }
 
-    /// The best of `free` for the thread.
+    /// The best of `free` for the thread: its goal, or else its place at the end of the leg or its
+    /// web's wish, or else a register that neither calls nor other threads want, or else any.
     pub fn register(&self, thread: Thread, free: RegisterSet, goals: &Goals) -> Option<Register> {
         let web = self.web(thread);
         // A thread that cannot stay in any register across its calls has none to avoid.
@@ -81,6 +84,8 @@ impl<'a> Preferences<'a> {
             })
     }
 
+    /// A slot to spill the thread to: the one that it must end the leg in if that is free, and
+    /// otherwise the first free one.
     pub fn slot(&self, thread: Thread, frame: &Frame) -> Place {
         self.free_destination_slot(thread, frame).unwrap_or_else(|| frame.free_slot())
     }
@@ -107,7 +112,8 @@ impl<'a> Preferences<'a> {
         uses.get(uses.partition_point(|&earlier| earlier < position)).copied()
     }
 
-    /// Orders threads by how little they need a register at `position`.
+    /// A key by which the best thread to spill at `position` is the greatest: the one whose next
+    /// use is farthest, then one that must end on the stack anyway, then the least used.
     pub fn idleness(&self, thread: Thread, position: usize) -> impl Ord + use<> {
         let ends_on_stack = matches!(self.destinations.get(&thread), Some(Place::Slot(_)));
         let coldness = std::cmp::Reverse(self.web(thread).use_heat.to_bits());

@@ -1,7 +1,8 @@
-//! Steps that take several words to new places, all at once.
+//! Parallel moves: the steps that take several words to new places, all at once.
 //!
-//! Zeros move too, so any such move is a permutation. A cycle of registers is swaps, or moves if
-//! it has a zero. A cycle through the stack takes one `EXCH` for each place but one.
+//! A move leaves a zero behind, so a parallel move is a permutation, and is done cycle by cycle. A
+//! cycle of registers takes swaps, or cheaper moves if one of them is zero. A cycle through the
+//! stack takes about one `EXCH` for each place.
 
 use revtail_isa::Register;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -23,6 +24,7 @@ struct Cycle {
 }
 
 impl Trail {
+    /// Moves the stack pointer to `slot`.
     pub fn seek(&mut self, slot: u32) {
         if slot != self.cursor {
             self.steps.push(Step::Adjust(slot as i32 - self.cursor as i32));
@@ -35,9 +37,9 @@ impl Trail {
         self.steps.push(Step::Exchange(register));
     }
 
-    /// Makes the moves, each from a place to a place. One that is only moved to must be zero.
-    /// `carrier` is any general register, and is left as it was. The stack pointer sweeps toward
-    /// `heading`.
+    /// Makes all the `(from, to)` moves at once. A place that is only moved to must be zero.
+    /// `carrier` is any general register: a cycle of slots alone borrows it and restores it. The
+    /// cycles are ordered so that the stack pointer travels toward the slot `heading`.
     pub fn shuffle(&mut self, moves: &[(Place, Place)], carrier: Register, heading: u32) {
         let mut cycles = cycles(moves);
         let first_slot = |cycle: &Cycle| cycle.places.iter().copied().max();
@@ -56,8 +58,10 @@ impl Trail {
         }
     }
 
-    /// One register carries words from slot to slot. On the way, each slot serves the registers
-    /// that follow it.
+    /// Does a cycle that includes slots. At each slot, exchanges hand the words on to the registers
+    /// that follow it in the cycle. A last exchange with the carrier register fills the slot, and
+    /// picks up the word for the next one. The carrier is a register of the cycle, or `spare` if it
+    /// has none.
     fn rotate_through_stack(&mut self, mut places: Vec<Place>, spare: Register) {
         let count = places.len();
         let is_before_slot = |&index: &usize| {
@@ -82,6 +86,8 @@ impl Trail {
     }
 }
 
+/// Splits the moves into cycles. A chain that ends in a zero is closed by moving that zero to its
+/// start.
 fn cycles(moves: &[(Place, Place)]) -> Vec<Cycle> {
     let moves = moves.iter().copied().filter(|(from, to)| from != to);
     let mut next: FxHashMap<Place, Place> = moves.clone().collect();

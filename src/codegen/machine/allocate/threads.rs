@@ -1,7 +1,8 @@
 //! A route as the allocator sees it: threads, and the actions that make, use and drop them.
 //!
-//! A thread is a word that stays in one place while the flowchart renames it: through updates,
-//! exchanges with memory and plain edges. A call ends the threads that it is given.
+//! A thread is the live range of one word within a route. It carries on where the flowchart only
+//! renames the word: through updates, exchanges with memory and plain edges. A call ends the
+//! threads of its arguments, even the lent ones, and starts new threads for all that it gives back.
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
@@ -18,12 +19,14 @@ entity_impl!(Thread, "t");
 
 pub(super) type Threads = SmallVec<[Thread; 4]>;
 
+/// One operation, in terms of threads.
 pub(super) struct Action {
     pub block: BlockId,
     pub index: usize,
     pub kind: Kind,
     /// In the order of `Operation::visit`. A call has none.
     pub operands: Threads,
+    /// The threads that end here. Those in `made` start here.
     pub dropped: Threads,
     pub made: Threads,
 }
@@ -32,7 +35,8 @@ pub(super) struct Action {
 pub(super) enum Kind {
     /// Needs its operands in registers.
     Compute,
-    /// Takes no instruction, and so any place will do.
+    /// Creates or destroys a zero, or is a watch. That takes no instruction, so its operands may be
+    /// on the stack.
     Idle,
     Call {
         callee: ProcedureId,
@@ -40,10 +44,12 @@ pub(super) enum Kind {
     },
 }
 
+/// The threads and actions of one route.
 pub(super) struct Strand {
     /// The threads at the first gate: the return offset, then the gate's values.
     pub first: Vec<Thread>,
     pub actions: Vec<Action>,
+    /// The threads at the last gate, in the same order.
     pub last: Vec<Thread>,
     pub threads: PrimaryMap<Thread, ()>,
     pub touches_memory: bool,

@@ -1,8 +1,11 @@
-//! The order in which routes are allocated, and what each thread would like.
+//! The order in which routes are allocated, and the facts that guide the choice of registers.
 //!
-//! A route that leads to a new junction decides where the words are there, and needs no moves.
-//! One that closes a cycle must fit in. So the tour grows a spanning tree of the routes on which
-//! moves would cost most. The threads that this tree joins form a web, which has one place.
+//! The first route to reach a junction decides where the words are there, and so needs no moves to
+//! match it. A route between two junctions that are both decided must move its words to fit. So the
+//! tour grows a maximum spanning tree, as Prim's algorithm does, of the routes on which moves would
+//! cost most. Threads that meet at the tree's junctions form a web.
+//!
+//! Heat is an estimate of how often something runs.
 
 use std::collections::BinaryHeap;
 
@@ -18,15 +21,19 @@ use crate::codegen::machine::routes::{JunctionId, Network, Route, RouteId};
 pub(super) struct WebId(u32);
 entity_impl!(WebId, "w");
 
+/// Threads that carry the same word across junctions, and so should share one place.
 #[derive(Default)]
 pub(super) struct Web {
-    /// The register that would save the most moves, with their heat.
+    /// The register that it had best be in, and the heat of the hottest move that this would save.
     pub wish: Option<(Register, f64)>,
-    /// What the calls that it is live across use.
+    /// The registers used by the calls that it is live across.
     pub avoid: RegisterSet,
+    /// The summed heat of the operations that use it.
     pub use_heat: f64,
+    /// The summed heat of the calls that it is live across.
     pub crossing_heat: f64,
-    /// The webs that it becomes on routes outside the tree, with those routes' heat.
+    /// The webs that hold the same word at the other end of a route outside the tree, with that
+    /// route's heat. A partner in another place costs a move there.
     pub partners: Vec<(WebId, f64)>,
 }
 
@@ -54,7 +61,8 @@ pub(super) struct Tour {
     /// The first starts at a root.
     pub legs: Vec<Leg>,
     pub webs: PrimaryMap<WebId, Web>,
-    /// The webs at each junction, in the order of a strand's ends.
+    /// The webs at each junction: that of the return offset, then those of the gate's values. Empty
+    /// until the tour reaches the junction.
     pub gates: SecondaryMap<JunctionId, Vec<WebId>>,
 }
 
@@ -97,6 +105,8 @@ impl Tour {
         }
     }
 
+    /// Gives each thread of a leg its web: the one at `from` if it starts there, else the one at
+    /// `to` if it ends there and `to` has been reached, else a new one.
     fn join_webs(
         &mut self,
         strand: &Strand,
@@ -125,8 +135,11 @@ impl Tour {
         webs
     }
 
+    /// Adds a leg's uses and calls to the wishes, heats and registers to avoid of its webs.
     fn note_needs(&mut self, leg: &Leg, heat: f64, callees: &Allocations) {
-        // Calls are counted from 1. A thread crosses those after its birth that it outlives.
+        // Calls are numbered from 1. `last_use` has the latest call that used each register, and
+        // `birth` the number of calls made when each thread started. A thread that ends has been
+        // live across all the calls since then.
         let (mut calls, mut last_use) = (0, [0; 32]);
         let mut birth = SecondaryMap::<Thread, u32>::new();
         let end = |web: &mut Web, birth: u32, calls: u32, last_use: &[u32; 32]| {
@@ -167,7 +180,7 @@ impl Tour {
     }
 }
 
-/// How much it is worth that the route needs no moves.
+/// The route's priority for the spanning tree: its heat, scaled by how dear moves would be on it.
 fn weight(route: &Route, strand: &Strand) -> f64 {
     let has = |wanted: fn(Kind) -> bool| strand.actions.iter().any(|action| wanted(action.kind));
     let factor = if route.recurses {
@@ -176,7 +189,7 @@ fn weight(route: &Route, strand: &Strand) -> f64 {
     } else if has(|kind| matches!(kind, Kind::Call { .. })) {
         0.5
     } else if strand.touches_memory {
-        // Moves can ride on an `EXCH`.
+        // The peephole pass can fuse a move with an `EXCH`, which makes it cheaper.
         0.6
     } else if has(|kind| kind == Kind::Compute) {
         1.0

@@ -1,8 +1,9 @@
-//! Allocates one leg, from the places at its start.
+//! Allocates one leg, action by action, from the places at its start.
 //!
-//! Calls cut it into stretches, each of which ends with some threads in given registers. Moves are
-//! cheapest where few words are live or where they fuse with an instruction, so several points of a
-//! stretch are tried for them.
+//! Calls cut the leg into stretches. Each stretch has goals: the registers that some threads must
+//! be in at its end, for the call or for the junction. The moves to get there are cheapest where
+//! few words are live or where they fuse with an instruction, so several points of the stretch are
+//! tried for them, and the shortest code wins.
 
 use std::ops::Range;
 
@@ -17,7 +18,7 @@ use crate::codegen::machine::registers::RegisterSet;
 
 /// Up to this length every point of a stretch is tried. In a longer one only three are.
 const SHORT_STRETCH: usize = 16;
-/// With more live words, trying would cost more than it gains.
+/// With more live words than this the moves go at the end of a stretch, to save compile time.
 const MOST_LIVE_IN_TRIALS: usize = 64;
 /// The registers left free for temporaries where not all words can have one.
 const HEADROOM: usize = 3;
@@ -26,13 +27,15 @@ const HEADROOM: usize = 3;
 #[derive(Clone, Default)]
 pub(super) struct State {
     pub places: Vec<Place>,
+    /// The slot that the stack pointer is at.
     pub cursor: u32,
 }
 
 /// What the end of a leg demands.
 pub(super) enum Arrival<'a> {
+    /// A junction whose places are all decided already.
     Exactly(&'a State),
-    /// The exit, where only the return offset has its place.
+    /// The exit, where only the return offset has a fixed place. The outputs may lie anywhere.
     Exit {
         link: Register,
     },
@@ -40,7 +43,7 @@ pub(super) enum Arrival<'a> {
     Fork {
         tested: &'a [Thread],
     },
-    /// A fork that runs more often than the leg, so that it pays to prepare for it.
+    /// A fork that runs far more often than the leg, so that it pays to spill and reload before it.
     Loop {
         tested: &'a [Thread],
         heat: f64,
@@ -57,6 +60,7 @@ pub(super) struct Walk<'a> {
     pub is_crowded: bool,
 }
 
+/// The state of a walk: where the threads are, and the steps so far.
 struct Progress {
     frame: Frame,
     trail: Trail,
@@ -105,7 +109,8 @@ impl Walk<'_> {
         State { places: threads.iter().map(|&thread| frame.place(thread)).collect(), cursor: 0 }
     }
 
-    /// Parts the threads into those that deserve a register and the rest.
+    /// Splits the threads into those that deserve a register and the rest. If registers are short,
+    /// the `pinned` ones come first and then the most used.
     fn favoured(&self, threads: &[Thread], pinned: &[Thread]) -> (Vec<Thread>, Vec<Thread>) {
         let mut favoured = threads.to_vec();
         if !self.is_crowded {
@@ -120,6 +125,8 @@ impl Walk<'_> {
         (favoured, rest)
     }
 
+    /// Allocates the actions in `range`, and then runs `finish`, which meets the goals. If that
+    /// takes moves, it also tries making them at earlier points, and keeps the shortest code.
     fn stretch(
         &self,
         now: &mut Progress,
@@ -156,7 +163,8 @@ impl Walk<'_> {
         now.trail.steps.extend(trail.steps);
     }
 
-    /// The points, apart from the end, at which moves may be cheapest.
+    /// The points before the end at which to try the moves: all those of a short stretch, or else
+    /// the start and the point where fewest threads are live.
     fn cuts(&self, range: Range<usize>) -> Vec<usize> {
         if range.len() <= SHORT_STRETCH {
             return range.collect();
@@ -169,6 +177,7 @@ impl Walk<'_> {
         [range.start].into_iter().chain(growth.min().map(|(_, narrowest)| narrowest.0)).collect()
     }
 
+    /// Allocates one action that is not a call.
     fn act(&self, now: &mut Progress, position: usize, goals: &Goals) {
         let action = &self.strand.actions[position];
         if action.kind == Kind::Compute {
@@ -185,7 +194,8 @@ impl Walk<'_> {
         action.dropped.iter().for_each(|&thread| _ = now.frame.take(thread));
     }
 
-    /// Gives each thread a register. One that is not live yet gets a zero.
+    /// Brings each thread into a register, spilling others if none is free. A thread that is not
+    /// live yet gets a free register, which is zero.
     fn fetch(&self, now: &mut Progress, threads: &[Thread], position: usize, goals: &Goals) {
         let (Progress { frame, trail }, preferences) = (now, &self.preferences);
         for &thread in threads {
@@ -213,7 +223,7 @@ impl Walk<'_> {
         }
     }
 
-    /// Takes the live threads that have goals to them, and others out of the way.
+    /// Moves each live thread that has a goal into that register, and evicts whatever was there.
     fn approach(&self, now: &mut Progress, goals: &Goals, heading: u32) {
         let frame = &mut now.frame;
         let mut wanted = goals.list.clone();
@@ -231,6 +241,8 @@ impl Walk<'_> {
         self.shuffle(now, &moves, heading);
     }
 
+    /// Saves the threads that are in registers that the callee uses, moves the arguments into
+    /// place, makes the call, and records where its results are.
     fn call(&self, now: &mut Progress, position: usize, convention: &Convention, inverted: bool) {
         let (action, frame) = (&self.strand.actions[position], &mut now.frame);
         let (inputs, outputs) = convention.ends(inverted);
@@ -258,6 +270,7 @@ impl Walk<'_> {
         }
     }
 
+    /// Makes the moves that the end of the leg demands.
     fn arrive(&self, now: &mut Progress, arrival: &Arrival, goals: &Goals) {
         let (last, end) = (&self.strand.last, self.strand.actions.len());
         match *arrival {
@@ -280,7 +293,7 @@ impl Walk<'_> {
         }
     }
 
-    /// Makes before a loop the spills, reloads and moves that each round would otherwise make.
+    /// Hoists out of a loop the spills, reloads and moves that each round would otherwise make.
     fn prepare_loop(&self, now: &mut Progress, tested: &[Thread], heat: f64) {
         let (frame, preferences) = (&mut now.frame, &self.preferences);
         let (favoured, rest) = self.favoured(&self.strand.last, tested);
