@@ -24,7 +24,8 @@ fn cancel(block: &mut Block, target: Target) -> bool {
         return false;
     }
     let mut kept = Kept::default();
-    // A temporary keeps a zero of its own, which costs nothing and shows later stages what it is.
+    // A temporary keeps its own `Create` and `Destroy` of 0. They cost nothing, and the legaliser
+    // finds temporaries by them.
     for operation in &block.body {
         if let OperationKind::Update { from, to, change } = operation.kind
             && change.source().is_some()
@@ -48,6 +49,7 @@ fn cancel(block: &mut Block, target: Target) -> bool {
 #[derive(Default)]
 struct Kept {
     operations: Vec<Option<Operation>>,
+    /// What to read in place of each value whose maker was removed.
     names: FxHashMap<Value, Value>,
     makers: FxHashMap<Value, usize>,
     reads: FxHashMap<Value, u32>,
@@ -57,6 +59,7 @@ struct Kept {
     exposures: FxHashMap<Value, usize>,
     last_write: Option<usize>,
     temporaries: FxHashSet<Value>,
+    /// The `Destroy`s of each constant, with which a later `Create` of it cancels.
     destroyed: FxHashMap<i32, Vec<usize>>,
 }
 
@@ -111,7 +114,8 @@ impl Kept {
         self.exposures.get(&cell).is_none_or(|&exposure| exposure < index).then_some(index)
     }
 
-    /// Succeeds if `operation` is no longer needed. Otherwise it may have taken over another's work.
+    /// Cancels `operation` against an earlier one, and gives `Some` if it is then not needed. Even
+    /// with `None`, an earlier update may have been merged into it.
     fn absorb(&mut self, operation: &mut Operation, target: Target) -> Option<()> {
         use OperationKind::*;
         let partner = match operation.kind {
@@ -155,7 +159,8 @@ impl Kept {
             return Some(());
         }
         match self.idle_maker(*from)? {
-            // The constant is made where it was, since only there is it sure going backward.
+            // Folds the update into the `Create`, which must stay where it is: a backward run may
+            // pass checks between the two before it is sure of the constant.
             (index, &OperationKind::Create { value, constant }) => {
                 let source = change.source().map_or(Some(0), |_| change.constant())?;
                 let constant = change.apply(constant, source, target);

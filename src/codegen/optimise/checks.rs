@@ -1,4 +1,5 @@
-//! Drops the checks and forks that facts decide, and moves other checks to where they run least.
+//! Drops the checks and forks whose outcome `facts` knows, and moves other checks to where they run
+//! least. Also converts between `Check` operations and the checks on a fork's arms.
 
 use super::convoy::needs_guards;
 use super::facts::Analysis;
@@ -8,6 +9,8 @@ use crate::ir::flowchart::{
     Block, BlockId, Direction, Link, Operand, Operation, OperationKind, Procedure, Relation, Test,
 };
 
+/// Prunes dead arms if there are any. Otherwise drops the checks that every forward run passes, and
+/// moves a check that one arm of a join is sure to pass up into the other arm.
 pub(super) fn decide(procedure: &mut Procedure, context: Context) -> bool {
     let analysis = Analysis::of(procedure, context);
     if prune::run(procedure, &analysis, context) {
@@ -52,17 +55,18 @@ pub(super) fn decide(procedure: &mut Procedure, context: Context) -> bool {
     changed
 }
 
-/// Notes that forward runs pass a check, and says whether it is still needed.
+/// Restricts a check to backward runs, given that forward runs pass it. Returns whether it is still
+/// needed.
 fn keep_backward_only(operation: &mut Operation) -> bool {
     let OperationKind::Check { direction, .. } = &mut operation.kind else { return true };
     std::mem::replace(direction, Direction::Backward) == Direction::Both
 }
 
-/// The first thing in a block that can stop a forward run, if it is a check that could as well
-/// stand at the head.
+/// A block's opening check: its first operation that can stop a forward run, if that is a check
+/// which could as well stand at the head.
 pub(super) struct Opening {
     index: usize,
-    /// On the values at the head.
+    /// The test, restated on the values at the head.
     pub test: Test,
     failure: Failure,
 }

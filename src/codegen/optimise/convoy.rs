@@ -1,8 +1,9 @@
-//! What must come along when an operation is put off, and the move below a split.
+//! Dependences between operations, for the passes that move code. A convoy is an operation that is
+//! to be delayed, with the later ones that depend on it and so must move too.
 //!
-//! Besides values and words of memory, guards order operations. An operation that is only safe on
-//! some values must stay after whatever may stop a forward run, and before whatever may stop a
-//! backward one.
+//! Operations are ordered by values, by words of memory, and by guards: the checks and calls, which
+//! may stop a run. An operation that is only safe on some values must stay after the guards of a
+//! forward run, and before those of a backward one.
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -16,8 +17,8 @@ use crate::ir::program::Operator;
 /// The most operations that move together.
 const LONGEST_CONVOY: usize = 24;
 
-/// Whether a run in `direction` relies here on the guards that it has passed, or is to report
-/// their failures before this one's.
+/// Whether the operation must stay after the guards that a run in `direction` meets before it:
+/// because it is only safe once they have passed, or because their failures must be reported first.
 pub(super) fn needs_guards(operation: &Operation, direction: Direction) -> bool {
     use OperationKind::*;
     match operation.kind {
@@ -52,7 +53,8 @@ pub(super) fn word_of(operation: &Operation) -> Option<(Value, i32)> {
     }
 }
 
-/// The values that an operation may copy or follow. A cell among them must be whole there.
+/// The values that an operation reads and may copy or dereference. If one is a cell's address, no
+/// load or store of that cell may move past the operation.
 pub(super) fn exposed(operation: &Operation) -> Values {
     if matches!(operation.kind, OperationKind::Check { .. }) || word_of(operation).is_some() {
         return Values::new();

@@ -1,7 +1,9 @@
-//! Drops the overflow checks of a loop that counts, and makes arithmetic of one that only counts.
+//! Drops the overflow checks of a counting loop, and replaces one that does nothing but count by
+//! arithmetic.
 //!
-//! Such a loop steps one value from a constant, which its join tests, and another to a constant,
-//! which its split tests. The number of rounds is then the distance that either travels.
+//! Such a loop has two counters. The rising one starts at a constant, which the loop's join tests.
+//! The falling one ends at a constant, which its split tests. Either may step by 1 or by -1, and
+//! its constant is called its rest. The number of rounds is the distance that either travels.
 
 use revtail_isa::Target;
 
@@ -30,6 +32,7 @@ pub(super) fn run(procedure: &mut Procedure, context: Context) -> bool {
     changed
 }
 
+/// A loop of two blocks: an empty `header` with the join and the split, and its body, `round`.
 struct Loop {
     header: BlockId,
     entry: BlockId,
@@ -40,7 +43,8 @@ struct Loop {
     /// The counter that starts at a constant, and the one that ends at a constant.
     rising: Counter,
     falling: Counter,
-    /// Where the round checks that a counter has not come back to rest.
+    /// The indices in `round` of the overflow checks, which make sure that a counter is not at rest
+    /// in the middle of the loop.
     checks: Vec<usize>,
     /// The checks that the falling counter is not already past its rest, as `n > 0` is.
     floors: Vec<(Direction, Failure)>,
@@ -48,12 +52,14 @@ struct Loop {
 }
 
 struct Counter {
+    /// Its position among the values at the header's head.
     place: usize,
     /// Its value outside the loop, on the side where it is tested.
     rest: i32,
     /// The step that leads away from there.
     step: i32,
-    /// If it is tested by sign, so that counting too far wraps around and fails.
+    /// How counting too far fails, if its fork tests it by order and not by equality, so that
+    /// wrapping around would mislead the fork.
     overflow: Option<Failure>,
 }
 
@@ -154,7 +160,8 @@ impl Loop {
         let (rising, falling) = (&self.rising, &self.falling);
         let (rise, fall) = (rising.step, -falling.step);
 
-        // The falling counter becomes the rising one, by way of minus `fall` times the rounds.
+        // The falling counter less its rest is `-fall` times the number of rounds. That updates the
+        // other values, and is then turned into the rising counter's final value.
         let mut count = inputs[falling.place];
         kinds.extend(self.floors.iter().map(|&(direction, failure)| OperationKind::Check {
             test: falling.not_past_rest(count),
@@ -193,7 +200,8 @@ impl Loop {
 }
 
 impl Counter {
-    /// `test` holds when it is at rest, and `sure` is what it is then.
+    /// `test` holds when the counter is at rest. `sure` is its value then, if the code outside the
+    /// loop shows it, which a test by order needs.
     fn new(place: usize, test: Test, step: i32, sure: Option<i32>) -> Option<Counter> {
         let rest = match (test.relation, test.right, step) {
             (Relation::Equal, Operand::Constant(word), 1 | -1) => word,

@@ -1,8 +1,9 @@
-//! Exchanges a join with the split that follows it: each way in splits, and each way out joins.
+//! Jump threading and loop rotation, both by swapping a join with the split that follows it. Each
+//! way into the join gets a copy of the split, and each way out of the split a copy of the join.
 //!
-//! Every path keeps its two forks. But facts may now decide the split on one way in, which threads
-//! a jump. And at the top of a loop this is rotation: the edge back runs straight from a split to a
-//! join, and needs no jump of its own.
+//! Every path still has two forks. But facts may then decide the split on one way in, which threads
+//! a jump. At the top of a loop the swap is a rotation: the back edge runs straight from a split to
+//! a join, and needs no jump of its own.
 
 use cranelift_entity::SecondaryMap;
 use revtail_isa::Target;
@@ -69,7 +70,8 @@ fn cross_where(procedure: &mut Procedure, context: Context, may_rotate: bool) ->
     changed
 }
 
-/// Any other test leaves code on its arms, which can then never be bare.
+/// Whether the test is a single branch instruction. The expansion of any other leaves code on its
+/// arms, so rotating could not make the back edge free.
 fn is_one_branch(test: Test, target: Target) -> bool {
     let against_zero = test.right == Operand::Constant(0);
     match (target, test.relation) {
@@ -80,7 +82,7 @@ fn is_one_branch(test: Test, target: Target) -> bool {
     }
 }
 
-/// Whether a run that comes from `source` is sure of its way out of `id`.
+/// Whether the facts decide the split of `id` for a run that comes from `source`.
 fn decides(
     procedure: &Procedure,
     analysis: &Analysis,
@@ -124,6 +126,7 @@ fn clear(procedure: &mut Procedure, id: BlockId) -> bool {
     true
 }
 
+/// Whether the operations can move above a join with this assertion.
 fn rises(operations: &[Operation], join: Test) -> bool {
     let mut convoy = Convoy::default();
     for (index, operation) in operations.iter().enumerate() {

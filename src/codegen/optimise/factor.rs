@@ -1,8 +1,8 @@
-//! Moves above a split what both its arms start with.
+//! Hoists above a split an operation that both its arms start with.
 //!
 //! This takes back the copies from which `motion` and `cross` gained nothing. The code is smaller,
-//! and an arm that is left empty needs no jump. `anticipate` also moves what only a loop's own arm
-//! starts with, where that makes it free.
+//! and an arm that is left empty needs no jump. `anticipate` also hoists a store that only the arm
+//! which stays in a loop starts with, where it can merge with a load.
 
 use rustc_hash::FxHashMap;
 
@@ -86,7 +86,8 @@ pub(super) fn anticipate(procedure: &mut Procedure, _: Context) -> bool {
     changed
 }
 
-/// Makes `cold` start with the store that `hot` starts with, and undo it.
+/// Makes `cold` start with the store that `hot` starts with, and then a load that undoes it, so
+/// that `factor` can hoist the store.
 fn offer_store(
     procedure: &mut Procedure,
     split: BlockId,

@@ -1,6 +1,7 @@
-//! What is known at each place of a forward run: from constants, allocations, forks and checks.
+//! Forward data-flow analysis: the ranges of values and the comparisons that are known at each
+//! point of a forward run, from constants, allocations, forks and checks.
 //!
-//! A backward run that is going to fail may come to the same place with other values.
+//! A backward run that is going to fail may come to the same point with other values.
 
 use std::collections::BTreeSet;
 
@@ -19,7 +20,8 @@ use crate::ir::program::Operator;
 
 /// How many comparisons of two values are remembered at one place.
 const MOST_COMPARISONS: usize = 6;
-/// After this many visits a join's ranges are widened, and after this many it knows nothing.
+/// From this many visits on a join's ranges are widened, and from `MOST_VISITS` on its facts are
+/// dropped if they still change.
 const EXACT_VISITS: u32 = 3;
 const MOST_VISITS: u32 = 12;
 
@@ -46,6 +48,7 @@ impl Facts {
         test.read().iter().find_map(|value| self.blames.get(value).copied())
     }
 
+    /// The test's outcome, if the facts settle it.
     pub fn decide(&self, test: Test, context: Context) -> Option<bool> {
         match (self.allows(test, context), self.allows(test.negated(), context)) {
             (true, true) => None,
@@ -70,7 +73,7 @@ impl Facts {
         possible != 0 && left.satisfying(test.relation, right).is_some()
     }
 
-    /// Fails if the test cannot hold.
+    /// Adds the fact that the test holds. Gives `None` if it cannot.
     pub fn assume(&mut self, test: Test, context: Context) -> Option<()> {
         self.allows(test, context).then_some(())?;
         for test in [Some(test), test.mirrored()].into_iter().flatten() {
@@ -90,7 +93,7 @@ impl Facts {
         Some(())
     }
 
-    /// Fails if no run gets past the operation.
+    /// Updates the facts to those after the operation. Gives `None` if no run gets past it.
     pub fn pass(&mut self, operation: &Operation, context: Context) -> Option<()> {
         use OperationKind::*;
         if let Some((cell, _)) = word_of(operation) {
@@ -177,7 +180,7 @@ impl Facts {
         Some(facts)
     }
 
-    /// Keeps what holds in both, as `unite` says.
+    /// Keeps what holds in both. `unite` combines the two ranges of a value.
     fn merge(&mut self, other: Facts, unite: impl Fn(Range, Range) -> Range) {
         self.ranges.retain(|value, range| {
             other.ranges.get(value).map(|&other| *range = unite(*range, other)).is_some()

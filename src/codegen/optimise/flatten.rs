@@ -1,4 +1,5 @@
-//! Makes arithmetic of a diamond that only replaces one of two constants by another, as `not` does.
+//! If-conversion: where both arms of a split only replace one constant by another and then join, as
+//! in `not`, one xor or addition takes the place of the two forks.
 
 use revtail_isa::Target;
 use rustc_hash::FxHashMap;
@@ -21,8 +22,9 @@ struct Replacement {
     old: i32,
     new: i32,
     join: BlockId,
-    /// The place at its head of each value at its tail, where `to` has that of `from`.
+    /// The position at the arm's head of each value at its tail. `to` has that of `from`.
     passage: Vec<usize>,
+    /// The position of `from` at the head.
     place: usize,
 }
 

@@ -1,4 +1,5 @@
-//! Works on a value itself where a copy of it is made, used and erased while it lies idle.
+//! Removes a copy that is made, worked on and erased while its original is not touched, by working
+//! on the original itself.
 //!
 //! This is how a guard such as `x - 1 >= 0` comes to cost no temporary. The copy may be erased in
 //! the same block, or in both arms of its split.
@@ -14,7 +15,8 @@ const REACH: usize = 32;
 /// The most copies that are removed from one block at a time, since each removal renames it.
 const MOST_COPIES: usize = 16;
 
-/// An update between a zero and a copy, with the operation that makes or consumes that zero.
+/// Where a copy is made or erased: the indices of the update, and of the `Create` or `Destroy` of
+/// the zero on its other side.
 struct End {
     update: usize,
     zero: usize,
@@ -110,14 +112,15 @@ fn closing(body: &[Operation], update: usize, original: Value) -> Option<End> {
     erases.then_some(End { update, zero, copy, original })
 }
 
-/// From here on the original does the copy's work.
+/// Removes the making of the copy, and renames the copy to the original.
 fn open(block: &mut Block, end: &End) {
     block.body.remove(end.update);
     block.body.remove(end.zero);
     block.rename(|value| if value == end.copy { end.original } else { value });
 }
 
-/// From here on what the copy has become stands for the original.
+/// Removes the erasing of the copy. Later uses of the original get the copy's last name, which has
+/// the same word.
 fn close(block: &mut Block, end: &End) {
     block.body.remove(end.zero);
     block.body.remove(end.update);

@@ -1,7 +1,8 @@
 //! Replaces calls by the bodies of small procedures, and of those that have one caller.
 //!
-//! Procedures are finished from the leaves up, and only a finished one that does not call itself is
-//! inlined. Its size and the values that wait across it are limited, so growth is linear.
+//! Procedures are optimised callees first, and only a finished one that does not call itself is
+//! inlined. Its size and the number of values live across the call are limited, so growth is
+//! linear.
 
 use std::collections::BTreeSet;
 
@@ -16,7 +17,8 @@ use crate::ir::flowchart::{
 const SMALL: usize = 12;
 const SMALL_WHEN_HOT: usize = 40;
 const LARGEST: usize = 240;
-/// The most values that may wait across a body with forks, each of whose blocks must list them.
+/// The most values that may be live across an inlined call, since each block of the body must list
+/// them.
 const MOST_WAITING: usize = 24;
 /// The most operations and blocks in all the copies of procedures that have other callers.
 const MOST_GROWTH: usize = 200_000;
@@ -67,7 +69,8 @@ impl Inliner {
             spent.extend((self.callers[callee] == 1).then_some(callee));
             Some(body)
         });
-        // In a chain of calls, each body that was kept would hold a copy of those below it.
+        // Frees the bodies that nothing calls any more. In a chain of calls each would otherwise
+        // hold a copy of all those below it, which takes quadratic memory.
         caller.callees().iter().for_each(|callee| _ = spent.remove(callee));
         for callee in spent {
             let body = &mut flowchart.procedures[callee];
@@ -98,7 +101,8 @@ pub(super) fn unroll(procedure: &mut Procedure, id: ProcedureId) -> bool {
     replace_calls(procedure, |_, callee, _| (callee == id).then(|| body.clone()))
 }
 
-/// `choose` is told of each call: its block, its callee, and how many values wait across it.
+/// Replaces each call by the body that `choose` gives, if any. It is told the call's block, its
+/// callee, and how many values are live across it.
 fn replace_calls(
     caller: &mut Procedure,
     mut choose: impl FnMut(BlockId, ProcedureId, usize) -> Option<Procedure>,

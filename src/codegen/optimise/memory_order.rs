@@ -22,7 +22,8 @@ pub(super) fn run(procedure: &mut Procedure, _: Context) -> bool {
     true
 }
 
-/// The part of the pass that hides nothing from the others.
+/// Only delays loads. That is safe to do early, while the rest of `run` would hide loads and stores
+/// from the passes that cancel them.
 pub(super) fn shorten_lives(procedure: &mut Procedure, _: Context) -> bool {
     procedure.blocks.values_mut().for_each(|block| put_off_loads(&mut block.body));
     true
@@ -60,8 +61,9 @@ fn put_off_loads(body: &mut Vec<Operation>) {
         body.iter().enumerate().filter(|it| matches!(it.1.kind, OperationKind::Store { .. }));
     let last_stores: FxHashMap<_, _> =
         stores.filter_map(|(at, it)| Some((word_of(it)?, at))).collect();
-    // Going backward, a load fills a cell that may be there only if a check has passed. The loads
-    // of words that are stored again are safe: there the word has already been fetched.
+    // The delayed loads that must not pass a backward check. Run backward, a load stores into a
+    // cell, which may exist only once that check has passed. A word that the block stores again
+    // later is exempt, since a backward run has accessed it already.
     let mut unfenced = vec![];
     for (index, operation) in std::mem::take(body).into_iter().enumerate() {
         let mut needed = vec![];
@@ -95,6 +97,8 @@ fn put_off_loads(body: &mut Vec<Operation>) {
     body.extend(loads.into_iter().flatten());
 }
 
+/// Merges each load with the next store to its word into an `Exchange`, where they can be brought
+/// together.
 fn exchange(body: &mut Vec<Operation>) {
     // The body is built from its end, so that taking an operation out shifts only a few.
     let mut rest = std::collections::VecDeque::new();
@@ -118,8 +122,8 @@ fn exchange(body: &mut Vec<Operation>) {
     body.extend(rest);
 }
 
-/// Whether the store that ends `window` can take the place of the convoy's first load. The word is
-/// empty between the two, so nothing there can be looking at it.
+/// Whether the store that ends `window` can move up past the convoy, to the load that leads it. The
+/// word is empty between the two, so nothing there can be reading it.
 fn lets_by(convoy: &Convoy, window: &[Operation]) -> bool {
     let stored = window[window.len() - 1].consumed()[0];
     convoy.members.iter().map(|&member| &window[member]).all(|member| {

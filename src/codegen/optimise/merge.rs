@@ -1,4 +1,5 @@
-//! Joins blocks that follow each other plainly, and removes diamonds that do nothing.
+//! Merges blocks that are linked by a plain edge, and removes diamonds that do nothing. A diamond
+//! is a split whose two arms meet at one join.
 
 use rustc_hash::FxHashMap;
 
@@ -76,7 +77,8 @@ fn is_idle_arm(procedure: &Procedure, id: BlockId) -> bool {
             if matches!(procedure.blocks[source].tail.link, Link::Fork { .. }))
 }
 
-/// Where an empty block leads, and the place at its head of each value at its tail.
+/// For an empty block: its successor, and how it permutes its values, as the position at its head
+/// of each value at its tail.
 fn passage(procedure: &Procedure, id: BlockId) -> Option<(BlockId, Vec<usize>)> {
     let block = &procedure.blocks[id];
     let (Link::Plain(next), true) = (&block.tail.link, block.body.is_empty()) else { return None };

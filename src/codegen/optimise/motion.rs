@@ -1,7 +1,9 @@
-//! Sinks an operation below a split when its inverse waits on some path beyond.
+//! Sinks an operation below a split when its inverse lies on some path beyond. Run on the inverted
+//! procedure, it hoists that inverse above joins.
 //!
-//! No path gets longer, since each arm takes a copy. The pair meets in one block, where `reuse`
-//! and `cancel` remove it: so cells are reused, and stay open, across forks and around loops.
+//! No path gets longer, since each arm takes a copy. The pair meets in one block, where `reuse` and
+//! `cancel` remove it: so cells are reused, and their words stay loaded, across forks and around
+//! loops.
 
 use revtail_isa::Target;
 
@@ -46,6 +48,8 @@ pub(super) fn run(procedure: &mut Procedure, context: Context) -> bool {
     changed
 }
 
+/// The arms of `split` that lead to an operation with which the one at `index` would cancel or
+/// merge.
 fn arms_with_partners(
     procedure: &Procedure,
     split: BlockId,
@@ -86,7 +90,8 @@ fn arms_with_partners(
     arms
 }
 
-/// Whether the two gain by meeting. `name` says what the first one's values are called by then.
+/// Whether the two would cancel or merge if they met. `name` gives the names that the first one's
+/// values have at the second.
 fn is_partner(
     first: &Operation,
     second: &Operation,

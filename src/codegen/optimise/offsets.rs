@@ -16,7 +16,8 @@ use crate::ir::representation::Layout;
 /// A constructor's word, by source order.
 type Word = (ConstructorId, usize);
 
-/// How much less it counts that two words take turns in a place than that a word stays there.
+/// The gain when one word leaves an offset and another takes it, relative to that when a word stays
+/// where it is.
 const TURNS: f64 = 1.0 / 64.0;
 /// How often a procedure is taken to run for each run of `main`.
 const CALLS: f64 = 8.0;
@@ -73,6 +74,8 @@ impl Usage {
         *self.heat.entry(word).or_default() += heat;
     }
 
+    /// Follows the words of an unpacked cell to the `Pack`s of the same size that could reuse it,
+    /// and records which words would gain by sharing an offset.
     fn note_unpack(
         &mut self,
         procedure: &Procedure,

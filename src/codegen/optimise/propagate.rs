@@ -1,7 +1,7 @@
-//! Reads a constant, an original or a register in place of a value, a copy or a word of memory.
+//! Constant propagation, copy propagation and store-to-load forwarding.
 //!
 //! It works within a block, and only on what holds in both directions. The values that are no
-//! longer read are left for `cancel`.
+//! longer read are left for `cancel` to remove.
 
 use rustc_hash::FxHashMap;
 
@@ -20,7 +20,7 @@ pub(super) fn run(procedure: &mut Procedure, context: Context) -> bool {
     changed
 }
 
-/// Where a word is stored and then peeked at, reads the value and stores it afterwards.
+/// Where a word is stored and then read from memory, reads the value itself and delays the store.
 fn forward_stores(block: &mut Block) -> bool {
     let peeks =
         |it: &Operation| matches!(it.kind, OperationKind::Update { .. }) && word_of(it).is_some();
@@ -54,7 +54,8 @@ fn forward_stores(block: &mut Block) -> bool {
     changed
 }
 
-/// What a value equals by the way in which it is made, or, for an inverted body, consumed.
+/// The values that are made as a constant or as a copy, each with what it equals. For a body that
+/// is given backward, those that are consumed as one.
 fn origins<'a>(
     body: impl Iterator<Item = &'a Operation>,
     is_inverted: bool,
@@ -88,7 +89,8 @@ fn substitute(block: &mut Block, context: Context) -> bool {
         return false;
     }
     let consumed = origins(block.body.iter().rev(), true);
-    // With no guard between, a backward run is as sure of a constant here as where it destroys it.
+    // The constants created since the last operation that can stop a backward run. Such a run is
+    // bound to go on to the `Create`, so it too can rely on them here.
     let mut unguarded = FxHashMap::default();
     let mut changed = false;
     for operation in &mut block.body {

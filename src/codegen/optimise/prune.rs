@@ -1,6 +1,7 @@
-//! Removes the blocks that no complete run passes through.
+//! Removes the blocks that no successful run passes through.
 //!
-//! A fork that loses an arm becomes a check, for the runs that would have gone that way to fail.
+//! A fork that loses an arm becomes a check, so that a run which would have gone that way still
+//! fails.
 
 use cranelift_entity::SecondaryMap;
 
@@ -65,6 +66,7 @@ pub(super) fn run(procedure: &mut Procedure, analysis: &Analysis, context: Conte
     true
 }
 
+/// The blocks that `start` reaches by the edges at each block's `gate`, passing only open blocks.
 fn reach(
     procedure: &Procedure,
     start: BlockId,
@@ -82,7 +84,8 @@ fn reach(
     reached
 }
 
-/// The failure that awaits a run which enters `block` in `direction`.
+/// The failure that a run would meet after entering block `id` in `direction`, if it can be found.
+/// The check that replaces the arm reports the same.
 fn blame(
     procedure: &Procedure,
     analysis: &Analysis,

@@ -76,7 +76,8 @@ impl Range {
         Range { low, high, hole, zeros: self.zeros & other.zeros, ones: self.ones & other.ones }
     }
 
-    /// The union with `next`, but a bound that moves goes at once to one of a few places.
+    /// Widening: the union with `next`, but a bound that has moved jumps to -1, 0, 1 or the end of
+    /// the word's range, so that the analysis of a loop ends quickly.
     pub fn widened(self, next: Range, target: Target) -> Range {
         let (mut wider, any) = (self.union(next), Range::any(target));
         if wider.low < self.low && wider.low != wider.low.signum() {
@@ -128,7 +129,7 @@ impl Range {
         Range::of_bits(same, zeros & other.ones | self.ones & other_zeros, target)
     }
 
-    /// The words between two exact bounds once they have wrapped, without the one at `hole`.
+    /// The range of a result whose bounds and hole are given exactly, before it wraps to a word.
     fn wrapped(low: i64, high: i64, hole: Option<i64>, target: Target) -> Range {
         let fits = |exact: i64| i64::from(target.wrap(exact)) == exact;
         let hole = hole.map(|hole| target.wrap(hole));
@@ -151,6 +152,7 @@ impl Range {
         Range::wrapped(sum(self.low, other.low), sum(self.high, other.high), hole, target)
     }
 
+    /// The range after `change`, whose source is in the range `source`.
     pub fn changed(self, change: Change, source: Range, target: Target) -> Range {
         if let (Some(word), Some(source)) = (self.constant(), source.constant()) {
             return Range::exactly(change.apply(word, source, target));

@@ -1,8 +1,9 @@
-//! Keeps a hidden constructor in the cells that are at hand where it is built or taken apart.
+//! Stores a hidden constructor, one that nothing outside the flowchart looks at, in cells of the
+//! sizes that are freed just before it is built or allocated just after it is taken apart.
 //!
-//! A frame of three words that is made from two list cells, and becomes two again, is kept in those
-//! two, one linked to the other. A frame smaller than its neighbour is padded. Either way the cells
-//! can then be reused.
+//! A stack frame of three words that is made from two list cells, and becomes two again, is kept in
+//! those two, one linked to the other. A frame smaller than its neighbour is padded. Either way
+//! `reuse` can then save the allocations.
 
 use std::collections::BTreeMap;
 
@@ -79,7 +80,7 @@ pub(super) fn run(flowchart: &mut Flowchart, layout: &Layout, hidden: &[Construc
     }
 }
 
-/// The constructor and words of a `Pack` or an `Unpack`, and whether it is the first.
+/// The constructor and words of a `Pack` or an `Unpack`, and whether it is a `Pack`.
 fn cell_of(operation: &Operation) -> Option<(ConstructorId, &[Value], bool)> {
     match &operation.kind {
         OperationKind::Pack { constructor, words, .. } => Some((*constructor, words, true)),
@@ -88,8 +89,9 @@ fn cell_of(operation: &Operation) -> Option<(ConstructorId, &[Value], bool)> {
     }
 }
 
-/// The cells that are left over before a `Pack`, or are wanted after an `Unpack`, outermost first,
-/// with the site's own words where they have them.
+/// The cells that are unpacked before the `Pack` at `index`, or packed after the `Unpack` there,
+/// outermost first. Each shows which words of the site's own constructor it holds. A cell that
+/// another constructor of its size could reuse is left out.
 fn neighbours(procedure: &Procedure, mut id: BlockId, index: usize) -> Vec<Cell> {
     let Some((_, own, builds)) = cell_of(&procedure.blocks[id].body[index]) else { return vec![] };
     let mut contents: FxHashMap<Value, Content> =
@@ -129,7 +131,8 @@ fn neighbours(procedure: &Procedure, mut id: BlockId, index: usize) -> Vec<Cell>
     cells
 }
 
-/// The cells of one side, if they hold `size` words with fewer allocations than a cell of that size.
+/// The chain of cells to keep `size` words in: the neighbours of the `Pack` or those of the
+/// `Unpack`. `None` unless that takes fewer allocations than a single cell of that size.
 fn best_shape(size: usize, sides: &[Vec<Cell>; 2]) -> Option<Vec<Cell>> {
     let sizes = |cells: &[Cell]| cells.iter().map(|cell| cell.words.len()).collect::<Vec<_>>();
     let cost =

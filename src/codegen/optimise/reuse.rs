@@ -1,4 +1,4 @@
-//! Builds in a cell that the same block has emptied, in place of freeing one and allocating another.
+//! Reuses a cell that a block frees for one of the same size that it allocates.
 //!
 //! A new cell takes the old one in which most of its words can stay put. `cancel` then removes
 //! their loads and stores.
@@ -42,6 +42,8 @@ fn wait_for_cells(body: &mut [Operation]) -> bool {
     changed
 }
 
+/// Pairs allocations with earlier `Free`s of their size, first those that save most loads and
+/// stores, and removes both. Returns whether there were any.
 fn pair(block: &mut Block) -> bool {
     use OperationKind::*;
     // The place and size of each cell's `Free` and `Allocate`, and the word that a value came from.

@@ -1,5 +1,6 @@
 //! Follows a few values along the paths that leave an operation, down through splits and then
-//! through joins. Everything on such a path can be moved to its middle at no cost in steps.
+//! through joins. Two operations on such a path can be brought together without lengthening any
+//! run: the first sinks below the splits, and the second rises above the joins.
 
 use smallvec::SmallVec;
 
@@ -29,8 +30,8 @@ impl Place {
     }
 }
 
-/// Calls `visit` at each operation, and goes on along that path while it says so. A path also ends
-/// at a fork that tests one of the first `pinned` values.
+/// Calls `visit` at each operation, and goes on along that path while it returns true. A path also
+/// ends at a split after a join, and at a fork that tests one of the first `pinned` values.
 pub(super) fn follow(
     procedure: &Procedure,
     start: Place,

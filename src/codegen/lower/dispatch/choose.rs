@@ -12,7 +12,7 @@ use crate::codegen::lower::term::Condition;
 use crate::ir::core::{Term, TermKind};
 use crate::ir::representation::Scheme;
 
-/// How many of the first rows may lead, and how many of its atoms each may offer.
+/// The next test is chosen from this many of the first rows, and from this many atoms of each.
 const LEADING_ROWS: usize = 3;
 const OFFERED_ATOMS: usize = 12;
 
@@ -20,7 +20,7 @@ const OFFERED_ATOMS: usize = 12;
 const PEEK_COST: u32 = 4;
 
 impl Planner<'_, '_> {
-    /// The condition to switch on. Some row that asks for it can be placed.
+    /// The condition to switch on. At least one row that asks for it is able to join that switch.
     pub fn choose(&mut self, rows: &VecDeque<Row>) -> Condition {
         let first = self.question(&rows[0], rows[0].atoms[0].condition.subject);
         let first = first.expect("a row's first atom is ready").condition;
@@ -61,12 +61,14 @@ impl Planner<'_, '_> {
         best.1
     }
 
-    /// What the row asks of `subject`, if that may be tested now. Its having a key comes first.
+    /// The row's atom about `subject`, if one may be tested now. An atom that asks for a key is
+    /// preferred to one that excludes a key.
     pub fn question<'r>(&self, row: &'r Row, subject: Term) -> Option<&'r Atom> {
         self.ready(row, Some(subject)).min_by_key(|atom| !atom.condition.holds)
     }
 
-    /// The atoms that may be tested before those that precede them, perhaps on one subject only.
+    /// The atoms that are safe to test now, ahead of the row's earlier ones. With `only`, just
+    /// those about that subject.
     fn ready<'r>(&self, row: &'r Row, only: Option<Term>) -> impl Iterator<Item = &'r Atom> {
         let (mut is_matched, mut is_barred) = (true, false);
         row.atoms.iter().take(ATOMS_IN_VIEW).enumerate().filter_map(move |(index, atom)| {

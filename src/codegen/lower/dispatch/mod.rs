@@ -1,8 +1,13 @@
-//! The tree of forks that chooses a rule at one end of a state, and takes its patterns apart.
+//! Pattern-match compilation: the tree of forks that chooses a rule at one end of a state, and
+//! takes its patterns apart.
 //!
-//! Where a group of rules misses, the ways in which it does so meet again by the same tests. Run
-//! backward, those joins lead a value down the tree to where it would miss. If instead it heads for
-//! a rule that accepts it, that rule is a rival, and a check stands where the join would.
+//! `row` turns each rule into a list of conditions. `plan` arranges the rows into switches, with
+//! `choose` to pick what each one tests, and `tree` writes the plan out.
+//!
+//! A group of rules misses when none of them accepts the value. The paths on which it misses are
+//! joined again by the same tests, before the next group is tried. Run backward, those joins lead a
+//! value down the tree to where it would miss. If instead it heads for a rule that accepts it, that
+//! rule is a rival (an earlier one not proved disjoint), and a check stands where the join would.
 //!
 //! Coming backward from a rule, its patterns and exit test hold; a clause's guard is checked.
 

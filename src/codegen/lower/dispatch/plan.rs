@@ -1,8 +1,8 @@
 //! Plans how to choose among the rules at one end of a state.
 //!
 //! The plan is a backtracking automaton, so each rule has one leaf and the size is linear. Rows
-//! that ask about one subject share a switch. The others wait for it to miss; a row may pass those
-//! that wait if it is proved disjoint from them.
+//! that test the same term, the subject, share a switch. The others are tried after that switch
+//! misses. A row may join the switch ahead of earlier rows only if it is proved disjoint from them.
 
 use std::collections::VecDeque;
 
@@ -17,7 +17,7 @@ use crate::ir::representation::Layout;
 use crate::support::source::Span;
 use crate::support::stack::deep;
 
-/// How many rows, and how many atoms of each, one step of planning looks at. So it stays linear.
+/// How many rows, and how many atoms of each, one step of planning looks at, to keep it linear.
 pub(super) const ROWS_IN_VIEW: usize = 16;
 pub(super) const ATOMS_IN_VIEW: usize = 64;
 
@@ -50,9 +50,11 @@ pub(super) struct Branch {
     pub misses: bool,
     /// Whether to take the subject apart.
     pub opens: bool,
-    /// Present if one of its rules may build a value that does not get here.
+    /// The failure of a backward check that this branch's case holds. Present if one of its rules
+    /// has the case only from a guard, and so may build a value that does not get here.
     pub doubt: Option<Failure>,
-    /// Present if a later rule may build a value that one of these accepts.
+    /// The failure of a backward check that none of these rules accepts the value. Present if a
+    /// later rule may build a value that one of these accepts.
     pub contest: Option<Failure>,
 }
 
@@ -73,8 +75,8 @@ pub(super) struct Planner<'p, 'a> {
 pub(super) struct Context {
     /// Whether other rules are tried if it misses. If not, a miss fails the run.
     has_fallback: bool,
-    /// A doubt of a case that leads here. A backward run settles it only after passing the node,
-    /// so until then a proof that two rules are disjoint is worth nothing.
+    /// The `doubt` of an enclosing branch. A backward run makes that check only after passing this
+    /// node, so here it cannot rely on a proof that two rules are disjoint.
     doubt: Option<Failure>,
 }
 
@@ -82,6 +84,7 @@ pub(super) struct Context {
 type Group = Vec<(Row, Ground)>;
 
 impl Planner<'_, '_> {
+    /// The node that chooses among `rows`, and whether it may miss.
     pub fn plan(&mut self, mut rows: VecDeque<Row>, outer: Context) -> (NodeId, bool) {
         let mut tries = vec![];
         while let Some(first) = rows.front() {
@@ -166,7 +169,7 @@ impl Planner<'_, '_> {
         Branch { node, span, misses, opens, doubt, contest }
     }
 
-    /// The failure of a rule that is not among these, when one of them accepts what it builds.
+    /// The failure to report if a rule outside `rules` may build a value that one of them accepts.
     fn contest(&self, rules: &[RuleId]) -> Option<Failure> {
         let inside: FxHashSet<_> = rules.iter().collect();
         rules.iter().find_map(|&rival| {
@@ -178,7 +181,7 @@ impl Planner<'_, '_> {
         })
     }
 
-    /// How many keys there are like this one, if it is a constructor.
+    /// If the key is a constructor, how many constructors its type has.
     pub fn case_count(&self, key: Key) -> Option<usize> {
         match key {
             Key::Constructor(constructor) => {
@@ -188,8 +191,8 @@ impl Planner<'_, '_> {
         }
     }
 
-    /// Takes from `rows` those that a switch on the lead's subject can place. Gives its keys, with
-    /// a group for each, and perhaps one more for all other values.
+    /// Takes from `rows` those that can join a switch on the subject of `lead`. Gives the switch's
+    /// keys and a group of rows for each, and perhaps one more group for all other values.
     fn partition(&self, rows: &mut VecDeque<Row>, lead: Condition) -> (Vec<Key>, Vec<Group>) {
         let is_only_case = self.case_count(lead.key) == Some(1);
         let asked =
@@ -252,7 +255,8 @@ fn tells_nothing(lead: Condition, group: &Group) -> bool {
 }
 
 impl Row {
-    /// Removes the atoms that `fact` makes true. Gives the best of their grounds for `fact` itself.
+    /// Removes the atoms that `fact` makes true. Gives the strongest ground on which the row asked
+    /// for `fact` itself, or `Guard` if it did not.
     fn settle(&mut self, fact: Condition) -> Ground {
         let mut best = Ground::Guard;
         for index in (0..self.atoms.len().min(ATOMS_IN_VIEW)).rev() {

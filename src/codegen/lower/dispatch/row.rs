@@ -10,6 +10,7 @@ use crate::codegen::lower::term::Condition;
 use crate::ir::core::{Choice, Pattern, RuleId, Side, Term};
 use crate::ir::representation::Scheme;
 
+/// One rule, as a row of the pattern matrix.
 pub(super) struct Row {
     pub rule: RuleId,
     /// What is still to be tested, in an order that is safe.
@@ -18,6 +19,7 @@ pub(super) struct Row {
     pub may_fail: bool,
 }
 
+/// One condition of a row: a constructor or a literal of its patterns, or a conjunct of its guard.
 #[derive(Clone, Copy)]
 pub(super) struct Atom {
     pub condition: Condition,
@@ -77,7 +79,8 @@ impl Lowering<'_> {
         Row { rule, atoms, may_fail }
     }
 
-    /// A search by headers finds "any other constructor" in two places, and a rule needs one.
+    /// Restates "not this constructor" as a truth value, for a type whose cells have headers. A
+    /// search by headers would reach that outcome on two paths, and a rule must have a single leaf.
     fn with_one_leaf(&mut self, condition: Condition) -> Condition {
         match condition {
             Condition { key: Key::Constructor(constructor), holds: false, .. }

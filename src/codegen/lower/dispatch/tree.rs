@@ -11,8 +11,9 @@ use crate::ir::core::{Cause, End, Failure, Function, RuleId, Term};
 use crate::ir::flowchart::{Change, Direction, OperationKind, Source};
 use crate::support::stack::deep;
 
-/// Each method ends the current path, and gives the one on which its part of the
-/// plan misses, with everything as it was at the start. If given a `refusal`, a miss fails with it.
+/// Writes the code for a plan. Each method ends the current path, and returns the path on which its
+/// part of the plan misses, if there is one, with the values as they were at the start. If it is
+/// given a `refusal`, a miss fails the run with that instead.
 pub(super) struct Tree<'t, 'a> {
     pub lowering: &'t mut Lowering<'a>,
     pub function: &'t Function,
@@ -26,7 +27,7 @@ pub(super) struct Tree<'t, 'a> {
 #[derive(Clone, Copy)]
 struct Searching<'s> {
     switch: &'s Switch,
-    /// What computed the word that is tested.
+    /// The code that computed the tested word, which is undone on each way out.
     probe: &'s Fragment,
     /// The key that has been derived from that word, if any.
     derived: Option<Derived>,
@@ -122,7 +123,7 @@ impl Tree<'_, '_> {
         Some(self.lowering.code.extend(missed, |code| code.undo(&probe)))
     }
 
-    /// Here, what was computed for the search is still there on the path that misses.
+    /// Writes the forks of a search. On the path that misses, the caller must still undo the probe.
     fn search(&mut self, search: &Search, at: Searching) -> Option<Path> {
         let Searching { switch, refusal, .. } = at;
         let code = &mut self.lowering.code;
@@ -195,7 +196,8 @@ impl Tree<'_, '_> {
         }))
     }
 
-    /// Clears away what the search computed, and enters a branch.
+    /// Uncomputes the search's temporaries and enters a branch. If that misses, they are computed
+    /// again for the joins.
     fn leaf(&mut self, index: usize, key: Option<i32>, at: Searching) -> Option<Path> {
         let code = &mut self.lowering.code;
         let recording = code.begin();
