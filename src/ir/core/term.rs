@@ -199,12 +199,7 @@ impl Terms {
         let opposite = match &self[condition] {
             TermKind::Construct(..) => return Term::of_bool(condition == Term::FALSE),
             TermKind::Operate(Not, operands) => return operands[0],
-            TermKind::Operate(Equal, _) => NotEqual,
-            TermKind::Operate(NotEqual, _) => Equal,
-            TermKind::Operate(Less, _) => GreaterOrEqual,
-            TermKind::Operate(GreaterOrEqual, _) => Less,
-            TermKind::Operate(Greater, _) => LessOrEqual,
-            TermKind::Operate(LessOrEqual, _) => Greater,
+            TermKind::Operate(operator, _) if let Some(opposite) = operator.opposite() => opposite,
             _ => return self.intern(TermKind::Operate(Not, vec![condition])),
         };
         self.intern(TermKind::Operate(opposite, self[condition].operands().to_vec()))

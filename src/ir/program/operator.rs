@@ -217,6 +217,16 @@ impl Operator {
         }
     }
 
+    /// The comparison that holds just when this one does not.
+    pub fn opposite(self) -> Option<Operator> {
+        use Operator::*;
+        let pairs = [[Equal, NotEqual], [Less, GreaterOrEqual], [Greater, LessOrEqual]];
+        pairs
+            .into_iter()
+            .find(|pair| pair.contains(&self))
+            .map(|[one, other]| if self == one { other } else { one })
+    }
+
     pub fn arity(self) -> usize {
         match (self, self.arithmetic()) {
             (Self::Not | Self::Convert(..), _)

@@ -49,6 +49,7 @@ pub(super) struct Writer<'a, 'p> {
     inlined: FxHashMap<Term, &'a Value>,
     /// A binding is written when one of its names is first used, and so after those that it uses.
     unwritten: FxHashMap<Term, Pending<'a>>,
+    /// The patterns of the bindings that have been written.
     written: FxHashSet<Term>,
     /// The variables that have values only after a call.
     returned: FxHashSet<Term>,
@@ -85,7 +86,7 @@ impl<'a> Writer<'a, '_> {
             .sort_by_cached_key(|&it| self.wanted_name(it).is_none_or(|name| name.ends_with('\'')));
         for term in unnamed {
             if !self.spellings.contains_key(&term) {
-                let name = self.context.names.fresh(self.wanted_name(term).unwrap_or("x"));
+                let name = self.context.variable_name(self.wanted_name(term).unwrap_or("x"));
                 self.spellings.insert(term, name);
             }
         }
@@ -108,11 +109,16 @@ impl<'a> Writer<'a, '_> {
         if let Some(checks) = checks {
             let may_move = bindings.len() > for_guard && forced.is_empty();
             let subject = bindings.pop_if(|last| may_move && self.can_precede(last, late, &checks));
-            let Binding { pattern, value } = subject.unwrap_or(Binding {
-                pattern: Expression::Wildcard,
-                value: Expression::tuple(vec![]),
-            });
-            result = Expression::insist(value, pattern, Some(checks), result);
+            result = match subject {
+                Some(Binding { pattern, value }) => {
+                    Expression::insist(value, pattern, Some(checks), result)
+                }
+                None => Expression::If(Box::new([
+                    checks,
+                    result,
+                    Expression::failure("outside the domain"),
+                ])),
+            };
         }
         for (pattern, value) in forced.into_iter().rev() {
             result = Expression::insist(value, pattern, None, result);
@@ -249,7 +255,7 @@ impl<'a> Writer<'a, '_> {
     }
 
     fn write(&mut self, Pending { branch, pattern, value }: Pending<'a>) {
-        if !self.written.insert(pattern) {
+        if value.is_some() && !self.written.insert(pattern) {
             return;
         }
         let opened = std::mem::take(&mut self.opened);

@@ -3,7 +3,6 @@
 use super::clauses::{Opened, Writer};
 use super::shapes::is_constant;
 use super::tree::{Clause, Expression};
-use super::written::error;
 use crate::ir::core::{Term, TermKind};
 use crate::ir::program::{ConstructorId, Operator};
 use crate::support::stack::deep;
@@ -25,9 +24,9 @@ impl Writer<'_, '_> {
             TermKind::Unmatched(span)
                 if let Some(message) = self.context.plan.messages.get(&span) =>
             {
-                error(message.clone())
+                Expression::error(message.clone())
             }
-            _ => error(Expression::string("no clause matches".chars().map(u32::from))),
+            _ => Expression::failure("outside the domain"),
         }
     }
 

@@ -267,7 +267,7 @@ impl<'a> Namer<'a> {
 }
 
 /// A word for a function's name, which may be a constructor or an operator.
-fn identifier(name: &str) -> String {
+pub(super) fn identifier(name: &str) -> String {
     const WORDS: [(&str, &str); 23] = [
         ("+", "plus"),
         ("-", "minus"),
@@ -302,7 +302,12 @@ fn identifier(name: &str) -> String {
         }
         (Some('('), _) => "tuple".into(),
         (Some('['), _) | (None, _) => "value".into(),
-        _ => "operator".into(),
+        _ => {
+            let word = |symbol: char| {
+                WORDS.iter().find(|row| row.0.chars().eq([symbol])).map_or("op", |row| row.1)
+            };
+            name.chars().map(word).collect::<Vec<_>>().join("_")
+        }
     }
 }
 

@@ -140,8 +140,8 @@ impl LibraryFunction {
         }))
     }
 
-    /// One of the compiler's primitives that is no operator.
-    pub fn primitive(module: &'static str, name: &str, types: Vec<Type>) -> Rc<Self> {
+    /// One that is not overloaded. `types` are those of its parameters and its result.
+    pub fn plain(module: &'static str, name: &str, types: Vec<Type>) -> Rc<Self> {
         Rc::new(Self { name: name.into(), module, fixity: None, scheme: Scheme::plain(types) })
     }
 }

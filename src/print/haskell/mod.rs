@@ -7,6 +7,7 @@
 //! | `sharing`, `clauses`, `conditions` | turn a branch into a clause, naming what needs a name |
 //! | `written` | copies the functions that are only read from the source |
 //! | `tidy` | removes the functions that only the translation needed |
+//! | `idioms` | says common things as a Haskell programmer would |
 //! | `annotate` | writes down the types that GHC could not tell, and finds contexts |
 //! | `module`, `pretty`, `imports` | make the text |
 
@@ -15,8 +16,10 @@ mod branch;
 mod clauses;
 mod conditions;
 mod exit_tests;
+mod folds;
 mod globals;
 mod helpers;
+mod idioms;
 mod imports;
 mod module;
 mod names;
@@ -28,6 +31,7 @@ mod scheme;
 mod seam;
 mod shapes;
 mod sharing;
+mod simplify;
 #[cfg(test)]
 mod tests;
 mod tidy;
@@ -40,12 +44,12 @@ mod written;
 use rustc_hash::FxHashSet;
 
 use crate::front::Elaborated;
-use crate::ir::core::{Core, Origin, StateId, Terms};
-use crate::ir::program::{DataId, Type};
+use crate::ir::core::{Core, FunctionId, Origin, StateId, Terms};
+use crate::ir::program::Type;
 use crate::support::source::Diagnostic;
 use crate::transform::to_loops;
 use plan::{Form, Plan, View};
-use tree::{Clause, Definition, LibraryFunction};
+use tree::{Clause, Definition};
 use variables::name_variables;
 use written::Context;
 
@@ -73,19 +77,20 @@ pub(crate) fn print(
     }
     core.functions.values_mut().for_each(|it| exit_tests::weaken(it, &mut core.terms));
     let (plan, names) = Plan::new(source, &mut core, stage);
-    let mut context = Context { program: &source.program, plan: &plan, names, called: vec![] };
+    let mut context = Context {
+        program: &source.program,
+        plan: &plan,
+        names,
+        primed: (stage == Stage::Inverse).then_some(&source.names),
+        called: vec![],
+    };
     let [mut forward, mut backward] = from_rules(&mut context, &mut core);
     let mut derived = from_terms(&mut context, &mut core.terms);
     let mut written = from_source(&mut context);
-    if stage == Stage::Inverse {
-        let list = || Type::data(DataId::LIST, [Type::OPEN]);
-        let map = LibraryFunction::find(
-            "Prelude",
-            "map",
-            &[scheme::arrow([Type::OPEN, Type::OPEN]), list(), list()],
-        );
-        tidy::tidy(&mut [&mut backward, &mut forward, &mut derived, &mut written], map);
-    }
+    let mut all = [&mut backward, &mut forward, &mut derived, &mut written];
+    // The loops are the point of the other stages.
+    tidy::tidy(&mut all, if stage == Stage::Inverse { 0 } else { 2 });
+    idioms::apply(all.into_iter().flatten(), stage);
     let mut sections = match stage {
         Stage::Cps => vec![
             ("In first-order continuation-passing style", forward),
@@ -97,9 +102,18 @@ pub(crate) fn print(
         }
     };
     sections.extend([("Derived from the source", derived), ("As in the source", written)]);
+    // A polymorphic function may be tried on any of the user's types.
+    let is_generic = |&root: &FunctionId| {
+        core.functions[root]
+            .signature(&core.terms)
+            .iter()
+            .any(|it| it.parameters().next().is_some())
+    };
+    let kept =
+        if core.roots.iter().any(is_generic) { &source.names } else { &FxHashSet::default() };
     let mut types = core.terms.types;
     globals::adopt_types(&mut types, &plan.helpers.opened);
-    Ok(module::module(sections, &types, &source.names))
+    Ok(module::module(sections, &types, kept))
 }
 
 /// The functions that run forward, and those that run backward.
@@ -128,7 +142,9 @@ fn from_rules(context: &mut Context, core: &mut Core) -> [Vec<Definition>; 2] {
                 name: name.clone(),
                 clauses: Clause::merge(clauses.collect()),
                 types: signature(view, state, &core.terms),
-                is_incidental: originals::is_incidental(&context.program.functions[source]),
+                is_incidental: originals::is_incidental(&context.program.functions[source])
+                    && !core.roots.contains(&id),
+                inverse: None,
             });
         }
     }
@@ -157,7 +173,13 @@ fn from_terms(context: &mut Context, terms: &mut Terms) -> Vec<Definition> {
         let clauses = Clause::merge(clauses.collect());
         let helper = &terms.helpers[id];
         let types = [terms.types_of(&helper.parameters), vec![helper.result.clone()]].concat();
-        Definition { name: plan.derived[&id].clone(), types, clauses, is_incidental: false }
+        Definition {
+            name: plan.derived[&id].clone(),
+            types,
+            clauses,
+            is_incidental: true,
+            inverse: None,
+        }
     };
     plan.helpers.derived.iter().map(definition).collect()
 }

@@ -17,17 +17,17 @@ use crate::ir::program::{
 /// A comment, and the definitions below it.
 pub(super) type Section = (&'static str, Vec<Definition>);
 
-/// `own` are the names that the source defines.
+/// A data type is declared if the definitions need it, or if its name is in `kept`.
 pub(super) fn module(
     mut sections: Vec<Section>,
     types: &DataTypes,
-    own: &FxHashSet<String>,
+    kept: &FxHashSet<String>,
 ) -> String {
     sections.retain(|(_, definitions)| !definitions.is_empty());
     let mut definitions: Vec<_> = sections.iter_mut().flat_map(|section| &mut section.1).collect();
     definitions.iter_mut().for_each(|definition| renumber(&mut definition.types));
     let needs = annotate(&mut definitions, types);
-    let declared = declared(types, own, &needs);
+    let declared = declared(types, kept, &needs);
     let functions = definitions.iter().map(|it| (Space::Function, it.name.clone()));
     let imports =
         Imports::new(functions.chain(declared.iter().flat_map(|&it| names_of(it, types))));
@@ -37,7 +37,13 @@ pub(super) fn module(
     for (comment, definitions) in &sections {
         paragraphs.push(format!("-- {comment}\n"));
         paragraphs.extend(definitions.iter().map(|it| {
-            signature(&it.name, vocabulary, &needs) + &clauses(&it.name, &it.clauses, vocabulary)
+            let pragma = it.inverse.iter().map(|inverse| {
+                let [name, inverse] = [&it.name, inverse].map(|it| prefix_form(it));
+                format!("{{-# INVERSE {name} {inverse} #-}}\n")
+            });
+            pragma.collect::<String>()
+                + &signature(&it.name, vocabulary, &needs)
+                + &clauses(&it.name, &it.clauses, vocabulary)
         }));
     }
     let extensions = [
@@ -52,9 +58,8 @@ pub(super) fn module(
     paragraphs.join("\n")
 }
 
-/// The user's data types, and those generated ones that the program needs.
-fn declared(types: &DataTypes, own: &FxHashSet<String>, needs: &Needs) -> BTreeSet<DataId> {
-    let users = types.data.iter().filter(|(_, data)| own.contains(&data.name)).map(|it| it.0);
+fn declared(types: &DataTypes, kept: &FxHashSet<String>, needs: &Needs) -> BTreeSet<DataId> {
+    let users = types.data.iter().filter(|(_, data)| kept.contains(&data.name)).map(|it| it.0);
     let named = users.chain(needs.named.iter().copied()).map(|it| Type::data(it, []));
     let signed = needs.schemes.values().flat_map(|scheme| scheme.types.iter().cloned());
     let (mut pending, mut found): (Vec<_>, _) = (named.chain(signed).collect(), BTreeSet::new());
@@ -116,7 +121,12 @@ fn data(id: DataId, vocabulary: Vocabulary, needs: &Needs) -> String {
         };
         format!("infix{suffix} {} {}\n", it.fixity.1, Notation::infix_form(&it.name))
     });
-    let parts: Vec<_> = alternatives.chain([deriving]).collect();
+    let mut parts: Vec<_> = alternatives.collect();
+    // The constructors of an enumeration fill their lines.
+    if !parts.is_empty() && constructors().all(|it| it.fields.is_empty()) {
+        parts = vec![parts.join(" ")];
+    }
+    parts.push(deriving);
     stacked(&head.collect::<Vec<_>>().join(" "), &parts) + &fixities.collect::<String>()
 }
 

@@ -13,7 +13,7 @@ use super::tree::LibraryFunction;
 use crate::ir::core::{
     Core, Function, FunctionId, Meaning, Origin, StateId, StateRole, Step, StepKind, Terms,
 };
-use crate::ir::program::{self, Program};
+use crate::ir::program::{self, Program, Type};
 
 /// The library's functions that undo each other, and fail outside each other's results.
 const INVERSES: [[&str; 2]; 5] = [
@@ -78,6 +78,9 @@ pub(super) fn library_inverse(function: &program::Function) -> Option<Rc<Library
     let (call, [parameter]) = (function.library.as_ref()?, &function.parameters[..]) else {
         return None;
     };
+    if call.name == "chr" {
+        return Some(LibraryFunction::plain("Data.Char", "ord", vec![Type::Char, Type::Int]));
+    }
     let [one, other] = INVERSES.into_iter().find(|pair| pair.contains(&&*call.name))?;
     let name = if call.name == one { other } else { one };
     LibraryFunction::find(

@@ -35,6 +35,8 @@ pub(super) struct Plan {
     /// The names of the helpers that are printed from their source, and of those that have none.
     pub written: FxHashMap<program::FunctionId, String>,
     pub derived: FxHashMap<HelperId, String>,
+    /// The written functions that a reader must be able to invert.
+    pub inverted_as_written: FxHashSet<program::FunctionId>,
     /// The text of each `error` whose message is a plain string.
     pub messages: FxHashMap<Span, Expression>,
     /// For each operation of the source whose last operand is a variable, that variable's place.
@@ -178,8 +180,24 @@ impl Plan {
             (inverted, core.functions[id].span.start, wrapped.contains(&id), id)
         });
         let (written, derived) = Default::default();
+        let inverted_as_written = views
+            .values()
+            .filter_map(|view| match view.form {
+                Form::AsWritten { source, .. } => Some(source),
+                _ => None,
+            })
+            .collect();
         let (last_operands, messages) = (last_operands(program), messages(program));
-        let mut plan = Plan { views, order, helpers, written, derived, messages, last_operands };
+        let mut plan = Plan {
+            views,
+            order,
+            helpers,
+            written,
+            derived,
+            inverted_as_written,
+            messages,
+            last_operands,
+        };
         let names = name_functions(&mut plan, source, core, &as_written, &wrapped);
         (plan, names)
     }

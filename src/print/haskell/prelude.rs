@@ -4,7 +4,7 @@
 pub(super) const RESERVED: &str = "case class data default deriving do else foreign if import in \
     infix infixl infixr instance let module newtype of then type where main invert otherwise not \
     negate div mod quot rem xor complement shiftL shiftR rotateL rotateR fromIntegral ord chr \
-    error map";
+    error map foldl foldr fst snd head tail null";
 
 /// The functions that the Prelude exports, in any version of GHC from 8.8 to 9.12.
 const FUNCTIONS: &str = "abs acos acosh all and any appendFile asTypeOf asin asinh atan atan2 \

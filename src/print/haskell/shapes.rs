@@ -151,6 +151,12 @@ fn simplify(term: Term, terms: &mut Terms) -> Term {
         {
             Term::of_bool((left == right) == (operator == Equal))
         }
+        (NotEqual, TermKind::Construct(_, these), TermKind::Construct(_, those))
+            if these.len() == 1 =>
+        {
+            let inner = terms.operate(NotEqual, vec![these[0], those[0]]);
+            deep(|| simplify(inner, terms))
+        }
         (Add, TermKind::Operate(Subtract, inner), _)
         | (Subtract, TermKind::Operate(Add, inner), _)
             if inner[1] == right && is_plain(right) =>

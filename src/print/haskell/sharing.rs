@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::branch::{Branch, Value};
 use super::shapes::{Shapes, is_constant};
 use crate::ir::core::{Term, TermKind, Terms};
-use crate::ir::program::Type;
+use crate::ir::program::{Operator, Type};
 use crate::support::stack::deep;
 
 /// The most fields, at any depth, of a value that is written out at each use for its type's sake.
@@ -130,6 +130,7 @@ fn is_always_written_out(term: Term, terms: &Terms) -> bool {
                 || has_open_type(term, terms, &mut { MOST_REPEATED })
         }
         TermKind::Is(..) | TermKind::Field(..) => true,
+        TermKind::Operate(Operator::Not, inner) => matches!(terms[inner[0]], TermKind::Is(..)),
         other => other.operands().is_empty(),
     }
 }

@@ -78,7 +78,7 @@ fn faults(
         return Err(blame(format!("badly laid out: {line}")));
     }
     let printed = elaborate(&text).map_err(|errors| blame(format!("{errors:?}")))?;
-    let mut inverse = format!("un{name}");
+    let mut inverse = format!("un{}", super::globals::identifier(name));
     while source.declarations.iter().any(|it| it.name == inverse) {
         inverse.push('\'');
     }

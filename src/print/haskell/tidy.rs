@@ -1,23 +1,25 @@
-//! Removes the functions that only the translation needed. The inverse of `map f` is `map unf`, and
-//! a library function or lambda whose inverse is one expression is written where it is called.
-
-use std::rc::Rc;
+//! Removes the functions that only the translation needed. The inverse of `map f` is `map unf`, a
+//! library function or lambda whose inverse is one expression is written where it is called, and
+//! equal copies become one.
 
 use rustc_hash::FxHashMap;
 
-use super::tree::{Clause, Definition, Expression, LibraryFunction};
-use crate::ir::program::ConstructorId;
+use super::folds::as_library_call;
+use super::tree::{Clause, Definition, Expression};
 use crate::support::stack::deep;
 
 /// The most parts of an expression that is written out at each call.
 const LARGEST_INLINED: usize = 24;
+/// The most parts of a function that is compared with others, and the most of those others.
+const LARGEST_COMPARED: usize = 500;
 
-/// `map` is the library's function of that name, unless the program cannot use it.
-pub(super) fn tidy(sections: &mut [&mut Vec<Definition>], map: Option<Rc<LibraryFunction>>) {
-    let mut bodies = FxHashMap::default();
+/// The sections before `first` keep their recursions and their calls.
+pub(super) fn tidy(all: &mut [&mut Vec<Definition>], first: usize) {
+    while merge_copies(all) {}
+    let (mut bodies, sections) = (FxHashMap::default(), &mut all[first..]);
     for definition in sections.iter_mut().flat_map(|it| it.iter_mut()).filter(|it| it.is_incidental)
     {
-        if let Some(clause) = map.as_ref().and_then(|map| as_map(definition, map)) {
+        if let Some(clause) = as_library_call(definition) {
             definition.clauses = vec![clause];
         }
         if let [only] = &definition.clauses[..]
@@ -27,38 +29,52 @@ pub(super) fn tidy(sections: &mut [&mut Vec<Definition>], map: Option<Rc<Library
             bodies.insert(definition.name.clone(), (only.patterns.clone(), body.clone()));
         }
     }
-    for definition in sections.iter_mut().flat_map(|it| it.iter_mut()) {
-        for expression in definition.clauses.iter_mut().flat_map(Clause::expressions_mut) {
-            inline(expression, &bodies, &mut { LARGEST_INLINED });
-        }
+    for expression in expressions(all) {
+        inline(expression, &bodies, &mut { LARGEST_INLINED });
     }
-    drop_uncalled(sections);
+    drop_uncalled(all);
 }
 
-/// `f k [] = []` with `f k (x : xs) = e : f k xs`, as a call of `map`.
-fn as_map(definition: &Definition, map: &Rc<LibraryFunction>) -> Option<Clause> {
-    use Expression::{Call, Construct, Lambda, Library, Name, Wildcard};
-    let nil = Construct(ConstructorId::NIL, vec![]);
-    let [first, second] = &definition.clauses[..] else { return None };
-    let (base, round) =
-        if first.patterns.last() == Some(&nil) { (first, second) } else { (second, first) };
-    let (list, known) = round.patterns.split_last()?;
-    let (Construct(ConstructorId::CONS, taken), Construct(ConstructorId::CONS, given)) =
-        (list, round.sole_result()?)
-    else {
-        return None;
-    };
-    let (Name(rest), Call(callee, passed)) = (&taken[1], &given[1]) else { return None };
-    let (ending, ignored) = base.patterns.split_last()?;
-    let is_map = *ending == nil
-        && base.sole_result() == Some(&nil)
-        && ignored.iter().all(|it| matches!(it, Name(_) | Wildcard))
-        && *callee == definition.name
-        && passed.strip_suffix(&taken[1..]) == Some(known)
-        && !given[0].mentions(rest);
-    let lambda = Lambda(vec![taken[0].clone()], Box::new(given[0].clone()));
-    let result = Library(map.clone(), vec![lambda, taken[1].clone()]);
-    is_map.then(|| Clause::new(passed.clone(), None, result))
+fn expressions<'a>(all: &'a mut [&mut Vec<Definition>]) -> Vec<&'a mut Expression> {
+    let clauses = all.iter_mut().flat_map(|it| it.iter_mut()).flat_map(|it| &mut it.clauses);
+    clauses.flat_map(Clause::expressions_mut).collect()
+}
+
+/// Whether it found any.
+fn merge_copies(all: &mut [&mut Vec<Definition>]) -> bool {
+    let (mut firsts, mut renamed) =
+        (FxHashMap::<_, Vec<(String, Vec<Clause>)>>::default(), FxHashMap::default());
+    for section in all.iter_mut() {
+        section.retain(|definition| {
+            let mut own =
+                definition.clauses.iter().flat_map(Clause::expressions).flat_map(Expression::parts);
+            if !definition.is_incidental || own.nth(LARGEST_COMPARED).is_some() {
+                return true;
+            }
+            let mut clauses = definition.clauses.clone();
+            let itself = FxHashMap::from_iter([(definition.name.clone(), String::new())]);
+            rename_calls(clauses.iter_mut().flat_map(Clause::expressions_mut).collect(), &itself);
+            let similar = firsts.entry((definition.types.clone(), clauses.len())).or_default();
+            match similar.iter().take(LARGEST_COMPARED).find(|it| it.1 == clauses) {
+                Some((first, _)) => _ = renamed.insert(definition.name.clone(), first.clone()),
+                None => similar.push((definition.name.clone(), clauses)),
+            }
+            !renamed.contains_key(&definition.name)
+        });
+    }
+    rename_calls(expressions(all), &renamed);
+    !renamed.is_empty()
+}
+
+fn rename_calls(mut pending: Vec<&mut Expression>, renamed: &FxHashMap<String, String>) {
+    while let Some(part) = pending.pop() {
+        if let Expression::Call(name, _) = part
+            && let Some(new) = renamed.get(name)
+        {
+            name.clone_from(new);
+        }
+        pending.extend(part.children_mut());
+    }
 }
 
 type Bodies = FxHashMap<String, (Vec<Expression>, Expression)>;
@@ -78,7 +94,9 @@ fn inline(expression: &mut Expression, bodies: &Bodies, fuel: &mut usize) {
             held,
             &Expression::Lambda(own[held.len()..].to_vec(), Box::new(inner.clone())),
         )
-        && patterns.iter().flat_map(Expression::binders).all(|it| !lambda.mentions(it))
+        && held.iter().all(|value| {
+            patterns.iter().flat_map(Expression::binders).all(|it| !value.mentions(it))
+        })
     {
         *expression = lambda;
     } else if let Expression::Call(name, arguments) = expression
@@ -90,15 +108,14 @@ fn inline(expression: &mut Expression, bodies: &Bodies, fuel: &mut usize) {
     }
 }
 
-/// `body` with `arguments` for `patterns`, unless that would repeat work or capture a name.
+/// `body` with `arguments` for `patterns`, unless that would repeat work.
 fn applied(
     patterns: &[Expression],
     arguments: &[Expression],
     body: &Expression,
 ) -> Option<Expression> {
-    let mut values = FxHashMap::default();
+    let (mut values, body) = (FxHashMap::default(), &renamed_apart(body, patterns, arguments)?);
     let mut pending: Vec<_> = patterns.iter().zip(arguments).collect();
-    let binders: Vec<_> = body.parts().flat_map(Expression::binds).collect();
     while let Some((pattern, argument)) = pending.pop() {
         match (pattern, argument) {
             (Expression::Name(name), _) => {
@@ -108,8 +125,7 @@ fn applied(
                     .any(|it| matches!(it, Expression::Lambda(..)) && it.mentions(name));
                 let is_used_once =
                     !in_lambda && body.parts().filter(|it| *it == pattern).count() == 1;
-                let is_captured = binders.iter().any(|it| *it == name || argument.mentions(it));
-                ((is_cheap || is_used_once) && !is_captured).then_some(())?;
+                (is_cheap || is_used_once).then_some(())?;
                 values.insert(name, argument);
             }
             (Expression::Wildcard, Expression::Name(_)) => {}
@@ -127,6 +143,38 @@ fn applied(
         match part {
             Expression::Name(name) if let Some(&value) = values.get(name) => *part = value.clone(),
             _ => pending.extend(part.children_mut()),
+        }
+    }
+    Some(result)
+}
+
+/// `body`, with primes on those of its variables that would capture one of the arguments'.
+fn renamed_apart(
+    body: &Expression,
+    patterns: &[Expression],
+    arguments: &[Expression],
+) -> Option<Expression> {
+    let mut result = body.clone();
+    let outer: Vec<_> = patterns.iter().flat_map(Expression::binders).collect();
+    for old in body.parts().flat_map(Expression::binds) {
+        let is_lambda = body
+            .parts()
+            .all(|it| matches!(it, Expression::Lambda(..)) || !it.binds().contains(&old));
+        if arguments.iter().any(|it| it.mentions(old)) || outer.contains(&old) {
+            is_lambda.then_some(())?;
+            let mut new = format!("{old}'");
+            let is_taken = |name: &str, within: &Expression| {
+                within.parts().any(|it| {
+                    matches!(it, Expression::Name(own) | Expression::Call(own, _) if own == name)
+                        || it.binds().contains(&name)
+                })
+            };
+            while outer.contains(&&*new)
+                || arguments.iter().chain([&result]).any(|it| is_taken(&new, it))
+            {
+                new.push('\'');
+            }
+            result.rename_bound(old, &new, false);
         }
     }
     Some(result)

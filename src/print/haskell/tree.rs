@@ -3,7 +3,9 @@
 use std::rc::Rc;
 
 use super::scheme::Scheme;
-use crate::ir::program::{ConstructorId, DataTypes, Fixity, Literal, Number, Operator, Type};
+use crate::ir::program::{
+    ConstructorId, DataId, DataTypes, Fixity, Literal, Number, Operator, Type,
+};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Definition {
     pub name: String,
@@ -12,6 +14,8 @@ pub(super) struct Definition {
     pub clauses: Vec<Clause>,
     /// Whether it comes from the library or from a lambda, so that nobody looks for it by name.
     pub is_incidental: bool,
+    /// What its `INVERSE` pragma names.
+    pub inverse: Option<String>,
 }
 
 /// A clause of a function, or an alternative of a `case`.
@@ -95,9 +99,24 @@ impl Expression {
         Self::Lambda(patterns, Box::new(body))
     }
 
-    /// Haskell converts a character only to and from `Int`.
-    pub fn operate(operator: Operator, operands: Vec<Self>) -> Self {
+    pub fn operate(operator: Operator, mut operands: Vec<Self>) -> Self {
+        if let (Some((arithmetic, _)), [_, amount]) = (operator.arithmetic(), &mut operands[..])
+            && let Some(back) = operator.inverse().filter(|_| arithmetic.rotates())
+        {
+            let opposite = match amount {
+                &mut Self::Literal(Literal::Int(number @ -0x7FFF..0)) => {
+                    Some(Self::Literal(Literal::Int(-number)))
+                }
+                Self::Operate(Operator::Negate, inner) => inner.pop(),
+                _ => None,
+            };
+            if let Some(opposite) = opposite {
+                *amount = opposite;
+                return Self::Operate(back, operands);
+            }
+        }
         match operator {
+            // Haskell converts a character only to and from `Int`.
             Operator::Convert(from @ Number::Char, to @ Number::Sized(_))
             | Operator::Convert(from @ Number::Sized(_), to @ Number::Char) => {
                 let int = Self::Operate(Operator::Convert(from, Number::Int), operands);
@@ -105,6 +124,15 @@ impl Expression {
             }
             _ => Self::Operate(operator, operands),
         }
+    }
+
+    pub fn error(message: Self) -> Self {
+        let types = vec![Type::data(DataId::LIST, [Type::Char]), Type::Parameter(0)];
+        Self::Library(LibraryFunction::plain("Prelude", "error", types), vec![message])
+    }
+
+    pub fn failure(message: &str) -> Self {
+        Self::error(Self::string(message.chars().map(u32::from)))
     }
 
     pub fn string(codes: impl DoubleEndedIterator<Item = u32>) -> Self {
@@ -133,10 +161,7 @@ impl Expression {
         let one_way = |this: &Self, that: &Self| match (this, that) {
             (Self::Operate(Not, inner), _) => inner[0] == *that,
             (Self::Operate(one, these), Self::Operate(another, those)) => {
-                matches!(
-                    (one, another),
-                    (Equal, NotEqual) | (Less, GreaterOrEqual) | (Greater, LessOrEqual)
-                ) && these == those
+                one.opposite() == Some(*another) && these == those
             }
             _ => false,
         };

@@ -13,7 +13,14 @@ use crate::ir::core::{
 use crate::ir::program::{DataId, DataTypes, Type};
 
 pub(super) fn name_variables(core: &mut Core, source: &Elaborated) {
+    // The front end names the parameters that it adds, but their types say more.
+    for info in core.terms.variables.values_mut() {
+        info.name.take_if(|name| ["x", "value"].contains(&&**name) && !source.names.contains(name));
+    }
+    let derived = core.terms.helpers.values().filter(|helper| helper.source.is_none());
+    let derived: Vec<_> = derived.flat_map(|helper| helper.parameters.clone()).collect();
     let mut namer = Namer { terms: &mut core.terms };
+    derived.into_iter().for_each(|parameter| namer.after_type(parameter, "xs"));
     for step in core.functions.values().flat_map(Function::steps) {
         let StepKind::Call { function, known, .. } = &step.kind else { continue };
         for (&argument, &parameter) in known.iter().zip(&core.functions[*function].known) {
@@ -144,7 +151,7 @@ impl Namer<'_> {
         };
         let of = &self.terms.variables[variable].of_type;
         let name = own(of).unwrap_or_else(|| match of {
-            Type::Int => "n".into(),
+            Type::Int | Type::Sized(_) => "n".into(),
             Type::Char => "c".into(),
             Type::Data(DataId::BOOL, _) => "flag".into(),
             Type::Data(DataId::LIST, element) => {

@@ -65,6 +65,25 @@ impl Expression {
         self.parts().any(|part| matches!(part, Self::Name(own) if own == name))
     }
 
+    /// Renames `old` where a lambda binds it, and everywhere if it `is_bound` already.
+    pub fn rename_bound(&mut self, old: &str, new: &str, is_bound: bool) {
+        let is_bound = is_bound || self.binds().contains(&old);
+        match self {
+            Self::Name(name) | Self::Alias(name, _) if is_bound && name == old => {
+                *name = new.into()
+            }
+            _ => {}
+        }
+        match self {
+            Self::Lambda(patterns, _) => {
+                patterns.iter_mut().for_each(|it| it.rename_bound(old, new, is_bound))
+            }
+            Self::Alias(_, inner) => inner.rename_bound(old, new, is_bound),
+            _ => {}
+        }
+        self.children_mut().into_iter().for_each(|it| it.rename_bound(old, new, is_bound));
+    }
+
     /// The variables that its outermost form binds.
     pub fn binds(&self) -> Vec<&str> {
         let patterns: Vec<_> = match self {

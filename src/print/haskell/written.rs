@@ -1,15 +1,15 @@
 //! The functions that are only read, with the clauses and guards that the user wrote, and calls of
 //! them. A call of the library gets its function arguments back.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::helpers::held_by;
 use super::names::Names;
 use super::originals::is_incidental;
 use super::plan::Plan;
-use super::tree::{Binding, Clause, Definition, Expression, Guarded, LibraryFunction};
+use super::tree::{Binding, Clause, Definition, Expression, Guarded};
 use crate::ir::program::{
-    self, Argument, DataId, ExpressionKind, FunctionId, PatternKind, Program, Type, Variable,
+    self, Argument, ExpressionKind, FunctionId, PatternKind, Program, Variable,
 };
 use crate::support::stack::deep;
 
@@ -18,11 +18,18 @@ pub(super) struct Context<'a> {
     pub program: &'a Program,
     pub plan: &'a Plan,
     pub names: Names,
+    /// The source's names, if other names are to have primes only where they need them.
+    pub primed: Option<&'a FxHashSet<String>>,
     /// The functions that have been called by name, and so must be printed.
     pub called: Vec<FunctionId>,
 }
 
 impl Context<'_> {
+    pub fn variable_name(&mut self, wanted: &str) -> String {
+        let is_ours = self.primed.is_some_and(|users| !users.contains(wanted));
+        self.names.fresh(if is_ours { wanted.trim_end_matches('\'') } else { wanted })
+    }
+
     pub fn definition(&mut self, id: FunctionId) -> Definition {
         let function = &self.program.functions[id];
         Definition {
@@ -31,6 +38,14 @@ impl Context<'_> {
             clauses: Copier { context: self, function, values: FxHashMap::default() }
                 .clauses(&function.clauses),
             is_incidental: is_incidental(function),
+            inverse: function
+                .inverse
+                .filter(|_| self.plan.inverted_as_written.contains(&id))
+                .and_then(|inverse| {
+                    let name = self.plan.written.get(&inverse)?;
+                    self.called.push(inverse);
+                    Some(name.clone())
+                }),
         }
     }
 
@@ -83,12 +98,6 @@ fn variable(pattern: &program::Pattern) -> Option<Variable> {
     if let PatternKind::Variable(variable) = pattern.kind { Some(variable) } else { None }
 }
 
-/// `error message`
-pub(super) fn error(message: Expression) -> Expression {
-    let types = vec![Type::data(DataId::LIST, [Type::Char]), Type::Parameter(0)];
-    Expression::Library(LibraryFunction::primitive("Prelude", "error", types), vec![message])
-}
-
 struct Copier<'c, 'a> {
     context: &'c mut Context<'a>,
     function: &'a program::Function,
@@ -104,12 +113,19 @@ impl Copier<'_, '_> {
     fn clause(&mut self, clause: &program::Clause) -> Clause {
         let mark = self.context.names.mark();
         let patterns = clause.patterns.iter().map(|it| self.pattern(it)).collect();
-        let bindings = self.bindings(&clause.body.bindings);
+        let mut bindings = self.bindings(&clause.body.bindings);
         let alternatives = clause.body.alternatives.iter().map(|it| Guarded {
             guard: it.guard.as_ref().map(|guard| self.expression(guard)),
             result: self.expression(&it.result),
         });
-        let alternatives = alternatives.collect();
+        let mut alternatives: Vec<_> = alternatives.collect();
+        if let [Guarded { guard: None, result }] = &mut alternatives[..]
+            && let Expression::Let(inner, body) = result
+            && bindings.is_empty()
+        {
+            bindings = std::mem::take(inner);
+            *result = std::mem::replace(body, Expression::Wildcard);
+        }
         self.context.names.release(mark);
         Clause { patterns, alternatives, bindings }
     }
@@ -169,7 +185,7 @@ impl Copier<'_, '_> {
             ExpressionKind::Case(subject, clauses) => {
                 Expression::Case(Box::new(self.expression(subject)), self.clauses(clauses))
             }
-            ExpressionKind::Error(message) => error(self.expression(message)),
+            ExpressionKind::Error(message) => Expression::error(self.expression(message)),
             ExpressionKind::If(parts) => {
                 Expression::If(Box::new(parts.each_ref().map(|it| self.expression(it))))
             }

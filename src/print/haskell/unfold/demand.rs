@@ -8,6 +8,7 @@ use crate::ir::core::{Term, TermKind};
 use crate::ir::program::{DataId, Operator};
 use crate::print::haskell::branch::Branch;
 use crate::print::haskell::shapes::{Home, demanded, is_constant};
+use crate::print::haskell::simplify::simplified;
 
 /// How many of the latest conditions are used to prove that a check is needless.
 pub(super) const MOST_FACTS: usize = 32;
@@ -33,6 +34,7 @@ impl Unfolder<'_, '_> {
         let mut may_refine = true;
         while let Some(part) = pending.pop() {
             let part = self.shapes.resolve(part, self.terms);
+            let part = simplified(part, &[], self.terms);
             if part == Term::TRUE || !seen.insert(part) {
                 continue;
             }
