@@ -20,12 +20,12 @@ mod term;
 mod tests;
 mod tree;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use laziness::Endless;
 pub(crate) use resolve::closest;
 
-use crate::ir::program::{FunctionId, Program};
+use crate::ir::program::{Function, FunctionId, Program};
 use crate::support::source::{Diagnostic, Span};
 use infer::Typing;
 use specialise::Lowered;
@@ -38,6 +38,8 @@ pub(crate) struct Elaborated {
     pub declarations: Vec<Declaration>,
     /// Every variable, function, constructor and type that the source defines, at any depth.
     pub names: FxHashSet<String>,
+    /// The functions that were rewritten for their laziness, as Haskell itself can run them.
+    pub before_laziness: FxHashMap<FunctionId, Function>,
 }
 
 #[derive(Clone, Debug)]
@@ -79,8 +81,10 @@ fn run(text: &str, errors: &mut Errors) -> Option<Elaborated> {
         specialise::specialise(&resolved, &mut typing).map_err(|it| errors.report(it)).ok()?;
     strictness::enforce(&mut program);
     let names = resolved.names();
-    let mut endless =
-        laziness::make_lazy(&mut program, &names).map_err(|it| errors.report(it)).ok()?;
+    let mut before_laziness = FxHashMap::default();
+    let mut endless = laziness::make_lazy(&mut program, &names, &mut before_laziness)
+        .map_err(|it| errors.report(it))
+        .ok()?;
     equivalents::add_equivalents(&mut program);
     let Typing { table, types } = &mut typing;
     let declare = |id| {
@@ -98,7 +102,7 @@ fn run(text: &str, errors: &mut Errors) -> Option<Elaborated> {
         }
     };
     let declarations = resolved.top_level().map(declare).collect();
-    Some(Elaborated { program, declarations, names })
+    Some(Elaborated { program, declarations, names, before_laziness })
 }
 
 /// The errors so far, without repeats.

@@ -42,14 +42,15 @@ pub(crate) enum Endless {
     Needed(Diagnostic),
 }
 
-/// `names` are those that the source defines.
+/// `names` are those that the source defines. `replaced` gets each rewritten function as it was.
 pub(super) fn make_lazy(
     program: &mut Program,
     names: &FxHashSet<String>,
+    replaced: &mut FxHashMap<FunctionId, Function>,
 ) -> Result<FxHashMap<FunctionId, Endless>, Diagnostic> {
     let demand = Demand::new(program, &FxHashSet::default());
     let mut endless = FxHashMap::default();
-    let delays = match make_streams(&demand, names, &mut endless)? {
+    let delays = match make_streams(&demand, names, &mut endless, replaced)? {
         None => delay::delay_arguments(&demand, MOST_EXPRESSIONS),
         Some((streamed, forcers)) => {
             *program = streamed;
@@ -58,7 +59,7 @@ pub(super) fn make_lazy(
     };
     // Copies of a faulty function do not inherit its fault, so it is passed on before they are used.
     pass_faults_to_callers(program, &mut endless);
-    delays.apply(program)?;
+    delays.apply(program, replaced)?;
     Ok(endless)
 }
 
@@ -67,6 +68,7 @@ fn make_streams(
     demand: &Demand,
     names: &FxHashSet<String>,
     endless: &mut FxHashMap<FunctionId, Endless>,
+    replaced: &mut FxHashMap<FunctionId, Function>,
 ) -> Result<Option<(Program, FxHashSet<FunctionId>)>, Diagnostic> {
     let (source, mut flow) = (demand.program, Flow::new(demand));
     let roots: Vec<_> = source.functions.keys().map(|id| (id, flow.root(id))).collect();
@@ -94,7 +96,7 @@ fn make_streams(
         }
     }
     let mut program = Program { types: output.types, ..source.clone() };
-    output.changes.apply(&mut program)?;
+    output.changes.apply(&mut program, replaced)?;
     stream::close_suspensions(&mut program, &output.streams, &rewritten);
     copies
         .into_iter()
@@ -191,7 +193,11 @@ impl Changes {
         self.budget > 0
     }
 
-    fn apply(mut self, program: &mut Program) -> Result<(), Diagnostic> {
+    fn apply(
+        mut self,
+        program: &mut Program,
+        replaced: &mut FxHashMap<FunctionId, Function>,
+    ) -> Result<(), Diagnostic> {
         if let (0, Some(function)) = (self.budget, self.current) {
             return Err(too_much(
                 &format!("{MOST_EXPRESSIONS} expressions"),
@@ -203,7 +209,9 @@ impl Changes {
                 .functions
                 .push(self.functions.remove(&id).expect("each new function was added"));
         }
-        self.functions.into_iter().for_each(|(id, function)| program.functions[id] = function);
+        for (id, function) in self.functions {
+            replaced.entry(id).or_insert(std::mem::replace(&mut program.functions[id], function));
+        }
         Ok(())
     }
 }

@@ -41,6 +41,8 @@ mod variables;
 mod walk;
 mod written;
 
+use std::borrow::Cow;
+
 use rustc_hash::FxHashSet;
 
 use crate::front::Elaborated;
@@ -70,6 +72,11 @@ pub(crate) fn print(
     mut core: Core,
     stage: Stage,
 ) -> Result<String, Diagnostic> {
+    let mut source = Cow::Borrowed(source);
+    for (id, function) in source.before_laziness.clone() {
+        source.to_mut().program.functions[id] = function;
+    }
+    let source = &*source;
     name_variables(&mut core, source);
     if stage != Stage::Inverse {
         core = to_loops(core);
