@@ -45,7 +45,7 @@ fn a_program_that_needs_no_laziness_gets_no_generated_code() {
         let mut names = program.functions.values().map(|it| it.name.as_str());
         assert!(!names.any(|it| it == "nextCell"), "{text}");
         let before = format!("{program:?}");
-        make_lazy(&mut program, &FxHashSet::default()).unwrap();
+        make_lazy(&mut program, &FxHashSet::default(), &mut Default::default()).unwrap();
         assert_eq!(format!("{program:?}"), before, "{text}");
     }
 }

@@ -6,7 +6,7 @@ use super::{Call, Demand, MOST_FACTS, Made, Unfolder, Values};
 use crate::ir::core::{
     Certainty, Change, Pattern, StateId, Step, StepKind, Term, TermKind, Variable,
 };
-use crate::ir::program::Arithmetic;
+use crate::ir::program::{Arithmetic, Number};
 use crate::print::haskell::branch::{Branch, Callee, Value};
 use crate::print::haskell::plan::{Form, Use, View};
 use crate::print::haskell::shapes::Home;
@@ -37,6 +37,10 @@ impl<'a> Unfolder<'a, '_> {
             StepKind::Erase {
                 variable, certainty: Certainty::Proved | Certainty::Lent, ..
             } if copies.contains(variable) => {}
+            // A number that has been replaced by a function of itself, which is proved to lose nothing.
+            StepKind::Erase { variable, value, certainty: Certainty::Proved }
+                if Number::of(&self.terms.variables[*variable].of_type).is_some()
+                    && self.terms.reads([*value]).iter().any(|it| copies.contains(it)) => {}
             StepKind::Erase { variable, value, .. } => {
                 let (own, value) = (
                     values[&self.terms.variable(*variable)],
