@@ -41,6 +41,17 @@ impl Assumption {
         }
     }
 
+    pub fn with_terms(self, mut new: impl FnMut(Term) -> Term) -> Self {
+        match self {
+            Self::Within { term, low, end } => Self::Within { term: new(term), low, end },
+            Self::Below(term, end) => Self::Below(new(term), new(end)),
+            Self::Holds(condition) => Self::Holds(new(condition)),
+            Self::NoOverflow(term) => Self::NoOverflow(new(term)),
+            Self::Odd(term) => Self::Odd(new(term)),
+            Self::Coprime(a, b) => Self::Coprime(new(a), new(b)),
+        }
+    }
+
     pub fn text(&self, terms: &Terms) -> String {
         let shown = |term| show(terms, term, DEEPEST_SHOWN, false);
         let operand = |term| show(terms, term, DEEPEST_SHOWN, true);

@@ -80,7 +80,10 @@ fn split(
             .iter()
             .all(|other| !possible(solver.terms, &[case.image, other.image]))
             .then_some(())?;
-        case.assumptions.iter().for_each(|&assumption| solver.assume(assumption));
+        for &assumption in &case.assumptions {
+            let overflows = matches!(assumption, Assumption::NoOverflow(_));
+            solver.assume(if overflows { Assumption::NoOverflow(root) } else { assumption });
+        }
     }
     let (last, others) = cases.split_last()?;
     let image = solver.terms.any(cases.iter().map(|case| case.image));

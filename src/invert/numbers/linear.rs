@@ -75,7 +75,17 @@ fn equation(solver: &mut Solver, definition: Term) -> Option<Equation> {
     solver.release(definition);
     let sum = solver.sum(written, Parts::Smallest);
     solver.restore(before);
-    Some(Equation { definition, written, sum: sum?, modulus, value })
+    let sum = sum.filter(|sum| sum.parts[0].0 != definition)?;
+    // A conversion of `x + c` is meant to fit, and not to wrap.
+    let is_offset =
+        sum.rest.is_empty() && matches!(&sum.parts[..], [(_, it)] if *it == Scale::of(1));
+    (operator.arithmetic().is_some() || !is_offset).then_some(Equation {
+        definition,
+        written,
+        sum,
+        modulus,
+        value,
+    })
 }
 
 /// The determinant and the adjugate of the coefficients, if those are constants. They are right
@@ -209,9 +219,10 @@ fn by_odd_key(
     let key = scale.term(solver.terms, number);
     let known = solver.known(key);
     let is_odd = known.ones & 1 == 1;
+    // A backward run has not yet met the guard or the step that shows a key to be odd.
+    solver.state.is_trusting |= !solver.state.bounds.is_empty() || solver.is_unknown(key);
     if !is_odd {
-        (licence != Licence::Exact && known.zeros & 1 == 0 && number.fixed_width().is_some())
-            .then_some(())?;
+        (licence != Licence::Exact && known.zeros & 1 == 0 && !number.is_signed()).then_some(())?;
         solver.assume(Assumption::Odd(key));
     }
     let (fixed, key) = (solver.terms.fixed(number), solver.value(key)?);
@@ -224,8 +235,6 @@ fn by_odd_key(
             (solver.terms.calculate(inverse, Multiply, correction, fixed), 2 * right_bits);
     }
     let guess = solver.terms.calculate(value, Multiply, inverse, fixed);
-    // A guard that shows the key to be odd has not been met yet in a backward run.
-    solver.state.is_trusting |= !solver.state.bounds.is_empty();
     Some((vec![solver.terms.converted(guess, fixed, number)], is_odd && !solver.state.is_trusting))
 }
 
@@ -273,7 +282,7 @@ fn modular(
             (licence != Licence::Exact).then_some(())?;
             solver.assume(Assumption::NoOverflow(*written));
         }
-        if let Some(size) = size {
+        if let Some(size) = size.filter(|&it| !number.is_signed() || known.constant.abs() >= it) {
             known.constant = known.constant.rem_euclid(size);
         }
         let total = solver.total(&known.rest, known.constant);
@@ -294,7 +303,7 @@ fn modular(
             let bound = size
                 .map_or(0, |size| size.saturating_mul(size).saturating_mul(system.len() as i128));
             let wide = Number::Sized(SizedInt::Int64);
-            let choices = [signed(number), Number::Int, wide].into_iter();
+            let choices = [number, Number::Int, wide].into_iter().filter(|it| it.is_signed());
             let mut choices = choices.filter(|it| {
                 it.range(solver.terms.target).end() >= number.range(solver.terms.target).end()
                     || *it == wide

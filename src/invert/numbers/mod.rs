@@ -24,7 +24,7 @@ mod tests;
 
 use rustc_hash::FxHashSet;
 
-use crate::ir::core::{Certainty, Pattern, Step, StepKind, Term, Terms, Variable};
+use crate::ir::core::{Certainty, Pattern, Step, StepKind, Term, TermKind, Terms, Variable};
 use crate::ir::program::{ConstructorId, Type};
 use crate::support::source::Span;
 use solver::Solver;
@@ -87,16 +87,18 @@ enum Licence {
 type Rule = fn(&mut Solver, Term, Licence) -> Option<()>;
 
 /// In order of preference: the cheaper code, and the plainer inverse, come first.
-const RULES: [(Rule, &[Licence]); 11] = {
+const RULES: [(Rule, &[Licence]); 13] = {
     use Licence::*;
     [
         (simple::drop_copy, &[Exact]),
         (simple::take_apart, &[Exact]),
         (simple::update, &[Exact]),
         (digits::join, &[Exact, Assume, AssumeAll]),
-        (split::split, &[Exact, Assume, AssumeAll]),
+        (split::split, &[Exact]),
+        (bits::eliminate, &[Exact]),
         (linear::invert_matrix, &[Exact, Assume, AssumeAll]),
-        (bits::eliminate, &[Exact, Assume, Partial, AssumeAll]),
+        (split::split, &[Assume, AssumeAll]),
+        (bits::eliminate, &[Assume, Partial, AssumeAll]),
         (bits::unshift, &[Assume]),
         (table::look_up, &[Exact]),
         (cases::by_constructor, &[Assume]),
@@ -186,7 +188,13 @@ impl Solver<'_> {
             }
         }
         let image = self.terms.all(self.state.image.clone());
-        let assumptions = self.state.assumptions.iter().map(|it| it.text(self.terms)).collect();
+        // A choice that was unfolded is shown as the call that the user wrote.
+        let mut calls = self.calls.clone();
+        calls.retain(|&body, _| matches!(self.terms[body], TermKind::If(_)));
+        let stated = self.state.assumptions.iter().map(|assumption| {
+            assumption.with_terms(|it| self.terms.substitute(it, &mut calls)).text(self.terms)
+        });
+        let assumptions = stated.collect();
         Some(Solution { used, found, steps, image, assumptions })
     }
 }

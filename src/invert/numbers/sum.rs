@@ -151,6 +151,8 @@ impl Solver<'_> {
                 }
             }
         }
+        // A sum of itself alone would lead nowhere.
+        (size == Parts::Smallest || sum.parts.iter().all(|it| it.0 != root)).then_some(())?;
         sum.parts.retain(|(_, scale)| scale.constant != 0);
         let is_distinct = |at: usize| sum.parts[..at].iter().all(|it| it.0 != sum.parts[at].0);
         (!sum.parts.is_empty() && (0..sum.parts.len()).all(is_distinct)).then_some(sum)

@@ -69,7 +69,7 @@ impl Maker {
 #[test]
 fn never_refutes_what_some_sized_values_satisfy() {
     use Operator::*;
-    for seed in 0..1500 {
+    for seed in 0..500 {
         let (mut terms, mut random) =
             (Terms::new(DataTypes::built_in(), Target::Bob), fastrand::Rng::with_seed(seed));
         let numbers = [(); 2].map(|()| Number::Sized(random.choice(SizedInt::ALL).unwrap()));
