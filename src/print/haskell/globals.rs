@@ -236,6 +236,9 @@ impl<'a> Namer<'a> {
             {
                 stem
             }
+            Role::Local { parent, .. } if self.stem(parent) == stem => {
+                self.new_name(&(stem + "_go"))
+            }
             Role::Local { parent, .. } if !self.is_free(&stem) => {
                 self.new_name(&format!("{}_{stem}", self.stem(parent)))
             }
@@ -302,6 +305,10 @@ pub(super) fn identifier(name: &str) -> String {
         }
         (Some('('), _) => "tuple".into(),
         (Some('['), _) | (None, _) => "value".into(),
+        // The checker names its helpers after a function and a word, as in `++Inputs`.
+        _ if let Some(word) = name.find(char::is_alphabetic) => {
+            identifier(&name[..word]) + &name[word..]
+        }
         _ => {
             let word = |symbol: char| {
                 WORDS.iter().find(|row| row.0.chars().eq([symbol])).map_or("op", |row| row.1)

@@ -46,8 +46,8 @@ use std::borrow::Cow;
 use rustc_hash::FxHashSet;
 
 use crate::front::Elaborated;
-use crate::ir::core::{Core, FunctionId, Origin, StateId, Terms};
-use crate::ir::program::Type;
+use crate::ir::core::{Core, FunctionId, Origin, StateId, TermKind, Terms};
+use crate::ir::program::{self, Type};
 use crate::support::source::Diagnostic;
 use crate::transform::to_loops;
 use plan::{Form, Plan, View};
@@ -138,6 +138,10 @@ fn from_rules(context: &mut Context, core: &mut Core) -> [Vec<Definition>; 2] {
             Form::Library(_) => continue,
         };
         let (Origin::Source(source) | Origin::Branches(source)) = view.function.origin;
+        // A reader could not undo a search, but the source's own function does.
+        let is_searched =
+            inverted && core.roots.contains(&id) && checks_a_search(view, source, &core.terms);
+        let supplied = plan.written.get(&source).filter(|_| is_searched).cloned();
         let states = view.states_in_order(inverted).into_iter();
         let states = states.filter_map(|it| Some((it, view.states[it].as_ref()?)));
         for (state, name) in entry.into_iter().chain(states) {
@@ -151,11 +155,20 @@ fn from_rules(context: &mut Context, core: &mut Core) -> [Vec<Definition>; 2] {
                 types: signature(view, state, &core.terms),
                 is_incidental: originals::is_incidental(&context.program.functions[source])
                     && !core.roots.contains(&id),
-                inverse: None,
+                inverse: supplied.clone().filter(|_| state == StateId::ENTRY),
             });
         }
     }
     both
+}
+
+/// Whether the function finds its result by a derived helper, and checks it by calling `source`.
+fn checks_a_search(view: &View, source: program::FunctionId, terms: &Terms) -> bool {
+    let parts = terms.subterms(view.function.steps().flat_map(|step| step.terms()));
+    let calls = |wanted| {
+        parts.iter().any(|&part| matches!(terms[part], TermKind::Call(helper, _) if terms.helpers[helper].source == wanted))
+    };
+    calls(None) && calls(Some(source))
 }
 
 /// The types of the parameters and of the result of the function for `state`.

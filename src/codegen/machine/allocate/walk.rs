@@ -36,18 +36,11 @@ pub(super) enum Arrival<'a> {
     /// A junction whose places are all decided already.
     Exactly(&'a State),
     /// The exit, where only the return offset has a fixed place. The outputs may lie anywhere.
-    Exit {
-        link: Register,
-    },
+    Exit { link: Register },
     /// A fork, whose test needs these threads in registers.
-    Fork {
-        tested: &'a [Thread],
-    },
+    Fork { tested: &'a [Thread] },
     /// A fork that runs far more often than the leg, so that it pays to spill and reload before it.
-    Loop {
-        tested: &'a [Thread],
-        heat: f64,
-    },
+    Loop { tested: &'a [Thread], heat: f64 },
 }
 
 pub(super) struct Walk<'a> {
