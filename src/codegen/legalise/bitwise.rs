@@ -31,6 +31,26 @@ fn halve(value: Value) -> Code {
 }
 
 impl Expander<'_> {
+    /// The emulators disagree on `SRLX`, so this shifts with the sign and then clears its copies.
+    pub fn pisa_logical_shift(
+        &mut self,
+        result: Value,
+        combine: Combine,
+        left: Operand,
+        amount: i32,
+    ) -> Code {
+        if combine == Combine::Add {
+            return self.through_temporary(result, combine, |this, shifted| {
+                this.pisa_logical_shift(shifted, Combine::Fill, left, amount)
+            });
+        }
+        let ((prepare, left), sign) = (self.in_register(left), self.variable());
+        let shift = xor_binary(result, Operator::ShiftRight, left, amount.into());
+        let spread = create(sign, 0).then(xor_binary(sign, Operator::ShiftRight, left, 31.into()));
+        let clear = xor_binary(result, Operator::ShiftLeft, sign.into(), (32 - amount).into());
+        prepare.around(shift.then(spread.around(clear)))
+    }
+
     pub fn pisa_bitwise(
         &mut self,
         result: Value,

@@ -201,9 +201,10 @@ impl Expander<'_> {
                     this.binary(product, Combine::Fill, operator, left, right)
                 })
             }
-            (BitAnd | BitOr | ShiftLeft | ShiftRight | Operator::LOGICAL_SHIFT, ..)
-                if target == Target::Pisa =>
-            {
+            (Operator::LOGICAL_SHIFT, _, Constant(amount)) if target == Target::Pisa => {
+                self.pisa_logical_shift(result, combine, left, amount)
+            }
+            (BitAnd | BitOr | ShiftLeft | ShiftRight, ..) if target == Target::Pisa => {
                 self.pisa_bitwise(result, combine, operator, left, right)
             }
             // x | m = (x & ~m) + m. The terms share no bit, so xor serves as well as addition.

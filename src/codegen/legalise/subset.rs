@@ -101,7 +101,6 @@ impl<'a> Subset<'a> {
                 Operator::ShiftLeft | Operator::ShiftRight => {
                     matches!(right, Operand::Value(_) | Operand::Constant(0..32))
                 }
-                Operator::LOGICAL_SHIFT => true,
                 _ => false,
             },
             Source::Truth(Test { relation: Relation::Less | Relation::Greater, right, .. }) => {

@@ -204,7 +204,6 @@ impl Operands<'_> {
                 (Operator::ShiftRight, Operand::Constant(c @ 0..32)) => {
                     immediate(Op::Srax, left, c)
                 }
-                (Operator::LOGICAL_SHIFT, Operand::Constant(c)) => immediate(Op::Srlx, left, c),
                 (Operator::ShiftLeft, Operand::Value(_)) => ternary(Op::Sllvx, left, right),
                 (Operator::ShiftRight, Operand::Value(_)) => ternary(Op::Sravx, left, right),
                 _ => None,
