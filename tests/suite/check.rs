@@ -9,12 +9,15 @@ fn check(text: &str, arguments: &[&str]) -> Finished {
 }
 
 /// Each program of `file` stands under a line `== title`.
+fn programs(file: &str) -> impl Iterator<Item = (&str, &str)> {
+    file["== ".len()..].split("\n== ").map(|it| it.split_once('\n').unwrap())
+}
+
 fn show_all(file: &str, show: impl Fn(&str) -> String) -> String {
-    let programs = file["== ".len()..].split("\n== ").map(|it| it.split_once('\n').unwrap());
     let shown = |(title, text): (&str, &str)| {
         format!("== {title}\n{}\n\n{}\n", text.trim_end(), show(text))
     };
-    programs.map(shown).collect()
+    programs(file).map(shown).collect()
 }
 
 fn verdicts(finished: &Finished) -> Vec<String> {
@@ -36,6 +39,32 @@ fn accepted_functions_come_with_their_checks() {
         finished.stderr.clone() + &finished.succeeds()
     };
     insta::assert_snapshot!(show_all(include_str!("../check/accepted.txt"), report));
+}
+
+#[test]
+fn each_rule_and_summary_proves_its_program() {
+    for (title, text) in programs(include_str!("../check/proved.txt")) {
+        let finished = check(text, &["f", "--strict", "--json"]);
+        assert_eq!(verdicts(&finished), ["invertible"], "{title}: {}", finished.stderr);
+    }
+}
+
+#[test]
+fn each_help_leads_to_an_accepted_program() {
+    for (help, text) in programs(include_str!("../check/helps.txt")) {
+        let (refused, mended) = text.split_once("-- mended\n").unwrap();
+        let errors = check(refused, &["f"]).fails_with(1);
+        assert!(errors.contains(help), "{help}: {errors}");
+        check(mended, &["f"]).succeeds();
+    }
+}
+
+#[test]
+fn many_overlapping_sums_are_ranked_within_the_limit() {
+    let sum = |n: usize| format!("{} * a + {} * b + {} * c < {}", 2 + n % 7, 2 + n % 5, 2 + n % 3, 37 * n);
+    let guard = |n: usize| format!("  | {} && {} = (a + b, b, c + {n})\n", sum(2 * n), sum(2 * n + 1));
+    let text = format!("f (a, b, c)\n{}", (0..16).map(guard).collect::<String>());
+    assert_eq!(verdicts(&check(&text, &["f", "--json"])), ["invertible with run-time checks"]);
 }
 
 #[test]

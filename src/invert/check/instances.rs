@@ -189,6 +189,15 @@ impl<'p> Checker<'p> {
     }
 
     pub fn instance(&mut self, instance: Instance) -> Result<Made, Refusal> {
+        // Only through its calls can a later tier improve on a function that is accepted.
+        if instance.tier > Tier::Direct
+            && instance.unwanted.is_empty()
+            && self.library.calls.callees(instance.function).next().is_none()
+            && let Ok(made) = self.instance(Instance { tier: Tier::Direct, ..instance.clone() })
+            && (instance.tier == Tier::Extended || self.flaws[made.function].checks == 0)
+        {
+            return Ok(made);
+        }
         if let Some(known) = self.instances.get(&instance) {
             if let Some(made) = known.as_ref().ok()
                 && let Some(reliance) = self.unfinished.get_mut(&made.function)

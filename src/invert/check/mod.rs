@@ -33,6 +33,8 @@ mod runtime;
 mod search;
 mod summary;
 mod survey;
+#[cfg(test)]
+mod tests;
 mod values;
 
 use revtail_isa::Target;

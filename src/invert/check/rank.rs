@@ -16,6 +16,9 @@ use crate::support::stack::deep;
 /// Finding the least tests takes quadratic time. Where it would ask the solver more than this,
 /// branches keep all their tests.
 const MOST_QUESTIONS: usize = 10_000;
+/// Steps in finding which of the overlapping branches overlap which, and again in ranking them. Past
+/// that, the rest are taken to overlap, and keep their order.
+const MOST_RANKING_STEPS: usize = 400_000;
 /// Working out a part of an exit test counts as this many steps of comparing.
 const STEPS_PER_TEST: usize = 24;
 
@@ -97,12 +100,18 @@ impl ExitTests {
     /// Fills in `overlaps`.
     pub fn find_pairs(&mut self, terms: &mut Terms) -> Result<(), PastLimit> {
         let (index, whole) = self.index(terms, &self.unclear);
+        let mut pairs = 0;
         for (place, &branch) in self.unclear.iter().enumerate() {
-            for other in index.overlapping_among(terms, whole[place], |other| other < place) {
+            let others: Vec<_> = match index.steps() <= MOST_RANKING_STEPS {
+                true => index.overlapping_among(terms, whole[place], |it| it < place).collect(),
+                false => (0..place).collect(),
+            };
+            pairs += others.len();
+            for other in others {
                 self.overlaps[branch].push(self.unclear[other]);
                 self.overlaps[self.unclear[other]].push(branch);
             }
-            self.afford(index.steps())?;
+            self.afford(index.steps() + STEPS_PER_TEST * pairs)?;
         }
         self.overlaps.iter_mut().for_each(|others| others.sort_unstable());
         Ok(())
@@ -157,11 +166,20 @@ impl ExitTests {
     pub fn rank(&self, terms: &mut Terms, is_lenient: bool) -> Result<Vec<usize>, Claimed> {
         let count = self.patterns.len();
         let whole: Vec<_> = (0..count).map(|branch| self.test(terms, branch)).collect();
+        let meter = Index::new(terms, []);
+        let is_within = |terms: &mut Terms, narrow: Term, wide: Term| {
+            let given: FxHashSet<_> = terms.conjuncts(narrow).into_iter().collect();
+            let more = terms.conjuncts(wide).into_iter().filter(|test| !given.contains(test));
+            let more = terms.all(more);
+            let denial = terms.not(more);
+            more == Term::TRUE
+                || meter.steps() <= MOST_RANKING_STEPS && !meter.ask(terms, &[narrow, denial])
+        };
         let (mut narrower_left, mut wider) = (vec![0; count], vec![vec![]; count]);
         for (one, others) in self.overlaps.iter().enumerate() {
             for &other in others.iter().filter(|&&other| other > one) {
                 let inside =
-                    [(one, other), (other, one)].map(|(a, b)| implies(terms, whole[a], whole[b]));
+                    [(one, other), (other, one)].map(|(a, b)| is_within(terms, whole[a], whole[b]));
                 let (narrow, wide) = match inside {
                     [true, false] => (one, other),
                     [false, true] => (other, one),
@@ -175,7 +193,8 @@ impl ExitTests {
         let (mut order, mut ranked) = (vec![], vec![false; count]);
         while let Some((_, branch)) = left.pop_first() {
             let by: Vec<_> = self.overlaps[branch].iter().copied().filter(|&b| ranked[b]).collect();
-            if !is_lenient && self.is_covered(terms, branch, &by) {
+            let claimed = terms.any(by.iter().map(|&other| whole[other]));
+            if !is_lenient && !by.is_empty() && is_within(terms, whole[branch], claimed) {
                 return Err(Claimed { branch, by });
             }
             ranked[branch] = true;

@@ -93,7 +93,8 @@ pub(crate) fn runtime_checks(
     let mut merged = BTreeMap::<_, RuntimeCheck>::new();
     for check in functions.into_iter().flat_map(|id| checks_of(&core.functions[id], &core.terms)) {
         let is_overlap = matches!(check.kind, CheckKind::Overlap { .. });
-        let key = (check.span, (!is_overlap).then(|| check.kind.clone()));
+        // The checks within a call of the library all stand at that call.
+        let key = (check.span.start, check.span.end, (!is_overlap).then(|| check.kind.clone()));
         if let (
             CheckKind::Overlap { rivals, is_exact, .. },
             CheckKind::Overlap { rivals: more, is_exact: also_exact, .. },

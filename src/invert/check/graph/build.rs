@@ -417,7 +417,7 @@ impl Builder<'_> {
             self.clause,
             Mention::Variable(info.span, info.name[..].into()),
         ));
-        let binder = Binder { name: Some(info.name.clone()), span: info.span };
+        let binder = Binder { name: Some(info.name.clone()).filter(|it| !it.is_empty()), span: info.span };
         self.graph.binders.entry(value).or_default().push(binder);
     }
 

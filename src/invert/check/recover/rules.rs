@@ -169,3 +169,9 @@ fn can_be_undone(graph: &Graph, values: &Values, node: Node) -> bool {
         _ => true,
     }
 }
+
+#[test]
+fn rules_come_cheapest_first_and_direct_ones_assume_nothing() {
+    assert!(RULES.is_sorted_by_key(|rule| rule.cost));
+    assert!(RULES.iter().all(|rule| rule.tier > Tier::Direct || rule.cost < Cost::Assumes));
+}
