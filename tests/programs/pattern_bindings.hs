@@ -54,3 +54,10 @@ splitTwice v = let w@(b, c) = v in case w of { (0, _) -> Left c; _ -> Right (b, 
 fib :: Int -> (Int, Int)
 fib 0 = (1, 1)
 fib n = let (a, b) = fib (n - 1) in (a + b, a)
+
+-- Matching a tuple evaluates it, even if no field is used.
+-- case: forced ; 1 ==> (1,7)
+-- fails: forced ; 0
+forced :: Int -> (Int, Int)
+forced n = (n, case pair of (_, b) -> 7)
+  where pair = if n == 0 then undefined else (n, n)

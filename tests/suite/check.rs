@@ -61,8 +61,11 @@ fn each_help_leads_to_an_accepted_program() {
 
 #[test]
 fn many_overlapping_sums_are_ranked_within_the_limit() {
-    let sum = |n: usize| format!("{} * a + {} * b + {} * c < {}", 2 + n % 7, 2 + n % 5, 2 + n % 3, 37 * n);
-    let guard = |n: usize| format!("  | {} && {} = (a + b, b, c + {n})\n", sum(2 * n), sum(2 * n + 1));
+    let sum = |n: usize| {
+        format!("{} * a + {} * b + {} * c < {}", 2 + n % 7, 2 + n % 5, 2 + n % 3, 37 * n)
+    };
+    let guard =
+        |n: usize| format!("  | {} && {} = (a + b, b, c + {n})\n", sum(2 * n), sum(2 * n + 1));
     let text = format!("f (a, b, c)\n{}", (0..16).map(guard).collect::<String>());
     assert_eq!(verdicts(&check(&text, &["f", "--json"])), ["invertible with run-time checks"]);
 }

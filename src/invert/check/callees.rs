@@ -5,12 +5,14 @@ use super::fault::Refusal;
 use super::graph::Node;
 use super::instances::{Checker, Instance, Made, Quality};
 use super::library::Library;
-use super::plans::{CallPlan, Promise, Tier, call_plans, choose};
+use super::plans::{CallPlan, Promise, Reads, Tier, call_plans, choose};
 use crate::ir::core::{self, Term};
 use crate::ir::program::{ConstructorId, FunctionId};
 
 /// How many entry points of one file get a trial.
 const MOST_TRIALS: usize = 40;
+/// A call that can be read is, if it reaches more of the library's functions than this.
+const MOST_COPIED: usize = 8;
 
 #[derive(Clone)]
 pub(super) struct Callee {
@@ -40,6 +42,8 @@ pub(super) struct Site<'a> {
     pub unwanted: Vec<ConstructorId>,
     /// Whether it is a tail call within a cycle of them. That is never the start of a loop.
     pub in_own_loop: bool,
+    /// Whether all its arguments are at hand, so that the call could be read instead.
+    pub is_copy: bool,
     pub context: &'a mut Describe<'a>,
 }
 
@@ -124,6 +128,15 @@ impl Checker<'_> {
         // The functions of one recursion share a plan.
         let plans = match self.library.calls.share_cycle(site.caller, function) {
             true => vec![CallPlan { function, tier }],
+            // Reading is better than any further plan, and quicker to find.
+            false if site.is_copy && self.library.may_read(Reads::Any, function, false) => {
+                let reached = self.library.calls.reached(&[function]);
+                let span = |&it: &FunctionId| self.library.program.functions[it].span;
+                if reached.iter().filter(|it| span(it).library.is_some()).count() > MOST_COPIED {
+                    return Err(Refusal::of(vec![]));
+                }
+                call_plans(self.library.program, function, Tier::Direct)
+            }
             false => call_plans(self.library.program, function, tier),
         };
         let found = choose(

@@ -34,14 +34,13 @@ pub(super) fn redirect(function: &mut Function, ids: &FxHashMap<FunctionId, Func
 
 impl Checker<'_> {
     pub(super) fn into_core(mut self, roots: &[FunctionId]) -> Core {
-        let mut core =
+        let core =
             self.core(roots, Option::take).expect("an accepted function calls only accepted ones");
-        core.complete_types();
         core.debug_verify("the check");
         core
     }
 
-    /// Lends out the program of `root`, if that is finished.
+    /// Lends out the program of `root`, if that is finished. Its variables then have complete types.
     pub(super) fn with_core<T>(
         &mut self,
         root: FunctionId,
@@ -68,6 +67,9 @@ impl Checker<'_> {
         functions.values_mut().for_each(|function| redirect(function, &ids));
         let empty = Terms::new(DataTypes::empty(), self.library.terms.target);
         let terms = std::mem::replace(&mut self.library.terms, empty);
-        Some(Core { terms, functions, roots: roots.iter().map(|root| ids[root]).collect() })
+        let mut core =
+            Core { terms, functions, roots: roots.iter().map(|root| ids[root]).collect() };
+        core.complete_types();
+        Some(core)
     }
 }

@@ -113,6 +113,8 @@ impl<'p> Checker<'p> {
             if seen.insert(function)
                 && let Ok(checked) = checker.entry_point(function)
             {
+                // The helpers that undo it take their types from its variables.
+                checker.with_core(checked, |_| ());
                 checker.library.add_inverse(function, checked);
             }
         }

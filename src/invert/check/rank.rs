@@ -54,18 +54,21 @@ impl ExitTests {
         let (count, unclear) = (patterns.len(), (0..patterns.len()).collect());
         let (guards, overlaps) = (vec![vec![]; count], vec![vec![]; count]);
         let mut tests = ExitTests { patterns, guards, unclear, overlaps, steps: 0 };
+        tests.narrow_down(&mut library.terms)?;
         for detail in [Detail::Own, Detail::Shapes, Detail::Unfolded, Detail::Relations] {
             if detail == Detail::Relations && library.tier == Tier::Direct {
                 break;
             }
-            tests.narrow_down(&mut library.terms)?;
+            let before: usize = tests.guards.iter().map(Vec::len).sum();
             for branch in tests.unclear.clone() {
                 let more = describe(library, branch, detail);
                 tests.spend(STEPS_PER_TEST * more.len())?;
                 tests.strengthen(&mut library.terms, branch, more);
             }
+            if tests.guards.iter().map(Vec::len).sum::<usize>() > before {
+                tests.narrow_down(&mut library.terms)?;
+            }
         }
-        tests.narrow_down(&mut library.terms)?;
         Ok(tests)
     }
 

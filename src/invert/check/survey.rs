@@ -5,6 +5,7 @@ use revtail_isa::Target;
 use rustc_hash::FxHashSet;
 
 use super::fault::Refusal;
+use super::graph::NodeKind;
 use super::instances::Checker;
 use super::report::Report;
 use super::runtime::{RuntimeCheck, checks_of, runtime_checks};
@@ -53,7 +54,18 @@ impl Verdict {
 pub(crate) fn survey(source: &Elaborated, target: Target) -> Survey {
     let (program, declarations) = (&source.program, &source.declarations);
     let (mut checker, mut report) = (Checker::new(program, target), Report::default());
-    let all: Vec<_> = program.functions.keys().collect();
+    let called = checker.library.calls.called_from_outside();
+    // A function without a signature has a copy for `Int`, although it may be meant for wider types.
+    let is_unfit_default = |declaration: &Declaration| match declaration.functions[..] {
+        [first, _, ..] if !called.contains(&first) => {
+            !Report::default().add_wide_literals(&checker.library, &[first]).is_empty()
+        }
+        _ => false,
+    };
+    let unfit: FxHashSet<_> =
+        declarations.iter().filter(|it| is_unfit_default(it)).map(|it| it.functions[0]).collect();
+    let declared = declarations.iter().flat_map(|declaration| &declaration.functions);
+    let all: Vec<_> = declared.copied().filter(|function| !unfit.contains(function)).collect();
     let too_wide = report.add_wide_literals(&checker.library, &all);
     let too_wide = checker.library.calls.reaching(too_wide);
     let mut outcomes = vec![];
@@ -61,7 +73,8 @@ pub(crate) fn survey(source: &Elaborated, target: Target) -> Survey {
         let function = declaration
             .functions
             .first()
-            .filter(|_| !declaration.takes_functions && declaration.endless.is_none());
+            .filter(|_| !declaration.takes_functions && declaration.endless.is_none())
+            .filter(|function| !unfit.contains(function));
         outcomes.push(function.map(|&function| match checker.needs_caller(function) {
             true => (function, None),
             false => (function, Some(try_alone(&mut checker, function))),
@@ -81,7 +94,6 @@ pub(crate) fn survey(source: &Elaborated, target: Target) -> Survey {
     let working = outcomes.iter().flatten().filter(|(_, outcome)| matches!(outcome, Some(Ok(_))));
     let working: Vec<_> = working.map(|(function, _)| *function).collect();
     let needed: FxHashSet<_> = checker.library.calls.reached(&working).into_iter().collect();
-    let called = checker.library.calls.called_from_outside();
     // A recursive function may have been read by nothing but its own check.
     let is_only_read = |function: &FunctionId| {
         needed.contains(function) || !checker.blamed.contains(function) && called.contains(function)
@@ -175,11 +187,16 @@ fn checks_by_declaration(
     checks
 }
 
-/// A function's root, or none for a constant.
+/// A function's root, or none for a constant or a function that only calls `error`.
 type Outcome = Result<Option<core::FunctionId>, Refusal>;
 
 fn try_alone(checker: &mut Checker, function: FunctionId) -> Outcome {
+    let graph = &checker.library.graphs[function];
+    let only_fails = graph.is_failure(graph.body)
+        || matches!(&graph[graph.body], NodeKind::Select(select)
+            if select.arms.iter().all(|arm| graph.is_failure(arm.result)));
     match checker.library.program.functions[function].parameters[..] {
+        _ if only_fails => Ok(None),
         [] if checker.library.helper(function).is_some() => Ok(None),
         [] => checker.entry_point(function).map(|_| None),
         _ => checker.entry_point(function).map(Some),

@@ -166,7 +166,8 @@ impl Builder<'_> {
             }
             ExpressionKind::Case(scrutinee, alternatives) => {
                 let scrutinee = self.expression(scrutinee);
-                return self.case(scrutinee, alternatives, first, span);
+                let result = self.case(scrutinee, alternatives, first, span);
+                return self.forcing(scrutinee, alternatives, result, first);
             }
             // A choice with no arm fails, as a value that no clause matches does.
             ExpressionKind::Error(_) => return self.select(vec![], vec![], first, span),
@@ -220,6 +221,62 @@ impl Builder<'_> {
             });
         }
         self.clauses(alternatives, vec![scrutinee], first, span)
+    }
+
+    /// Matching a tuple tests nothing, and yet it evaluates the subject. Where that may call `error`
+    /// and no field is sure to be used, a guard that compares the subject with itself evaluates it.
+    fn forcing(&mut self, subject: Node, clauses: &[Clause], result: Node, first: Node) -> Node {
+        let Some(pattern) = clauses.first().map(|it| &it.patterns[0]) else { return result };
+        let graph = &self.graph;
+        let is_needed = |node| graph.evaluated(&[node], |it| it <= subject).contains(&subject);
+        let is_skipped = matches!(pattern.kind, PatternKind::Construct(..))
+            && !matches!(graph[subject], NodeKind::Construct(..) | NodeKind::Parameter)
+            && self.is_irrefutable(pattern)
+            && match &graph[result] {
+                NodeKind::Select(select) => !select.arms.iter().all(|arm| is_needed(arm.result)),
+                _ => !is_needed(result),
+            };
+        if !is_skipped || !self.may_call_error(subject) {
+            return result;
+        }
+        let span = clauses[0].span;
+        let guard = self.add(NodeKind::Operate(Operator::Equal, vec![subject, subject]), span);
+        self.graph.nodes[guard].of_type = Type::bool();
+        self.select(
+            vec![Arm { tests: vec![], guard: Some(guard), result, span }],
+            vec![],
+            first,
+            span,
+        )
+    }
+
+    fn may_call_error(&self, node: Node) -> bool {
+        let (mut nodes, mut functions, mut found) = (vec![node], vec![], false);
+        let mut seen = FxHashSet::default();
+        while let Some(node) = nodes.pop() {
+            if seen.insert(node) {
+                found |= self.graph.is_failure(node);
+                nodes.extend(self.graph.operands(node));
+                match &self.graph[node] {
+                    NodeKind::Invoke { function, .. } => functions.push(*function),
+                    NodeKind::Select(select) => {
+                        nodes.extend(select.arms.iter().flat_map(Arm::nodes))
+                    }
+                    _ => {}
+                }
+            }
+        }
+        let mut seen = FxHashSet::default();
+        while let Some(function) = functions.pop().filter(|_| !found) {
+            if seen.insert(function) {
+                self.program.functions[function].each_expression(&mut |it| match it.kind {
+                    ExpressionKind::Error(_) => found = true,
+                    ExpressionKind::Call { function, .. } => functions.push(function),
+                    _ => {}
+                });
+            }
+        }
+        found
     }
 
     fn clauses(&mut self, clauses: &[Clause], values: Vec<Node>, first: Node, span: Span) -> Node {
@@ -417,7 +474,8 @@ impl Builder<'_> {
             self.clause,
             Mention::Variable(info.span, info.name[..].into()),
         ));
-        let binder = Binder { name: Some(info.name.clone()).filter(|it| !it.is_empty()), span: info.span };
+        let binder =
+            Binder { name: Some(info.name.clone()).filter(|it| !it.is_empty()), span: info.span };
         self.graph.binders.entry(value).or_default().push(binder);
     }
 

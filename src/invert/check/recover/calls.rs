@@ -205,8 +205,8 @@ impl Scheduler<'_, '_> {
             is_tail && self.checker.library.tails.share_cycle(graph.function, function);
         // With all its arguments at hand, a call that is not read consumes a copy of the last, or
         // failing that none. Otherwise it may leave out the branches that this one has no use for.
-        let mut modes = vec![(consumed.clone(), false)];
-        if !consumed.contains(&true) && !consumed.is_empty() {
+        let (mut modes, is_copy) = (vec![(consumed.clone(), false)], !consumed.contains(&true));
+        if is_copy && !consumed.is_empty() {
             modes.insert(
                 0,
                 ((1..=consumed.len()).map(|count| count == consumed.len()).collect(), false),
@@ -232,6 +232,7 @@ impl Scheduler<'_, '_> {
                 consumed,
                 unwanted,
                 in_own_loop,
+                is_copy,
                 context,
             }) {
                 Ok(callee) => return Ok(callee),
