@@ -48,6 +48,7 @@ impl Error {
         // A caller has no command line to add an option to.
         for diagnostic in &mut diagnostics {
             diagnostic.help.take_if(|help| help.contains("`--"));
+            diagnostic.notes.retain(|note| !note.starts_with("`--"));
         }
         let Diagnostic { message, labels, .. } = &diagnostics[0];
         let span = labels.first().map(|&(span, _)| span);

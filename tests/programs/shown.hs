@@ -22,7 +22,7 @@ newtype Größe = Größe Int deriving (Eq, Show)
 -- case: same ; Sum (Negate (Number (-4))) (Sum (Name "n") Hole) ==> Sum (Negate (Number (-4))) (Sum (Name "n") Hole)
 -- case: same ; [Nothing,Just (Größe 7)] ==> [Nothing,Just (Größe 7)]
 -- case: same ; Just (Point {at = -1, (%) = Just (-2)}) ==> Just (Point {at = -1, (%) = Just (-2)})
--- case: same ; [1 `Over` 2 :* (-3) :+ (:-) 4 :+ (:-) 5] ==> [(1 `Over` 2 :* (-3) :+ (:-) 4) :+ (:-) 5]
+-- case: same ; [(1 `Over` 2 :* (-3) :+ (:-) 4) :+ (:-) 5] ==> [(1 `Over` 2 :* (-3) :+ (:-) 4) :+ (:-) 5]
 same x = x
 
 -- case: tagged ; "key" ; 3 ==> ("key",3)

@@ -31,8 +31,10 @@ use printers::Order;
 type Equivalents = FxHashMap<FunctionId, FunctionId>;
 
 pub(super) fn add_equivalents(program: &mut Program) {
-    let groups = Groups::of(program);
+    let mut groups = Groups::of(program);
     let (matched, projections) = projections::add(program, &groups);
+    let recursive = matched.iter().filter(|(original, _)| groups.recursive.contains(original));
+    groups.recursive.extend(recursive.map(|(_, &equivalent)| equivalent).collect::<Vec<_>>());
     let tupled = tupling::add(program, &groups, &matched, &projections);
     let [forward, reversed] = [Order::Forward, Order::Reversed]
         .map(|order| printers::add(program, &groups, &matched, order));

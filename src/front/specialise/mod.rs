@@ -45,6 +45,9 @@ pub(crate) const LARGEST_FUNCTION_ARGUMENTS: usize = 256;
 /// How many expressions and variables the first-order program may have.
 pub(crate) const LARGEST_PROGRAM: usize = 4_000_000;
 
+/// How often the work may start again. The last result is right too, but has needless copies.
+const MOST_RESTARTS: usize = 4;
+
 type Made<T> = Result<T, Diagnostic>;
 
 pub(super) struct Lowered {
@@ -57,6 +60,7 @@ pub(super) fn specialise(resolved: &Resolved<'_>, typing: &mut Typing) -> Made<L
     let survey = surroundings::survey(resolved, typing)?;
     let mut growing = Growing::default();
     // Once an argument is seen to grow, it is data from the first call on, so the work starts again.
+    let mut restarts = 0..MOST_RESTARTS;
     loop {
         let known = growing.len();
         let (functions, ranked_definitions) = Default::default();
@@ -79,7 +83,7 @@ pub(super) fn specialise(resolved: &Resolved<'_>, typing: &mut Typing) -> Made<L
             scope: Scope::default(),
         };
         let outcome = lowering.run();
-        if lowering.growing.len() == known {
+        if lowering.growing.len() == known || restarts.next().is_none() {
             return outcome.map(|()| lowering.lowered);
         }
     }

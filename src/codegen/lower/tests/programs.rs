@@ -75,7 +75,12 @@ fn the_examples_run_as_the_core_says_on_any_value() {
         if path.extension().is_none_or(|extension| extension != "hs") {
             continue;
         }
-        let source = elaborate(&std::fs::read_to_string(path).unwrap()).unwrap();
+        let text = std::fs::read_to_string(path).unwrap();
+        // Lowering takes only machine words. Sized integers have tests of their own, in `words`.
+        if text.contains("import Data.Word") {
+            continue;
+        }
+        let source = elaborate(&text).unwrap();
         for declaration in &source.declarations {
             for (target, strategy) in Target::ALL.into_iter().zip(Strategy::ALL) {
                 let subject = subject(&source, &declaration.name, target, strategy);

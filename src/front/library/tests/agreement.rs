@@ -186,7 +186,7 @@ impl Test {
                 (0..=255).map(|code| vec![format!("'\\{code}'")]).collect()
             }
             [only] if only.view() == (",", &[]) => vec![vec!["()".into()]],
-            _ => (0..setting("REVTAIL_LIBRARY_CASES").unwrap_or(10))
+            _ => (0..setting("REVTAIL_LIBRARY_CASES").unwrap_or(24))
                 .map(|_| parameters.iter().map(|it| samples::value(it, &mut rng)).collect())
                 .collect(),
         };

@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 
 use crate::front::elaborate;
 use crate::interpret::source::{Activation, Budget, trace};
-use crate::ir::core::Mention;
-use crate::ir::program::{DataTypes, Type};
+use crate::ir::core::{Core, Mention, Origin};
+use crate::ir::program::{DataTypes, Program, Type};
 use crate::ir::value::{Value, ValueReader};
 use crate::run::tests::Prepared;
 use crate::run::tests::directive::{Directive, Expected};
@@ -77,6 +77,14 @@ fn is_true(variables: &[Shown], calls: &[Activation], types: &DataTypes, target:
     calls.iter().any(|call| claims.iter().all(|claim| has(call, claim)))
 }
 
+fn is_rewritten(program: &Program, core: &Core) -> bool {
+    core.functions.values().any(|function| {
+        let (Origin::Source(used) | Origin::Branches(used)) = function.origin;
+        let mut ranked = program.ranked_definitions.iter();
+        ranked.any(|(original, definitions)| original != used && definitions.contains(&used))
+    })
+}
+
 fn check_file(path: &Path) -> Vec<String> {
     let name = path.file_name().unwrap().to_string_lossy();
     let file = SourceFile::new(name.clone(), std::fs::read_to_string(path).unwrap());
@@ -92,6 +100,8 @@ fn check_file(path: &Path) -> Vec<String> {
         let mut budget = Budget { steps: 50 * MOST_STEPS, words: 1 << 20 };
         // Plain Haskell has no `invert`.
         let calls = trace(program, function, &values, target, &mut budget).ok();
+        // Nor has it the variables of an equivalent definition.
+        let calls = calls.filter(|_| !is_rewritten(program, &core));
         let input = values.clone();
         for strategy in Strategy::ALL {
             let key = (function, signature.clone(), target, strategy.name());

@@ -36,9 +36,9 @@ fn is_accepted(text: &str, target: Target, counts: &mut Counts) -> Result<bool, 
     if let Some(directory) = std::env::var_os("REVTAIL_FAULTS") {
         std::fs::write(std::path::Path::new(&directory).join("latest"), text).unwrap();
     }
-    let is_accepted = on_program(text, |source, render| {
-        let function = find_entry(source, ENTRY).map_err(|error| render(vec![error]))?;
-        Ok(check::entry_point(&source.program, function, target).is_ok())
+    let is_accepted = on_program(text, |source, _| {
+        let check = |function| check::entry_point(&source.program, function, target).is_ok();
+        Ok(find_entry(source, ENTRY).is_ok_and(check))
     })?;
     counts.mutants_accepted += u64::from(is_accepted);
     counts.mutants_refused += u64::from(!is_accepted);

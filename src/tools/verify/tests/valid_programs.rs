@@ -46,7 +46,7 @@ struct Counts {
 }
 
 fn never_returns(errors: &[Diagnostic]) -> bool {
-    errors[0].message.ends_with("never returns")
+    errors[0].message.ends_with("never returns") || errors[0].message.contains("an endless list")
 }
 
 fn interpret(core: &Core, call: Call, limits: Limits) -> Result<Value, Halt> {
@@ -114,7 +114,8 @@ fn try_printed(
 /// Whether a broken program is accepted. If so, each input that it accepts must come back.
 fn try_broken(text: &str, target: Target, seed: u64) -> Result<bool, Fault> {
     on_program(text, |source, render| {
-        let function = find_entry(source, ENTRY).map_err(|error| render(vec![error]))?;
+        // Without its base case, it may give an endless list.
+        let Ok(function) = find_entry(source, ENTRY) else { return Ok(false) };
         // What is broken may be dead code at one word width only.
         let is_refused = |target| match check::entry_point(&source.program, function, target) {
             Err(errors) => !errors.iter().any(|error| error.message.contains("does not fit")),
