@@ -19,7 +19,7 @@ pub(super) struct TypeVariable(u32);
 entity_impl!(TypeVariable, "variable");
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum Form {
+pub(super) enum TypeForm {
     Variable(TypeVariable),
     /// A parameter of a data type, or of a function of the first-order program.
     Parameter(u32),
@@ -29,7 +29,7 @@ pub(super) enum Form {
 }
 
 struct Entry {
-    form: Form,
+    form: TypeForm,
     /// How many parts it has when written out.
     size: usize,
     /// Whether it has a variable or a parameter.
@@ -45,17 +45,17 @@ pub(super) type Memo = FxHashMap<TypeId, TypeId>;
 
 pub(super) struct TypeTable {
     entries: PrimaryMap<TypeId, Entry>,
-    ids: FxHashMap<Form, TypeId>,
+    ids: FxHashMap<TypeForm, TypeId>,
     holders: FxHashSet<DataId>,
     fields: SecondaryMap<ConstructorId, Option<Rc<[TypeId]>>>,
 }
 
-impl Form {
+impl TypeForm {
     pub fn parts(&self) -> &[TypeId] {
         match self {
-            Form::Named(_, parts) => parts,
-            Form::Applied(pair) => pair,
-            Form::Variable(_) | Form::Parameter(_) => &[],
+            TypeForm::Named(_, parts) => parts,
+            TypeForm::Applied(pair) => pair,
+            TypeForm::Variable(_) | TypeForm::Parameter(_) => &[],
         }
     }
 }
@@ -84,9 +84,9 @@ pub(super) fn holders(resolved: &Resolved<'_>) -> FxHashSet<DataId> {
 }
 
 impl std::ops::Index<TypeId> for TypeTable {
-    type Output = Form;
+    type Output = TypeForm;
 
-    fn index(&self, id: TypeId) -> &Form {
+    fn index(&self, id: TypeId) -> &TypeForm {
         &self.entries[id].form
     }
 }
@@ -97,12 +97,12 @@ impl TypeTable {
         Self { entries, ids, holders: holders(resolved), fields }
     }
 
-    pub fn intern(&mut self, form: Form) -> TypeId {
-        if let Form::Applied([head, last]) = form
-            && let Form::Named(name, earlier) = &self[head]
+    pub fn intern(&mut self, form: TypeForm) -> TypeId {
+        if let TypeForm::Applied([head, last]) = form
+            && let TypeForm::Named(name, earlier) = &self[head]
         {
             return self
-                .intern(Form::Named(*name, earlier.iter().copied().chain([last]).collect()));
+                .intern(TypeForm::Named(*name, earlier.iter().copied().chain([last]).collect()));
         }
         if let Some(&id) = self.ids.get(&form) {
             return id;
@@ -110,10 +110,10 @@ impl TypeTable {
         let parts = || form.parts().iter().map(|&part| &self.entries[part]);
         let entry = Entry {
             size: parts().fold(1, |size, part| part.size.saturating_add(size)),
-            is_open: !matches!(form, Form::Named(..)) || parts().any(|part| part.is_open),
+            is_open: !matches!(form, TypeForm::Named(..)) || parts().any(|part| part.is_open),
             holds_function: parts().any(|part| part.holds_function)
-                || matches!(form, Form::Named(TypeName::Function, _))
-                || matches!(form, Form::Named(TypeName::Data(data), _) if self.is_holder(data)),
+                || matches!(form, TypeForm::Named(TypeName::Function, _))
+                || matches!(form, TypeForm::Named(TypeName::Data(data), _) if self.is_holder(data)),
             form: form.clone(),
         };
         let id = self.entries.push(entry);
@@ -122,15 +122,15 @@ impl TypeTable {
     }
 
     pub fn number(&mut self, number: Number) -> TypeId {
-        self.intern(Form::Named(TypeName::Number(number), Rc::new([])))
+        self.intern(TypeForm::Named(TypeName::Number(number), Rc::new([])))
     }
 
     pub fn data(&mut self, data: DataId, arguments: &[TypeId]) -> TypeId {
-        self.intern(Form::Named(TypeName::Data(data), arguments.into()))
+        self.intern(TypeForm::Named(TypeName::Data(data), arguments.into()))
     }
 
     pub fn function(&mut self, parameters: &[TypeId], result: TypeId) -> TypeId {
-        let arrow = |to, &from| self.intern(Form::Named(TypeName::Function, Rc::new([from, to])));
+        let arrow = |to, &from| self.intern(TypeForm::Named(TypeName::Function, Rc::new([from, to])));
         parameters.iter().rfold(result, arrow)
     }
 
@@ -163,14 +163,14 @@ impl TypeTable {
 
     pub fn as_number(&self, id: TypeId) -> Option<Number> {
         match self[id] {
-            Form::Named(TypeName::Number(number), _) => Some(number),
+            TypeForm::Named(TypeName::Number(number), _) => Some(number),
             _ => None,
         }
     }
 
     pub fn as_data(&self, id: TypeId) -> Option<DataId> {
         match self[id] {
-            Form::Named(TypeName::Data(data), _) => Some(data),
+            TypeForm::Named(TypeName::Data(data), _) => Some(data),
             _ => None,
         }
     }
@@ -178,7 +178,7 @@ impl TypeTable {
     /// The parameter and the result, if it is a function.
     pub fn arrow(&self, id: TypeId) -> Option<[TypeId; 2]> {
         match &self[id] {
-            Form::Named(TypeName::Function, pair) => pair[..].try_into().ok(),
+            TypeForm::Named(TypeName::Function, pair) => pair[..].try_into().ok(),
             _ => None,
         }
     }
@@ -207,14 +207,14 @@ impl TypeTable {
             return done;
         }
         let done = match self[id].clone() {
-            Form::Variable(_) | Form::Parameter(_) => leaf(self, id),
-            Form::Named(name, parts) => {
+            TypeForm::Variable(_) | TypeForm::Parameter(_) => leaf(self, id),
+            TypeForm::Named(name, parts) => {
                 let parts = parts.iter().map(|&part| self.replace(part, memo, leaf)).collect();
-                self.intern(Form::Named(name, parts))
+                self.intern(TypeForm::Named(name, parts))
             }
-            Form::Applied(pair) => {
+            TypeForm::Applied(pair) => {
                 let pair = pair.map(|part| self.replace(part, memo, leaf));
-                self.intern(Form::Applied(pair))
+                self.intern(TypeForm::Applied(pair))
             }
         };
         memo.insert(id, done);
@@ -224,7 +224,7 @@ impl TypeTable {
     /// `id` with `arguments` in place of its parameters.
     pub fn instantiate(&mut self, id: TypeId, arguments: &[TypeId]) -> TypeId {
         self.replace(id, &mut Memo::default(), &mut |table, leaf| match table[leaf] {
-            Form::Parameter(index) => arguments[index as usize],
+            TypeForm::Parameter(index) => arguments[index as usize],
             _ => leaf,
         })
     }
@@ -235,10 +235,10 @@ impl TypeTable {
             return;
         }
         match (self[general].clone(), self[special].clone()) {
-            (Form::Variable(variable), _) => _ = bindings.insert(variable, special),
-            (Form::Applied([head, argument]), Form::Named(name, parts)) => {
+            (TypeForm::Variable(variable), _) => _ = bindings.insert(variable, special),
+            (TypeForm::Applied([head, argument]), TypeForm::Named(name, parts)) => {
                 let Some((&last, earlier)) = parts.split_last() else { return };
-                let partial = self.intern(Form::Named(name, earlier.into()));
+                let partial = self.intern(TypeForm::Named(name, earlier.into()));
                 self.bind(head, partial, bindings);
                 self.bind(argument, last, bindings);
             }
@@ -253,7 +253,7 @@ impl TypeTable {
     /// Adds the variables of `id` that `found` lacks, from left to right.
     pub fn variables(&mut self, id: TypeId, found: &mut Vec<TypeVariable>) {
         self.replace(id, &mut Memo::default(), &mut |table, leaf| {
-            if let Form::Variable(variable) = table[leaf]
+            if let TypeForm::Variable(variable) = table[leaf]
                 && !found.contains(&variable)
             {
                 found.push(variable);
@@ -279,9 +279,9 @@ impl TypeTable {
 
     fn of_field(&mut self, term: &Term) -> TypeId {
         let form = match term {
-            Term::Generic(index) => Form::Parameter(*index),
+            Term::Generic(index) => TypeForm::Parameter(*index),
             Term::Named(name, parts) => {
-                Form::Named(*name, parts.iter().map(|part| self.of_field(part)).collect())
+                TypeForm::Named(*name, parts.iter().map(|part| self.of_field(part)).collect())
             }
             _ => unreachable!("a field's only variables are its type's parameters"),
         };
@@ -292,12 +292,12 @@ impl TypeTable {
     pub fn term(&self, id: TypeId, variables: &[TypeVariable]) -> Term {
         let part = |&part: &TypeId| self.term(part, variables);
         match &self[id] {
-            Form::Variable(variable) => {
+            TypeForm::Variable(variable) => {
                 Term::Generic(variables.iter().position(|it| it == variable).unwrap_or(0) as u32)
             }
-            Form::Parameter(index) => Term::Generic(*index),
-            Form::Named(name, parts) => Term::Named(*name, parts.iter().map(part).collect()),
-            Form::Applied([head, argument]) => part(head).applied(part(argument)),
+            TypeForm::Parameter(index) => Term::Generic(*index),
+            TypeForm::Named(name, parts) => Term::Named(*name, parts.iter().map(part).collect()),
+            TypeForm::Applied([head, argument]) => part(head).applied(part(argument)),
         }
     }
 }

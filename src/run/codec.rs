@@ -35,16 +35,16 @@ pub(super) struct Encoded {
 
 /// Where a word stands: among the values' own, or among those of a constructor in a cell.
 #[derive(Clone, Copy)]
-struct Place {
+struct WordPosition {
     cell: Option<(Address, ConstructorId)>,
     index: usize,
 }
 
-impl Place {
-    const FIRST: Place = Place { cell: None, index: 0 };
+impl WordPosition {
+    const FIRST: WordPosition = WordPosition { cell: None, index: 0 };
 
-    fn after(self, words: usize) -> Place {
-        Place { index: self.index + words, ..self }
+    fn after(self, words: usize) -> WordPosition {
+        WordPosition { index: self.index + words, ..self }
     }
 
     fn address(self, layout: &Layout) -> Option<Address> {
@@ -55,7 +55,7 @@ impl Place {
 /// A part of a value that is yet to be visited.
 struct Part<'a> {
     of_type: &'a Type,
-    place: Place,
+    place: WordPosition,
     /// How many successors around it share its word.
     successors: i64,
 }
@@ -63,7 +63,7 @@ struct Part<'a> {
 impl<'a> Codec<'a> {
     /// The parts to visit, last first.
     fn roots(self, types: &'a [Type]) -> Vec<Part<'a>> {
-        let parts = types.iter().scan(Place::FIRST, |next, of_type| {
+        let parts = types.iter().scan(WordPosition::FIRST, |next, of_type| {
             let place = std::mem::replace(next, next.after(self.layout.width(of_type)));
             Some(Part { of_type, place, successors: 0 })
         });
@@ -76,7 +76,7 @@ impl<'a> Codec<'a> {
     fn fields(
         self,
         constructor: ConstructorId,
-        start: Place,
+        start: WordPosition,
         successors: i64,
     ) -> impl Iterator<Item = Part<'a>> {
         self.field_types(constructor).iter().enumerate().rev().map(move |(index, of_type)| {
@@ -125,7 +125,7 @@ impl<'a> Codec<'a> {
     ) -> Result<Encoded, Excess> {
         let (layout, target) = (self.layout, self.layout.target);
         let mut encoded = Encoded { words: vec![0; self.width(types)], cells: vec![0; area.len()] };
-        let mut write = |place: Place, word| match place.address(layout) {
+        let mut write = |place: WordPosition, word| match place.address(layout) {
             Some(address) => encoded.cells[(address - area.start) as usize] = word,
             None => encoded.words[place.index] = word,
         };
@@ -163,7 +163,7 @@ impl<'a> Codec<'a> {
                         room.start += size;
                         room.start - size
                     };
-                    let start = Place { cell: Some((address, constructor)), index: 0 };
+                    let start = WordPosition { cell: Some((address, constructor)), index: 0 };
                     write(place, mark.word(address as Word));
                     header.into_iter().for_each(|header| write(start, header));
                     (start, 0)
@@ -185,7 +185,7 @@ impl<'a> Codec<'a> {
         most_nodes: usize,
     ) -> Result<Option<Value>, Halt> {
         let (layout, target) = (self.layout, self.layout.target);
-        let read = |place: Place| match place.address(layout) {
+        let read = |place: WordPosition| match place.address(layout) {
             Some(address) => machine.word(address),
             None => words[place.index],
         };
@@ -232,7 +232,7 @@ impl<'a> Codec<'a> {
                 Form::Cell { mark, .. } => {
                     let address = target.address(mark.address(word));
                     claims.claim(address, layout.size(constructor) as u32)?;
-                    (Place { cell: Some((address, constructor)), index: 0 }, 0)
+                    (WordPosition { cell: Some((address, constructor)), index: 0 }, 0)
                 }
             };
             nodes.push(Node::Constructor(self.program.source_constructor(constructor)));

@@ -7,16 +7,16 @@ use crate::ir::program::ConstructorId;
 
 /// Testing these before the rest of the guard changes nothing.
 #[derive(Default)]
-pub(super) struct Facts(FxHashMap<Term, ConstructorId>);
+pub(super) struct KnownConstructors(FxHashMap<Term, ConstructorId>);
 
-impl Facts {
+impl KnownConstructors {
     pub fn of(guard: Term, terms: &Terms) -> Self {
         let conjuncts = terms.conjuncts(guard).into_iter();
         let safe = conjuncts.take_while(|&conjunct| terms.is_total_given_fields(conjunct));
         Self(safe.filter_map(|conjunct| terms.demanded(conjunct)).collect())
     }
 
-    pub fn common(mut self, other: &Facts) -> Self {
+    pub fn common(mut self, other: &KnownConstructors) -> Self {
         self.0.retain(|value, constructor| other.0.get(value) == Some(constructor));
         self
     }

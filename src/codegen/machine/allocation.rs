@@ -10,26 +10,26 @@ use super::registers::RegisterSet;
 use crate::ir::flowchart::{BlockId, ProcedureId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) enum Place {
+pub(super) enum Home {
     Register(Register),
     /// This many words below where the stack pointer stood when the procedure was called.
     Slot(u32),
 }
 
-impl Place {
+impl Home {
     pub fn register(self) -> Option<Register> {
         match self {
-            Place::Register(register) => Some(register),
-            Place::Slot(_) => None,
+            Home::Register(register) => Some(register),
+            Home::Slot(_) => None,
         }
     }
 
     /// A callee's place as its caller sees it, for a call made with the stack pointer at slot
     /// `base`.
-    pub fn below(self, base: u32) -> Place {
+    pub fn below(self, base: u32) -> Home {
         match self {
-            Place::Register(_) => self,
-            Place::Slot(slot) => Place::Slot(base + slot),
+            Home::Register(_) => self,
+            Home::Slot(slot) => Home::Slot(base + slot),
         }
     }
 }
@@ -52,7 +52,7 @@ pub(super) enum Step {
         index: usize,
         /// The places of the operation's values, in the order of `Operation::visit`. A call has
         /// none, since the callee's convention gives them.
-        places: SmallVec<[Place; 4]>,
+        places: SmallVec<[Home; 4]>,
         /// The slot that the stack pointer is at.
         cursor: u32,
     },
@@ -71,8 +71,8 @@ impl Step {
 /// How a procedure is called.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Convention {
-    pub inputs: Vec<Place>,
-    pub outputs: Vec<Place>,
+    pub inputs: Vec<Home>,
+    pub outputs: Vec<Home>,
     /// The register that receives the return offset from BR at the entry, and must hold it again at
     /// the exit.
     pub link: Register,
@@ -85,7 +85,7 @@ pub(super) struct Convention {
 
 impl Convention {
     /// The places of what a call or an uncall takes, and of what it gives.
-    pub fn ends(&self, inverted: bool) -> (&[Place], &[Place]) {
+    pub fn ends(&self, inverted: bool) -> (&[Home], &[Home]) {
         if inverted { (&self.outputs, &self.inputs) } else { (&self.inputs, &self.outputs) }
     }
 }

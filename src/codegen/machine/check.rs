@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 use revtail_isa::Register;
 use rustc_hash::FxHashMap;
 
-use super::allocation::{Allocation, Allocations, Place, Step};
+use super::allocation::{Allocation, Allocations, Home, Step};
 use crate::ir::flowchart::{
     BlockId, Flowchart, Gate, Link, Operation, OperationKind, Procedure, ProcedureId, Role, Value,
 };
@@ -36,7 +36,7 @@ enum Content {
 #[derive(Clone, PartialEq, Eq)]
 struct Machine {
     /// A place that is absent is zero.
-    contents: BTreeMap<Place, Content>,
+    contents: BTreeMap<Home, Content>,
     cursor: u32,
 }
 
@@ -66,10 +66,10 @@ struct Checker<'a> {
 
 impl Checker<'_> {
     /// The state that the convention promises at the entry or the exit.
-    fn boundary(&self, values: &[Value], places: &[Place]) -> Result<Machine, String> {
+    fn boundary(&self, values: &[Value], places: &[Home]) -> Result<Machine, String> {
         require!(values.len() == places.len(), "the convention has another number of words");
         let mut machine = Machine { contents: BTreeMap::new(), cursor: 0 };
-        self.make(&mut machine, Place::Register(self.own.convention.link), Content::ReturnOffset)?;
+        self.make(&mut machine, Home::Register(self.own.convention.link), Content::ReturnOffset)?;
         for (&value, &place) in values.iter().zip(places) {
             self.make(&mut machine, place, Content::Value(value))?;
         }
@@ -85,14 +85,14 @@ impl Checker<'_> {
             match *step {
                 Step::Rotate { ref registers, is_open } => {
                     for pair in registers.windows(2).rev() {
-                        let (from, to) = (pair[0], Place::Register(pair[1]));
+                        let (from, to) = (pair[0], Home::Register(pair[1]));
                         let is_zero = !machine.contents.contains_key(&to);
                         require!(is_zero || !is_open, "a move goes into {to:?}, which is not zero");
                         self.swap(&mut machine, from, to)?;
                     }
                 }
                 Step::Exchange(register) => {
-                    let slot = Place::Slot(machine.cursor);
+                    let slot = Home::Slot(machine.cursor);
                     self.swap(&mut machine, register, slot)?;
                 }
                 Step::Adjust(slots) => {
@@ -134,7 +134,7 @@ impl Checker<'_> {
         &self,
         machine: &mut Machine,
         operation: &Operation,
-        places: &[Place],
+        places: &[Home],
     ) -> Result<(), String> {
         use OperationKind::*;
         if let Call { procedure, inverted, lent, inputs, outputs } = &operation.kind {
@@ -183,17 +183,17 @@ impl Checker<'_> {
         for (&value, place) in taken.iter().zip(inputs) {
             machine.consume(place.below(base), value)?;
         }
-        for place in convention.uses.iter().map(Place::Register) {
+        for place in convention.uses.iter().map(Home::Register) {
             require!(!machine.contents.contains_key(&place), "{place:?} is not zero at a call");
             self.admit(place)?;
         }
         if convention.depth > 0 {
-            let below = machine.contents.range(Place::Slot(base)..).next();
+            let below = machine.contents.range(Home::Slot(base)..).next();
             require!(below.is_none(), "the stack is not zero below a call");
             if callee.group == self.own.group {
                 require!(base > 0, "a recursive call does not deepen the stack");
             } else {
-                self.admit(Place::Slot(base + convention.depth - 1))?;
+                self.admit(Home::Slot(base + convention.depth - 1))?;
             }
         }
         for (&value, place) in given.iter().zip(outputs) {
@@ -204,8 +204,8 @@ impl Checker<'_> {
         Ok(())
     }
 
-    fn swap(&self, machine: &mut Machine, register: Register, other: Place) -> Result<(), String> {
-        let one = Place::Register(register);
+    fn swap(&self, machine: &mut Machine, register: Register, other: Home) -> Result<(), String> {
+        let one = Home::Register(register);
         require!(one != other, "{register} is combined with itself");
         let contents = [one, other].map(|place| machine.contents.remove(&place));
         for (content, place) in contents.into_iter().zip([other, one]) {
@@ -215,16 +215,16 @@ impl Checker<'_> {
         Ok(())
     }
 
-    fn make(&self, machine: &mut Machine, place: Place, content: Content) -> Result<(), String> {
+    fn make(&self, machine: &mut Machine, place: Home, content: Content) -> Result<(), String> {
         require!(machine.contents.insert(place, content).is_none(), "{place:?} is not zero");
         self.admit(place)
     }
 
     /// Requires that the procedure's convention declares the place as one that it may touch.
-    fn admit(&self, place: Place) -> Result<(), String> {
+    fn admit(&self, place: Home) -> Result<(), String> {
         let is_admitted = match place {
-            Place::Register(register) => self.own.convention.uses.contains(register),
-            Place::Slot(slot) => slot < self.own.convention.depth,
+            Home::Register(register) => self.own.convention.uses.contains(register),
+            Home::Slot(slot) => slot < self.own.convention.depth,
         };
         require!(is_admitted, "the convention does not admit {place:?}");
         Ok(())
@@ -232,13 +232,13 @@ impl Checker<'_> {
 }
 
 impl Machine {
-    fn holds(&self, place: Place, value: Value) -> Result<(), String> {
+    fn holds(&self, place: Home, value: Value) -> Result<(), String> {
         let found = self.contents.get(&place);
         require!(found == Some(&Content::Value(value)), "{place:?} holds {found:?}, not {value}");
         Ok(())
     }
 
-    fn consume(&mut self, place: Place, value: Value) -> Result<(), String> {
+    fn consume(&mut self, place: Home, value: Value) -> Result<(), String> {
         self.holds(place, value)?;
         self.contents.remove(&place);
         Ok(())
@@ -249,6 +249,6 @@ impl Machine {
         let Link::Fork { test, .. } = gate.link else { return Ok(()) };
         require!(test.read().len() == registers.len(), "a test has another number of values");
         let mut pairs = test.read().into_iter().zip(registers);
-        pairs.try_for_each(|(value, &register)| self.holds(Place::Register(register), value))
+        pairs.try_for_each(|(value, &register)| self.holds(Home::Register(register), value))
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use revtail_isa::Target;
 
 use super::Code;
-use super::allocation::{Convention, Place};
+use super::allocation::{Convention, Home};
 use super::registers::STACK_POINTER;
 use crate::ir::flowchart::{Procedure, ProcedureId, Value};
 
@@ -59,8 +59,8 @@ pub(super) fn program(code: &Code) -> Vec<String> {
 
 pub(super) fn procedure(code: &Code, id: ProcedureId, label: &str) -> Vec<String> {
     let Signature { name, convention, names } = &code.signatures[code.positions[id]].1;
-    let words = |places: &[Place], names: &[Option<Arc<str>>]| -> Vec<String> {
-        let word = |(place, name): (&Place, &Option<Arc<str>>)| match name {
+    let words = |places: &[Home], names: &[Option<Arc<str>>]| -> Vec<String> {
+        let word = |(place, name): (&Home, &Option<Arc<str>>)| match name {
             Some(name) => format!("{} ({name:.20})", show(*place)),
             None => show(*place),
         };
@@ -78,10 +78,10 @@ pub(super) fn procedure(code: &Code, id: ProcedureId, label: &str) -> Vec<String
     lines
 }
 
-fn show(place: Place) -> String {
+fn show(place: Home) -> String {
     match place {
-        Place::Register(register) => register.to_string(),
-        Place::Slot(slot) => format!("[{STACK_POINTER}-{slot}]"),
+        Home::Register(register) => register.to_string(),
+        Home::Slot(slot) => format!("[{STACK_POINTER}-{slot}]"),
     }
 }
 

@@ -45,7 +45,7 @@ mod zeros;
 use cranelift_entity::SecondaryMap;
 use revtail_isa::{Address, Listing, Register, Segment, Target, Word};
 
-use self::allocation::{Allocations, Place};
+use self::allocation::{Allocations, Home};
 use self::halts::Halts;
 use self::header::Signature;
 use self::piece::Pairs;
@@ -167,7 +167,7 @@ pub(crate) fn compile(flowchart: &mut Flowchart, options: Options) -> Result<Cod
     let (reports, reserve) =
         (options.printer.is_some(), stub::longest_preset(target, &stub.inputs));
     let locations =
-        |places: &[Place]| places.iter().map(|&it| Location::of(it, STACK_TOP)).collect();
+        |places: &[Home]| places.iter().map(|&it| Location::of(it, STACK_TOP)).collect();
     Ok(Code {
         target,
         inputs: locations(&stub.inputs),
@@ -238,10 +238,10 @@ fn fault(what: &str, span: Span) -> Diagnostic {
 
 impl Location {
     /// A place, given how far slot 0 is above the stack pointer.
-    fn of(place: Place, origin: Word) -> Location {
+    fn of(place: Home, origin: Word) -> Location {
         match place {
-            Place::Register(register) => Location::Register(register),
-            Place::Slot(slot) => Location::Stack(origin - slot as Word),
+            Home::Register(register) => Location::Register(register),
+            Home::Slot(slot) => Location::Stack(origin - slot as Word),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use revtail_isa::{Instruction, Op, Register, Target, Word};
 
-use super::allocation::{Allocations, Place, Step};
+use super::allocation::{Allocations, Home, Step};
 use super::constant::inverse;
 use super::output::{TEXT_FOLLOWS, out};
 use super::peephole::Straight;
@@ -60,7 +60,7 @@ impl Selector<'_> {
     fn perform(
         &self,
         operation: &Operation,
-        places: &[Place],
+        places: &[Home],
         cursor: u32,
         code: &mut Straight,
     ) -> Option<()> {

@@ -3,7 +3,7 @@
 use revtail_isa::{Instruction, Op, Target, Word};
 
 use super::allocate::Trail;
-use super::allocation::{Allocations, Place, Step};
+use super::allocation::{Allocations, Home, Step};
 use super::constant::{inverse, longest_build};
 use super::peephole::Straight;
 use super::piece::{Jump, Kind, Pairs, Piece};
@@ -18,8 +18,8 @@ pub(super) struct Stub {
     /// What comes before the procedures, and what after.
     pub opening: Vec<Piece>,
     pub closing: Vec<Piece>,
-    pub inputs: Vec<Place>,
-    pub outputs: Vec<Place>,
+    pub inputs: Vec<Home>,
+    pub outputs: Vec<Home>,
 }
 
 impl Stub {
@@ -92,10 +92,10 @@ pub(super) fn preset(roles: &Roles, inputs: &[Location], words: &[Word]) -> Vec<
 }
 
 /// No preset for these inputs is longer.
-pub(super) fn longest_preset(target: Target, inputs: &[Place]) -> u32 {
+pub(super) fn longest_preset(target: Target, inputs: &[Home]) -> u32 {
     let slots = inputs.iter().filter_map(|place| match place {
-        Place::Slot(slot) => Some(slot + 1),
-        Place::Register(_) => None,
+        Home::Slot(slot) => Some(slot + 1),
+        Home::Register(_) => None,
     });
     // Moving the stack pointer takes at most one instruction for each slot that it passes.
     let stack = slots.clone().count() as u32 + 2 * slots.max().unwrap_or(0);

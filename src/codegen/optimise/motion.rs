@@ -10,7 +10,7 @@ use revtail_isa::Target;
 use super::Context;
 use super::cancel::combined;
 use super::convoy::{Convoy, sink, word_of};
-use super::trace::{Place, follow};
+use super::trace::{PathPoint, follow};
 use crate::ir::flowchart::{BlockId, Change, Link, Operation, OperationKind, Procedure, Value};
 
 /// How far from a fork an operation may be, to be moved across it.
@@ -64,7 +64,7 @@ fn arms_with_partners(
     let made = operation.made();
     let followed: Vec<Value> = made.iter().copied().chain(operation.read()).collect();
     let mut arms = vec![];
-    let start = Place::after(split, index, followed.iter().copied());
+    let start = PathPoint::after(split, index, followed.iter().copied());
     follow(procedure, start, made.len(), |place, later| {
         let name = |value| place.values[followed.iter().position(|&other| other == value)?];
         if (place.block, place.index) == (split, index) {
@@ -134,7 +134,7 @@ fn undoes(first: Change, second: Change, name: impl Fn(Value) -> Option<Value>) 
 }
 
 /// Whether the operation at `place` can leave its block by the head, if that is a join.
-fn can_rise(procedure: &Procedure, place: &Place) -> bool {
+fn can_rise(procedure: &Procedure, place: &PathPoint) -> bool {
     let block = &procedure.blocks[place.block];
     let Link::Fork { test, .. } = block.head.link else { return true };
     if place.index >= REACH {

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
-use super::trace::{Place, follow};
+use super::trace::{PathPoint, follow};
 use crate::ir::flowchart::{BlockId, Flowchart, OperationKind, Procedure, Source};
 use crate::ir::program::ConstructorId;
 use crate::ir::representation::Layout;
@@ -57,7 +57,7 @@ impl Usage {
             match &operation.kind {
                 Unpack { constructor, words, .. } => {
                     // Each word is followed twice: as it is, and through its updates.
-                    let start = Place::after(id, index, words.iter().chain(words).copied());
+                    let start = PathPoint::after(id, index, words.iter().chain(words).copied());
                     self.note_unpack(procedure, start, *constructor, frequency, layout);
                 }
                 Update { change, .. } => {
@@ -79,7 +79,7 @@ impl Usage {
     fn note_unpack(
         &mut self,
         procedure: &Procedure,
-        start: Place,
+        start: PathPoint,
         old: ConstructorId,
         frequency: f64,
         layout: &Layout,

@@ -11,7 +11,7 @@ const LONGEST_SEARCH: usize = 160;
 
 /// A place on a path.
 #[derive(Clone)]
-pub(super) struct Place {
+pub(super) struct PathPoint {
     pub block: BlockId,
     pub index: usize,
     /// The present name of each value that is followed, while it lives.
@@ -23,10 +23,10 @@ pub(super) struct Place {
     pub has_joined: bool,
 }
 
-impl Place {
-    pub fn after(block: BlockId, index: usize, values: impl IntoIterator<Item = Value>) -> Place {
+impl PathPoint {
+    pub fn after(block: BlockId, index: usize, values: impl IntoIterator<Item = Value>) -> PathPoint {
         let values = values.into_iter().map(Some).collect();
-        Place { block, index: index + 1, values, chance: 1.0, arm: None, has_joined: false }
+        PathPoint { block, index: index + 1, values, chance: 1.0, arm: None, has_joined: false }
     }
 }
 
@@ -34,15 +34,15 @@ impl Place {
 /// ends at a split after a join, and at a fork that tests one of the first `pinned` values.
 pub(super) fn follow(
     procedure: &Procedure,
-    start: Place,
+    start: PathPoint,
     pinned: usize,
-    mut visit: impl FnMut(&mut Place, &Operation) -> bool,
+    mut visit: impl FnMut(&mut PathPoint, &Operation) -> bool,
 ) {
     let mut budget = LONGEST_SEARCH;
     let mut paths = std::collections::VecDeque::from([start]);
     'paths: while let Some(mut place) = paths.pop_front() {
         let block = &procedure.blocks[place.block];
-        let is_tested = |link: &Link, place: &Place| match link {
+        let is_tested = |link: &Link, place: &PathPoint| match link {
             Link::Fork { test, .. } => {
                 test.read().iter().any(|&value| place.values[..pinned].contains(&Some(value)))
             }
@@ -67,7 +67,7 @@ pub(super) fn follow(
         for next in block.tail.link.blocks() {
             let head = &procedure.blocks[next].head;
             let pass = |value: &Option<Value>| Some(head.values[block.tail.position((*value)?)?]);
-            paths.push_back(Place {
+            paths.push_back(PathPoint {
                 block: next,
                 index: 0,
                 values: place.values.iter().map(pass).collect(),

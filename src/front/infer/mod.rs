@@ -19,7 +19,7 @@ use self::expression::Inversion;
 use self::group::PolymorphicValue;
 pub(super) use self::mismatch::no_instance;
 pub(super) use self::typing::{SolvedTypes, Typing};
-use self::unify::Solver;
+use self::unify::Unifier;
 use super::Errors;
 use super::class::Classes;
 use super::table::holders;
@@ -58,7 +58,7 @@ pub(super) fn infer(resolved: &Resolved<'_>, errors: &mut Errors) -> Option<Typi
 
 struct Inference<'a, 's> {
     resolved: &'a Resolved<'s>,
-    solver: Solver<'a>,
+    solver: Unifier<'a>,
     contexts: Contexts,
     has_overloaded_context: bool,
     /// Absent where an error left the type open.
@@ -98,7 +98,7 @@ impl<'a, 's> Inference<'a, 's> {
     fn run(resolved: &'a Resolved<'s>, contexts: Contexts, errors: &mut Errors) -> Self {
         let mut inference = Inference {
             resolved,
-            solver: Solver::new(&resolved.types, &resolved.classes),
+            solver: Unifier::new(&resolved.types, &resolved.classes),
             contexts,
             has_overloaded_context: false,
             schemes: SecondaryMap::new(),

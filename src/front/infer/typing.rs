@@ -3,10 +3,10 @@
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 
-use super::unify::Solver;
+use super::unify::Unifier;
 use super::{Checked, Inference};
 use crate::front::class::Classes;
-use crate::front::table::{Bindings, Form, Memo, TypeId, TypeTable, TypeVariable};
+use crate::front::table::{Bindings, TypeForm, Memo, TypeId, TypeTable, TypeVariable};
 use crate::front::term::{LARGEST_TYPE, Scheme, Term, TooLarge, TypeName, Unknown};
 use crate::front::tree::{DefinitionId, Expression, Resolved};
 use crate::ir::program::{DataId, DataTypes, Number};
@@ -75,7 +75,7 @@ impl SolvedTypes {
         table.replace(self.of_definition(id), &mut Memo::default(), &mut |table, leaf| match table
             [leaf]
         {
-            Form::Variable(variable) if self.is_overloaded(variable) => self.default(variable),
+            TypeForm::Variable(variable) if self.is_overloaded(variable) => self.default(variable),
             _ => leaf,
         })
     }
@@ -92,7 +92,7 @@ impl SolvedTypes {
 
 /// Moves solved terms into the table.
 struct Interner<'a> {
-    solver: Solver<'a>,
+    solver: Unifier<'a>,
     table: TypeTable,
     solved: FxHashMap<Unknown, TypeId>,
     /// How many arguments each variable is applied to.
@@ -116,26 +116,26 @@ impl Interner<'_> {
         id
     }
 
-    fn form(&mut self, term: &Term) -> Form {
+    fn form(&mut self, term: &Term) -> TypeForm {
         match self.solver.shallow(term) {
             Term::Unknown(unknown) => {
                 self.solver.freeze(unknown, 0);
                 self.form(term)
             }
-            Term::Rigid(index) => Form::Variable(TypeVariable::from_u32(index)),
+            Term::Rigid(index) => TypeForm::Variable(TypeVariable::from_u32(index)),
             Term::Named(name, parts) => {
-                Form::Named(name, parts.iter().map(|part| self.intern(part)).collect())
+                TypeForm::Named(name, parts.iter().map(|part| self.intern(part)).collect())
             }
             Term::Applied(pair) => {
                 let pair = pair.each_ref().map(|part| self.intern(part));
                 let (mut head, mut arity) = (pair[0], 1);
-                while let Form::Applied([inner, _]) = self.table[head] {
+                while let TypeForm::Applied([inner, _]) = self.table[head] {
                     (head, arity) = (inner, arity + 1);
                 }
-                if let Form::Variable(variable) = self.table[head] {
+                if let TypeForm::Variable(variable) = self.table[head] {
                     self.arities[variable] = arity;
                 }
-                Form::Applied(pair)
+                TypeForm::Applied(pair)
             }
             Term::Generic(_) => unreachable!("only a scheme has generic variables"),
         }
@@ -179,7 +179,7 @@ impl Inference<'_, '_> {
             found.demands.iter().map(|(term, classes)| (interner.intern(term), *classes)).collect();
         let Interner { solver, mut table, arities, .. } = interner;
         for (variable, _) in arities.iter().filter(|(_, arity)| **arity > 0) {
-            demands.push((table.intern(Form::Variable(variable)), Classes::CONSTRUCTOR));
+            demands.push((table.intern(TypeForm::Variable(variable)), Classes::CONSTRUCTOR));
         }
         let needs = needs(demands, &instances, &mut table, resolved);
         for (index, rigid) in solver.rigids.into_iter().enumerate() {
@@ -217,18 +217,18 @@ fn needs(
             continue;
         }
         match &table[of_type] {
-            &Form::Variable(variable) => {
+            &TypeForm::Variable(variable) => {
                 needs[variable] = classes;
                 demands.extend(meanings[variable].iter().map(|&meaning| (meaning, classes)));
             }
-            Form::Named(name, parts) => {
+            TypeForm::Named(name, parts) => {
                 let context =
                     resolved.classes.context(classes, *name, parts.len(), &resolved.types);
                 demands.extend(parts.iter().copied().zip(context.unwrap_or_default()));
             }
             // The instance for `m a` is not known yet, and may ask the same of `a`.
-            Form::Applied([_, argument]) => demands.push((*argument, classes)),
-            Form::Parameter(_) => {}
+            TypeForm::Applied([_, argument]) => demands.push((*argument, classes)),
+            TypeForm::Parameter(_) => {}
         }
     }
     needs

@@ -75,7 +75,7 @@ pub(super) struct Rigid {
     pub classes: Classes,
 }
 
-pub(super) struct Solver<'a> {
+pub(super) struct Unifier<'a> {
     types: &'a DataTypes,
     classes: &'a ClassTable,
     table: InPlaceUnificationTable<Unknown>,
@@ -84,7 +84,7 @@ pub(super) struct Solver<'a> {
     pub level: u32,
 }
 
-impl<'a> Solver<'a> {
+impl<'a> Unifier<'a> {
     pub fn new(types: &'a DataTypes, classes: &'a ClassTable) -> Self {
         let (table, budget) = Default::default();
         Self { types, classes, table, rigids: vec![], budget, level: 0 }

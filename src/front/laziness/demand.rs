@@ -22,7 +22,7 @@ pub(super) fn only(place: usize) -> Needs {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Facts {
+pub(super) struct Demands {
     /// Its group of functions that call each other. A group comes after those that it calls.
     pub group: usize,
     pub is_recursive: bool,
@@ -35,7 +35,7 @@ pub(super) struct Facts {
 
 pub(super) struct Demand<'a> {
     pub program: &'a Program,
-    pub facts: SecondaryMap<FunctionId, Facts>,
+    pub facts: SecondaryMap<FunctionId, Demands>,
 }
 
 /// Whether it is an `error`, or a division by what may be zero.
@@ -58,7 +58,7 @@ impl<'a> Demand<'a> {
         for (group, members) in components(&calls).into_iter().enumerate() {
             let is_recursive = members.len() > 1 || calls[members[0]].contains(&members[0]);
             let mut facts =
-                Facts { group, is_recursive, is_costly: is_recursive, ..Facts::default() };
+                Demands { group, is_recursive, is_costly: is_recursive, ..Demands::default() };
             let mut callers: FxHashMap<_, Vec<_>> = FxHashMap::default();
             for &member in &members {
                 calls[member].iter().for_each(|&it| callers.entry(it).or_default().push(member));

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::flow::ContextId;
 use super::matching::Matcher;
-use super::shape::{Distance, Shape};
+use super::shape::{Distance, Endlessness};
 use super::stream::{Stream, Streams};
 use super::{Changes, generated};
 use crate::ir::program::{
@@ -30,7 +30,7 @@ pub(super) struct Output {
 pub(super) struct Instance {
     pub context: ContextId,
     pub types: Vec<Type>,
-    pub result: Shape,
+    pub result: Endlessness,
 }
 
 pub(super) struct Family<'a> {
@@ -115,7 +115,7 @@ impl<'a> Family<'a> {
     }
 
     /// The type that holds a value of the `source` type which has this shape.
-    pub fn type_of(&mut self, source: &Type, shape: &Shape) -> Type {
+    pub fn type_of(&mut self, source: &Type, shape: &Endlessness) -> Type {
         let (Type::Data(data, arguments), true) = (source, shape.holds_stream()) else {
             return source.clone();
         };
@@ -182,8 +182,8 @@ impl<'a> Family<'a> {
         &mut self,
         value: Expression,
         source: &Type,
-        from: &Shape,
-        to: &Shape,
+        from: &Endlessness,
+        to: &Endlessness,
     ) -> Expression {
         let (target, span) = (self.type_of(source, to), value.span);
         if value.of_type == target {
@@ -213,7 +213,7 @@ impl<'a> Family<'a> {
         &mut self,
         made: ConstructorId,
         source: &Type,
-        [from, to]: [&Shape; 2],
+        [from, to]: [&Endlessness; 2],
         function: &mut Function,
     ) -> Clause {
         let (span, mut patterns, mut fields) = (function.span, Vec::new(), Vec::new());

@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::demand::Demand;
 use super::shape::Distance::{self, Far, Near, Never};
-use super::shape::{DEEPEST_STREAM, Outcome, Shape};
+use super::shape::{DEEPEST_STREAM, Outcome, Endlessness};
 use crate::ir::program::{
     Arithmetic, Binding, Clause, ConstructorId, Expression, ExpressionKind, FunctionId, Operator,
     Pattern, PatternKind, Program, Type, Variable,
@@ -29,7 +29,7 @@ entity_impl!(ContextId, "context");
 /// A function, with the shapes of its arguments.
 pub(super) struct Context {
     pub function: FunctionId,
-    pub arguments: Vec<Shape>,
+    pub arguments: Vec<Endlessness>,
     pub outcome: Outcome,
     /// The contexts of its own group that have read its outcome.
     readers: FxHashSet<ContextId>,
@@ -38,7 +38,7 @@ pub(super) struct Context {
 /// What was found in one context.
 #[derive(Default)]
 pub(super) struct Notes {
-    pub variables: SecondaryMap<Variable, Shape>,
+    pub variables: SecondaryMap<Variable, Endlessness>,
     /// By address, as are `calls`.
     pub expressions: FxHashMap<usize, Outcome>,
     pub calls: FxHashMap<usize, ContextId>,
@@ -56,7 +56,7 @@ pub(super) struct Flow<'a> {
     pub contexts: PrimaryMap<ContextId, Context>,
     /// The functions that may return a list cell that they have made.
     pub builders: FxHashSet<FunctionId>,
-    known: FxHashMap<(FunctionId, Vec<Shape>), ContextId>,
+    known: FxHashMap<(FunctionId, Vec<Endlessness>), ContextId>,
     unsolved: FxHashMap<usize, Unsolved>,
     /// A function that was asked for after there were too many contexts.
     pub excess: Option<FunctionId>,
@@ -106,19 +106,19 @@ impl<'a> Flow<'a> {
     /// The context in which every argument is plain.
     pub fn root(&mut self, function: FunctionId) -> ContextId {
         let count = self.demand.program.functions[function].parameters.len();
-        self.request(function, vec![Shape::Plain; count], None)
+        self.request(function, vec![Endlessness::Plain; count], None)
     }
 
     /// A context. Its outcome is final, unless `reader` is in the same group.
     pub fn request(
         &mut self,
         function: FunctionId,
-        mut arguments: Vec<Shape>,
+        mut arguments: Vec<Endlessness>,
         reader: Option<ContextId>,
     ) -> ContextId {
         if self.contexts.len() > self.demand.program.functions.len() + MOST_CONTEXTS {
             self.excess.get_or_insert(function);
-            arguments.fill(Shape::Plain);
+            arguments.fill(Endlessness::Plain);
         }
         let group = self.demand.facts[function].group;
         let id = *self.known.entry((function, arguments.clone())).or_insert_with(|| {
@@ -160,8 +160,8 @@ impl<'a> Flow<'a> {
             }
             for id in members {
                 let Outcome { shape, reach } = &self.contexts[id].outcome;
-                let element = if *reach == Never { Shape::Plain } else { shape.element() };
-                self.raise(id, Outcome::near(Shape::list(*reach, element)), group);
+                let element = if *reach == Never { Endlessness::Plain } else { shape.element() };
+                self.raise(id, Outcome::near(Endlessness::list(*reach, element)), group);
             }
         }
     }
@@ -204,7 +204,7 @@ impl<'f, 'a> Reading<'f, 'a> {
         self.clauses(&function.clauses, &arguments)
     }
 
-    fn clauses(&mut self, clauses: &[Clause], subjects: &[Shape]) -> Outcome {
+    fn clauses(&mut self, clauses: &[Clause], subjects: &[Endlessness]) -> Outcome {
         let (mut outcome, mut tried) = (Outcome::NEVER, Near);
         for clause in clauses {
             let (mut hit, mut miss) =
@@ -226,7 +226,7 @@ impl<'f, 'a> Reading<'f, 'a> {
     /// Binds the variables. Gives how far off a match of all the patterns is, and a miss of one.
     fn patterns<'p>(
         &mut self,
-        all: impl Iterator<Item = (&'p Pattern, Shape)>,
+        all: impl Iterator<Item = (&'p Pattern, Endlessness)>,
     ) -> (Distance, Distance) {
         all.fold((Near, Never), |(hit, miss), (pattern, shape)| {
             let (own_hit, own_miss) = deep(|| self.pattern(pattern, shape));
@@ -234,7 +234,7 @@ impl<'f, 'a> Reading<'f, 'a> {
         })
     }
 
-    fn pattern(&mut self, pattern: &Pattern, shape: Shape) -> (Distance, Distance) {
+    fn pattern(&mut self, pattern: &Pattern, shape: Endlessness) -> (Distance, Distance) {
         match &pattern.kind {
             PatternKind::Wildcard => (Near, Never),
             PatternKind::Literal(_) => (Near, Near),
@@ -275,7 +275,7 @@ impl<'f, 'a> Reading<'f, 'a> {
     }
 
     /// The shapes of values that are all evaluated, and how far off the last of them is.
-    fn operands(&mut self, operands: &[Expression]) -> (Vec<Shape>, Distance) {
+    fn operands(&mut self, operands: &[Expression]) -> (Vec<Endlessness>, Distance) {
         let outcomes: Vec<_> = operands.iter().map(|it| self.expression(it)).collect();
         let reach = outcomes.iter().fold(Near, |reach, it| reach.min(it.reach));
         (outcomes.into_iter().map(|it| it.shape).collect(), reach)
@@ -287,7 +287,7 @@ impl<'f, 'a> Reading<'f, 'a> {
                 Outcome::near(self.notes.variables[*variable].clone())
                     .after(self.reaches.get(variable).copied().unwrap_or(Near))
             }
-            ExpressionKind::Literal(literal) => Outcome::near(Shape::Exact(literal.value())),
+            ExpressionKind::Literal(literal) => Outcome::near(Endlessness::Exact(literal.value())),
             ExpressionKind::Construct(constructor, fields) => {
                 let (fields, reach) = self.operands(fields);
                 Outcome { shape: self.construction(*constructor, fields), reach }
@@ -326,9 +326,9 @@ impl<'f, 'a> Reading<'f, 'a> {
         }
     }
 
-    fn construction(&self, made: ConstructorId, fields: Vec<Shape>) -> Shape {
+    fn construction(&self, made: ConstructorId, fields: Vec<Endlessness>) -> Endlessness {
         if let (ConstructorId::CONS, [head, tail]) = (made, &fields[..]) {
-            let first = Outcome::near(Shape::list(tail.end(), head.clone()));
+            let first = Outcome::near(Endlessness::list(tail.end(), head.clone()));
             return first.or(&Outcome::near(tail.clone())).shape.stored(DEEPEST_STREAM);
         }
         let types = &self.flow.demand.program.types;
@@ -343,9 +343,9 @@ impl<'f, 'a> Reading<'f, 'a> {
             }
             is_found
         };
-        let keeps_streams = fields.iter().any(Shape::holds_stream) && !is_recursive();
+        let keeps_streams = fields.iter().any(Endlessness::holds_stream) && !is_recursive();
         let fields = fields.into_iter().enumerate().map(|(place, shape)| ((made, place), shape));
-        Shape::data(usual, fields.filter(|_| keeps_streams))
+        Endlessness::data(usual, fields.filter(|_| keeps_streams))
     }
 
     fn call(
@@ -363,10 +363,10 @@ impl<'f, 'a> Reading<'f, 'a> {
             let is_spared = demand.spares(call, place);
             path = if is_spared { path } else { path.min(reach) };
             shapes.push(match shape {
-                _ if is_spared && reach == Never => Shape::Absent,
+                _ if is_spared && reach == Never => Endlessness::Absent,
                 // Only the library's counting is made lazy, so only it is told of large numbers.
-                Shape::Exact(_) | Shape::Large(_) if callee.span.library.is_some() => {
-                    Shape::of_magnitude(shape.magnitude())
+                Endlessness::Exact(_) | Endlessness::Large(_) if callee.span.library.is_some() => {
+                    Endlessness::of_magnitude(shape.magnitude())
                 }
                 _ => shape.stored(DEEPEST_STREAM),
             });
@@ -374,7 +374,7 @@ impl<'f, 'a> Reading<'f, 'a> {
         // A value that goes through an inverse is compared, and so needed whole.
         let is_reversible = inverted || callee.inverse.is_some();
         if let Some(last) = shapes.last_mut().filter(|_| is_reversible) {
-            *last = Shape::Plain;
+            *last = Endlessness::Plain;
         }
         let context = self.flow.request(id, shapes, Some(self.context).filter(|_| !self.is_final));
         if self.is_final {
@@ -386,11 +386,11 @@ impl<'f, 'a> Reading<'f, 'a> {
         if outcome.reach == Far && demand.facts[id].group != demand.facts[caller].group {
             outcome.reach = Near;
         }
-        if is_reversible { Outcome::near(Shape::Plain) } else { outcome }.after(path)
+        if is_reversible { Outcome::near(Endlessness::Plain) } else { outcome }.after(path)
     }
 }
 
-fn operation(operator: Operator, operands: &[Shape], is_in_library: bool) -> Outcome {
+fn operation(operator: Operator, operands: &[Endlessness], is_in_library: bool) -> Outcome {
     let (left, right) = (&operands[0], &operands[operands.len() - 1]);
     if operator == Operator::Not {
         let (yes, no) = left.chances(ConstructorId::TRUE);
@@ -398,7 +398,7 @@ fn operation(operator: Operator, operands: &[Shape], is_in_library: bool) -> Out
     }
     if operator.result().is_none() {
         let Some((order, others)) = left.expected_order(right).filter(|_| is_in_library) else {
-            return Outcome::near(Shape::Plain);
+            return Outcome::near(Endlessness::Plain);
         };
         return match operator.compute(
             (order == Ordering::Greater).into(),
@@ -410,12 +410,12 @@ fn operation(operator: Operator, operands: &[Shape], is_in_library: bool) -> Out
         };
     }
     Outcome::near(match (left, right, operator.arithmetic().map(|it| it.0)) {
-        (Shape::Exact(left), Shape::Exact(right), _) => {
-            operator.compute(*left, *right, Target::Pisa).map_or(Shape::Plain, Shape::Exact)
+        (Endlessness::Exact(left), Endlessness::Exact(right), _) => {
+            operator.compute(*left, *right, Target::Pisa).map_or(Endlessness::Plain, Endlessness::Exact)
         }
         (_, _, Some(Arithmetic::Add | Arithmetic::Subtract)) if right.magnitude() == 0 => {
-            Shape::of_magnitude(left.magnitude())
+            Endlessness::of_magnitude(left.magnitude())
         }
-        _ => Shape::Plain,
+        _ => Endlessness::Plain,
     })
 }

@@ -8,7 +8,7 @@ use super::family::{Family, Instance};
 use super::flow::{ContextId, Flow, Notes};
 use super::generated;
 use super::shape::Distance::{Never, Vast};
-use super::shape::{DEEPEST_STREAM, Outcome, Shape};
+use super::shape::{DEEPEST_STREAM, Outcome, Endlessness};
 use super::stream::suspended;
 use crate::ir::program::{
     Binding, Body, Clause, ConstructorId, Expression, ExpressionKind, Function, FunctionId,
@@ -21,15 +21,15 @@ use rustc_hash::FxHashSet;
 /// What an expression is to become.
 #[derive(Clone)]
 struct Wanted {
-    shape: Shape,
+    shape: Endlessness,
     /// For a stream, its first cell instead.
     is_cell: bool,
 }
 
 impl Wanted {
-    const PLAIN: Self = Self { shape: Shape::Plain, is_cell: false };
+    const PLAIN: Self = Self { shape: Endlessness::Plain, is_cell: false };
 
-    fn value(shape: Shape) -> Self {
+    fn value(shape: Endlessness) -> Self {
         Self { shape, is_cell: false }
     }
 
@@ -48,7 +48,7 @@ impl Wanted {
 pub(super) fn rewrite_root(flow: &mut Flow, family: &mut Family, root: FunctionId) -> Option<Span> {
     let count = flow.demand.program.functions[root].type_parameter_count() as u32;
     let types = (0..count).map(Type::Parameter).collect();
-    family.waiting.push((Instance { context: flow.root(root), types, result: Shape::Plain }, root));
+    family.waiting.push((Instance { context: flow.root(root), types, result: Endlessness::Plain }, root));
     let mut fault = None;
     while let Some((instance, id)) =
         family.waiting.pop().filter(|_| family.output.changes.can_grow(root))
@@ -72,7 +72,7 @@ pub(super) fn rewrite_root(flow: &mut Flow, family: &mut Family, root: FunctionI
                 .collect();
             signature.swap(source.parameters.len() - 1, source.parameters.len());
             let context = flow.request(inverse, arguments.clone(), None);
-            function.inverse = Some(callee(flow, family, context, &signature, Shape::Plain).0);
+            function.inverse = Some(callee(flow, family, context, &signature, Endlessness::Plain).0);
         }
         let defined = source.clauses.iter().flat_map(|it| it.definitions().into_keys()).collect();
         let mut rewriter = Rewriter {
@@ -117,11 +117,11 @@ fn callee(
     family: &mut Family,
     context: ContextId,
     signature: &[Type],
-    result: Shape,
+    result: Endlessness,
 ) -> (FunctionId, Wanted) {
     let (original, arguments) =
         (flow.contexts[context].function, &flow.contexts[context].arguments);
-    if !arguments.iter().chain([&result]).any(Shape::holds_stream) {
+    if !arguments.iter().chain([&result]).any(Endlessness::holds_stream) {
         return (original, Wanted::PLAIN);
     }
     let types = flow.demand.program.functions[original].type_arguments(signature);
@@ -157,7 +157,7 @@ impl Rewriter<'_, '_, '_> {
         &self.notes.expressions[&expression.address()]
     }
 
-    fn clause(&mut self, clause: &Clause, subjects: &[(Type, Shape)], wanted: &Wanted) -> Clause {
+    fn clause(&mut self, clause: &Clause, subjects: &[(Type, Endlessness)], wanted: &Wanted) -> Clause {
         let patterns = clause
             .patterns
             .iter()
@@ -184,7 +184,7 @@ impl Rewriter<'_, '_, '_> {
         }
     }
 
-    fn pattern(&mut self, pattern: &Pattern, source: &Type, shape: &Shape) -> Pattern {
+    fn pattern(&mut self, pattern: &Pattern, source: &Type, shape: &Endlessness) -> Pattern {
         let kind = deep(|| match &pattern.kind {
             PatternKind::Alias(whole, inner) => {
                 PatternKind::Alias(*whole, Box::new(self.pattern(inner, source, shape)))
@@ -206,7 +206,7 @@ impl Rewriter<'_, '_, '_> {
     }
 
     /// A value in the form that it has by itself, with its source type and its shape.
-    fn subject(&mut self, value: &Expression) -> (Expression, (Type, Shape)) {
+    fn subject(&mut self, value: &Expression) -> (Expression, (Type, Endlessness)) {
         let shape = self.outcome(value).shape.clone();
         (self.expression(value, &Wanted::value(shape.clone())), (self.source_type(value), shape))
     }
@@ -332,7 +332,7 @@ impl Rewriter<'_, '_, '_> {
     }
 
     /// A stream for a list, of which nothing is evaluated until it is forced.
-    fn suspend(&mut self, list: &Expression, shape: &Shape) -> Expression {
+    fn suspend(&mut self, list: &Expression, shape: &Endlessness) -> Expression {
         if matches!(list.kind, ExpressionKind::Variable(it) if !self.defined.contains(&it)) {
             return self.expression(list, &Wanted::value(shape.clone()));
         }
@@ -347,7 +347,7 @@ impl Rewriter<'_, '_, '_> {
         };
         let id = self.notes.calls[&call.address()];
         let context = &self.flow.contexts[id];
-        let is_endless = |shape: &Shape| shape.farthest_end() <= Vast;
+        let is_endless = |shape: &Endlessness| shape.farthest_end() <= Vast;
         if context.outcome.reach <= Vast
             && self.flow.demand.facts[*function].is_recursive
             && context.arguments.iter().any(is_endless)
@@ -404,24 +404,24 @@ impl Rewriter<'_, '_, '_> {
 
 /// Whether it is a library clause that drops the rest of a finite list because a range such as
 /// `[0 ..]` has ended. If that fails instead, `zip [0 ..]` loses nothing and can be inverted.
-fn outruns_counting(clause: &Clause, subjects: &[(Type, Shape)]) -> bool {
+fn outruns_counting(clause: &Clause, subjects: &[(Type, Endlessness)]) -> bool {
     let columns = || clause.patterns.iter().zip(subjects);
-    let has_ended = |(pattern, (_, shape)): (&Pattern, &(Type, Shape))| {
+    let has_ended = |(pattern, (_, shape)): (&Pattern, &(Type, Endlessness))| {
         shape.end() == Vast && matches!(pattern.kind, PatternKind::Construct(ConstructorId::NIL, _))
     };
-    let is_dropped = |(pattern, (source, shape)): (&Pattern, &(Type, Shape))| {
+    let is_dropped = |(pattern, (source, shape)): (&Pattern, &(Type, Endlessness))| {
         source.is_list() && !shape.is_stream() && pattern.bound().is_empty()
     };
     clause.span.library.is_some() && columns().any(has_ended) && columns().any(is_dropped)
 }
 
 /// Whether a list that has no end in `from` would have to be built whole for `to`.
-fn loses_endless(from: &Shape, to: &Shape) -> bool {
+fn loses_endless(from: &Endlessness, to: &Endlessness) -> bool {
     match from {
-        Shape::List { end, element } => {
+        Endlessness::List { end, element } => {
             *end <= Vast && !to.is_stream() || loses_endless(element, &to.element())
         }
-        Shape::Data { fields, .. } => {
+        Endlessness::Data { fields, .. } => {
             fields.iter().any(|(field, it)| loses_endless(it, &to.field(*field)))
         }
         _ => false,

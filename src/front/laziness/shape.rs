@@ -28,7 +28,7 @@ pub(super) const DEEPEST_STREAM: usize = 4;
 pub(super) type Field = (ConstructorId, usize);
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) enum Shape {
+pub(super) enum Endlessness {
     /// Any value whose lists are all finite.
     #[default]
     Plain,
@@ -40,55 +40,55 @@ pub(super) enum Shape {
     /// A stream, which is a list made on demand, unless its end is near.
     List {
         end: Distance,
-        element: Rc<Shape>,
+        element: Rc<Endlessness>,
     },
     Data {
         /// The constructor to expect, and how far off any other is.
         usual: Option<(ConstructorId, Distance)>,
         /// Those that hold streams, sorted.
-        fields: Vec<(Field, Shape)>,
+        fields: Vec<(Field, Endlessness)>,
     },
 }
 
-impl Shape {
-    pub fn list(end: Distance, element: Shape) -> Self {
+impl Endlessness {
+    pub fn list(end: Distance, element: Endlessness) -> Self {
         match element.stored(DEEPEST_STREAM - 1) {
-            Shape::Plain if end == Near => Shape::Plain,
-            element => Shape::List { end, element: Rc::new(element) },
+            Endlessness::Plain if end == Near => Endlessness::Plain,
+            element => Endlessness::List { end, element: Rc::new(element) },
         }
     }
 
     pub fn data(
         usual: Option<(ConstructorId, Distance)>,
-        fields: impl IntoIterator<Item = (Field, Shape)>,
+        fields: impl IntoIterator<Item = (Field, Endlessness)>,
     ) -> Self {
         let stored = fields.into_iter().map(|(field, it)| (field, it.stored(DEEPEST_STREAM - 1)));
-        let mut fields: Vec<_> = stored.filter(|(_, it)| *it != Shape::Plain).collect();
+        let mut fields: Vec<_> = stored.filter(|(_, it)| *it != Endlessness::Plain).collect();
         fields.sort_by_key(|(field, _)| *field);
         fields.dedup_by_key(|(field, _)| *field);
         if usual.is_none() && fields.is_empty() {
-            Shape::Plain
+            Endlessness::Plain
         } else {
-            Shape::Data { usual, fields }
+            Endlessness::Data { usual, fields }
         }
     }
 
     /// Only where its streams are, down to `depth` levels below it.
     pub fn stored(&self, depth: usize) -> Self {
         let inner =
-            |shape: &Shape| depth.checked_sub(1).map_or(Shape::Plain, |it| shape.stored(it));
+            |shape: &Endlessness| depth.checked_sub(1).map_or(Endlessness::Plain, |it| shape.stored(it));
         match self {
-            Shape::List { end, element } => Shape::list(*end, inner(element)),
-            Shape::Data { fields, .. } => {
-                Shape::data(None, fields.iter().map(|it| (it.0, inner(&it.1))))
+            Endlessness::List { end, element } => Endlessness::list(*end, inner(element)),
+            Endlessness::Data { fields, .. } => {
+                Endlessness::data(None, fields.iter().map(|it| (it.0, inner(&it.1))))
             }
-            _ => Shape::Plain,
+            _ => Endlessness::Plain,
         }
     }
 
     /// How far off the end of a list is.
     pub fn end(&self) -> Distance {
-        if let Shape::List { end, .. } = self { *end } else { Near }
+        if let Endlessness::List { end, .. } = self { *end } else { Near }
     }
 
     pub fn is_stream(&self) -> bool {
@@ -98,8 +98,8 @@ impl Shape {
     /// The farthest end of any list in it.
     pub fn farthest_end(&self) -> Distance {
         match self {
-            Shape::List { end, element } => element.farthest_end().min(*end),
-            Shape::Data { fields, .. } => {
+            Endlessness::List { end, element } => element.farthest_end().min(*end),
+            Endlessness::Data { fields, .. } => {
                 fields.iter().fold(Near, |end, it| it.1.farthest_end().min(end))
             }
             _ => Near,
@@ -110,28 +110,28 @@ impl Shape {
         self.farthest_end() < Near
     }
 
-    pub fn element(&self) -> Shape {
+    pub fn element(&self) -> Endlessness {
         self.field((ConstructorId::CONS, 0))
     }
 
-    pub fn field(&self, field: Field) -> Shape {
+    pub fn field(&self, field: Field) -> Endlessness {
         match self {
-            Shape::Absent => Shape::Absent,
-            Shape::List { element, .. } if field.1 == 0 => Shape::clone(element),
-            Shape::List { .. } => self.clone(),
-            Shape::Data { fields, .. } => {
-                fields.iter().find(|it| it.0 == field).map_or(Shape::Plain, |it| it.1.clone())
+            Endlessness::Absent => Endlessness::Absent,
+            Endlessness::List { element, .. } if field.1 == 0 => Endlessness::clone(element),
+            Endlessness::List { .. } => self.clone(),
+            Endlessness::Data { fields, .. } => {
+                fields.iter().find(|it| it.0 == field).map_or(Endlessness::Plain, |it| it.1.clone())
             }
-            _ => Shape::Plain,
+            _ => Endlessness::Plain,
         }
     }
 
     /// How far off a value with this constructor is, and how far off one with another.
     pub fn chances(&self, constructor: ConstructorId) -> (Distance, Distance) {
         let (usual, others) = match self {
-            Shape::Absent => return (Never, Never),
-            Shape::List { end, .. } => (ConstructorId::CONS, *end),
-            Shape::Data { usual: Some(usual), .. } => *usual,
+            Endlessness::Absent => return (Never, Never),
+            Endlessness::List { end, .. } => (ConstructorId::CONS, *end),
+            Endlessness::Data { usual: Some(usual), .. } => *usual,
             _ => return (Near, Near),
         };
         if constructor == usual { (Near, others) } else { (others, Near) }
@@ -140,20 +140,20 @@ impl Shape {
     /// The signed bit length of a large number, and 0 for any other value.
     pub fn magnitude(&self) -> i8 {
         match *self {
-            Shape::Exact(number) if number.unsigned_abs() >= LARGE => {
+            Endlessness::Exact(number) if number.unsigned_abs() >= LARGE => {
                 (128 - number.unsigned_abs().leading_zeros()) as i8 * number.signum() as i8
             }
-            Shape::Large(magnitude) => magnitude,
+            Endlessness::Large(magnitude) => magnitude,
             _ => 0,
         }
     }
 
     pub fn of_magnitude(magnitude: i8) -> Self {
-        if magnitude == 0 { Shape::Plain } else { Shape::Large(magnitude) }
+        if magnitude == 0 { Endlessness::Plain } else { Endlessness::Large(magnitude) }
     }
 
     /// The order to expect of two numbers, and how far one must count before it changes.
-    pub fn expected_order(&self, other: &Shape) -> Option<(std::cmp::Ordering, Distance)> {
+    pub fn expected_order(&self, other: &Endlessness) -> Option<(std::cmp::Ordering, Distance)> {
         let (left, right) = (self.magnitude(), other.magnitude());
         let is_vast = (left == 0 || right == 0) && left.abs_diff(right) > VAST_BITS;
         (left != right).then(|| (left.cmp(&right), if is_vast { Vast } else { Far }))
@@ -163,15 +163,15 @@ impl Shape {
 /// The shape of an expression's value, and how far off that value is.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Outcome {
-    pub shape: Shape,
+    pub shape: Endlessness,
     pub reach: Distance,
 }
 
 impl Outcome {
-    pub const NEVER: Self = Self { shape: Shape::Plain, reach: Never };
+    pub const NEVER: Self = Self { shape: Endlessness::Plain, reach: Never };
 
-    pub fn near(shape: Shape) -> Self {
-        let reach = if shape == Shape::Absent { Never } else { Near };
+    pub fn near(shape: Endlessness) -> Self {
+        let reach = if shape == Endlessness::Absent { Never } else { Near };
         Self { shape, reach }
     }
 
@@ -182,7 +182,7 @@ impl Outcome {
 
     /// A Boolean, from how far off each answer is.
     pub fn truth(yes: Distance, no: Distance) -> Self {
-        let answer = |truth, reach| Self { shape: Shape::data(Some((truth, Never)), []), reach };
+        let answer = |truth, reach| Self { shape: Endlessness::data(Some((truth, Never)), []), reach };
         answer(ConstructorId::TRUE, yes).or(&answer(ConstructorId::FALSE, no))
     }
 
@@ -202,12 +202,12 @@ impl Outcome {
             |field| Self::near(near.shape.field(field)).or(&Self::near(far.shape.field(field)));
         let shape = match (&near.shape, &far.shape) {
             (first, second) if first == second => first.clone(),
-            (Shape::List { .. }, _) | (_, Shape::List { .. }) => {
+            (Endlessness::List { .. }, _) | (_, Endlessness::List { .. }) => {
                 let end = |it: &Self| it.shape.end().min(it.reach).min(Far);
                 let is_stream = near.shape.is_stream() || far.shape.is_stream();
                 let end = if is_stream { end(near).max(end(far)) } else { Near };
                 let is_empty = |it: &Self| it.shape.chances(ConstructorId::CONS).0 == Never;
-                Shape::list(
+                Endlessness::list(
                     end,
                     match (is_empty(near), is_empty(far)) {
                         (true, _) => far.shape.element(),
@@ -218,7 +218,7 @@ impl Outcome {
             }
             (first, second) => {
                 let usual = match first {
-                    Shape::Data { usual: Some((usual, others)), .. } => {
+                    Endlessness::Data { usual: Some((usual, others)), .. } => {
                         let others = (*others).max(second.chances(*usual).1.min(far.reach));
                         (others < near.reach).then_some((*usual, others))
                     }
@@ -226,15 +226,15 @@ impl Outcome {
                 };
                 let fields =
                     [(first, second), (second, first)].into_iter().flat_map(|(own, other)| {
-                        let Shape::Data { fields, .. } = own else { return vec![] };
+                        let Endlessness::Data { fields, .. } = own else { return vec![] };
                         let joined =
-                            |(field, shape): &(Field, Shape)| match other.chances(field.0).0 {
+                            |(field, shape): &(Field, Endlessness)| match other.chances(field.0).0 {
                                 Never => (*field, shape.clone()),
                                 _ => (*field, either(*field).shape),
                             };
                         fields.iter().map(joined).collect()
                     });
-                Shape::data(usual, fields)
+                Endlessness::data(usual, fields)
             }
         };
         Self { shape, reach: near.reach }

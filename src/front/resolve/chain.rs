@@ -14,10 +14,10 @@ use crate::support::source::{Diagnostic, Span};
 struct Waiting<'s> {
     name: Name<'s>,
     fixity: Fixity,
-    form: Form,
+    form: Application,
 }
 
-enum Form {
+enum Application {
     Negation,
     /// The operator and its left operand.
     Infix(Expression, Grouped),
@@ -31,23 +31,23 @@ type Grouped = (Expression, Span);
 impl Waiting<'_> {
     fn finish(self, (right, end): Grouped) -> Grouped {
         let span = match &self.form {
-            Form::Infix(_, (_, start)) => start.to(end),
-            Form::Negation | Form::Section(_) => self.name.span.to(end),
+            Application::Infix(_, (_, start)) => start.to(end),
+            Application::Negation | Application::Section(_) => self.name.span.to(end),
         };
         let expression = match (self.form, &right.kind) {
-            (Form::Negation, &ExpressionKind::Literal(literal))
+            (Application::Negation, &ExpressionKind::Literal(literal))
                 if let Some(literal) = negated(literal) =>
             {
                 Expression { kind: ExpressionKind::Literal(literal), span }
             }
-            (Form::Negation, _) => {
+            (Application::Negation, _) => {
                 Head::Operator(Operator::Negate).at(self.name.span).applied(vec![right], span)
             }
-            (Form::Infix(operator, (left, _)), _) => match operator.kind {
+            (Application::Infix(operator, (left, _)), _) => match operator.kind {
                 ExpressionKind::Head(Head::Apply) => left.applied(vec![right], span),
                 _ => operator.applied(vec![left, right], span),
             },
-            (Form::Section(operator), _) => {
+            (Application::Section(operator), _) => {
                 Head::Section.at(span).applied(vec![operator, right], span)
             }
         };
@@ -60,7 +60,7 @@ impl<'s> Resolver<'_, 's> {
         let mut waiting = Vec::new();
         if let Some(name) = chain.leading {
             let (operator, fixity) = self.operator(name);
-            waiting.push(Waiting { name, fixity, form: Form::Section(operator) });
+            waiting.push(Waiting { name, fixity, form: Application::Section(operator) });
         }
         let mut right = self.operand(&chain.operands[0], &mut waiting);
         for (place, &name) in chain.operators.iter().enumerate() {
@@ -68,7 +68,7 @@ impl<'s> Resolver<'_, 's> {
             while let Some(before) =
                 waiting.pop_if(|it| self.groups_first((it.name, it.fixity), name, fixity))
             {
-                if let Form::Section(_) = before.form {
+                if let Application::Section(_) = before.form {
                     self.report_loose_section(before.name, name);
                 }
                 right = before.finish(right);
@@ -79,7 +79,7 @@ impl<'s> Resolver<'_, 's> {
                 }
                 return operator.applied(vec![right.0], span);
             };
-            waiting.push(Waiting { name, fixity, form: Form::Infix(operator, right) });
+            waiting.push(Waiting { name, fixity, form: Application::Infix(operator, right) });
             right = self.operand(operand, &mut waiting);
         }
         waiting.into_iter().rfold(right, |right, before| before.finish(right)).0
@@ -158,7 +158,7 @@ impl<'s> Resolver<'_, 's> {
                     Diagnostic::error(message).at(span.to(operand.value.span), "").help(help),
                 );
             }
-            waiting.push(Waiting { name: Name { text: "-", span }, fixity, form: Form::Negation });
+            waiting.push(Waiting { name: Name { text: "-", span }, fixity, form: Application::Negation });
         }
         (self.expression(&operand.value), operand.value.span)
     }

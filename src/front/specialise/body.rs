@@ -8,7 +8,7 @@ use super::derived::unit_case;
 use super::{Lowering, Made};
 use crate::front::infer::no_instance;
 use crate::front::syntax::{DEEPEST_NESTING, too_deep};
-use crate::front::table::{Form, TypeId};
+use crate::front::table::{TypeForm, TypeId};
 use crate::front::tree::{self, Block, DefinitionId, ExpressionKind as Source, Head, Target};
 use crate::ir::program::{
     Binding, Body, Clause, ConstructorId, Expression, ExpressionKind, Guarded, Pattern,
@@ -267,7 +267,7 @@ impl Lowering<'_, '_> {
         self.table.variables(self.solved.of_definition(id), &mut variables);
         let subject = self.type_arguments(id, of_type)[&variables[method.parameter]];
         let instance = match &self.table[subject] {
-            Form::Named(name, parts) => {
+            TypeForm::Named(name, parts) => {
                 resolved.classes.instance(method.class, *name, parts.len(), &resolved.types)
             }
             _ => None,

@@ -48,9 +48,9 @@ pub(super) struct Callee {
 
 /// What is known of a value at compile time.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum Shape {
+pub(super) enum Knowledge {
     Data(TypeId),
-    Function(Rc<Callee>, Vec<Shape>),
+    Function(Rc<Callee>, Vec<Knowledge>),
 }
 
 impl Callee {
@@ -59,17 +59,17 @@ impl Callee {
     }
 }
 
-impl Shape {
+impl Knowledge {
     pub fn functions(&self) -> usize {
         match self {
-            Shape::Data(_) => 0,
-            Shape::Function(_, held) => 1 + held.iter().map(Shape::functions).sum::<usize>(),
+            Knowledge::Data(_) => 0,
+            Knowledge::Function(_, held) => 1 + held.iter().map(Knowledge::functions).sum::<usize>(),
         }
     }
 
     /// Adds the names of its functions, as they are written from left to right.
     pub fn names(&self, resolved: &Resolved<'_>, names: &mut Vec<String>) {
-        if let Shape::Function(callee, held) = self {
+        if let Knowledge::Function(callee, held) = self {
             let head = callee.head;
             if !matches!(head, Head::Compose | Head::Apply | Head::Section) || held.is_empty() {
                 names.push(head.text(resolved).into());
@@ -81,16 +81,16 @@ impl Shape {
     /// Adds the types of the data in it.
     pub fn leaves(&self, types: &mut Vec<TypeId>) {
         match self {
-            Shape::Data(of_type) => types.push(*of_type),
-            Shape::Function(_, held) => held.iter().for_each(|shape| shape.leaves(types)),
+            Knowledge::Data(of_type) => types.push(*of_type),
+            Knowledge::Function(_, held) => held.iter().for_each(|shape| shape.leaves(types)),
         }
     }
 
     /// The value of this shape that holds the next of `data`. It undoes [`Value::unpack`].
     pub fn pack(&self, data: &mut impl Iterator<Item = Data>, span: Span) -> Value {
         match self {
-            Shape::Data(_) => Value::Data(data.next().expect("the call unpacked this shape")),
-            Shape::Function(callee, held) => {
+            Knowledge::Data(_) => Value::Data(data.next().expect("the call unpacked this shape")),
+            Knowledge::Function(callee, held) => {
                 let arguments = held.iter().map(|shape| shape.pack(data, span)).collect();
                 Value::Function(Closure { callee: callee.clone(), arguments, span })
             }
@@ -110,11 +110,11 @@ impl Data {
 }
 
 impl Value {
-    pub fn shape(&self) -> Shape {
+    pub fn shape(&self) -> Knowledge {
         match self {
-            Value::Data(data) => Shape::Data(data.of_type),
+            Value::Data(data) => Knowledge::Data(data.of_type),
             Value::Function(it) => {
-                Shape::Function(it.callee.clone(), it.arguments.iter().map(Value::shape).collect())
+                Knowledge::Function(it.callee.clone(), it.arguments.iter().map(Value::shape).collect())
             }
         }
     }

@@ -3,11 +3,11 @@
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashSet;
 
-use super::closure::{Callee, Closure, Shape, Value};
+use super::closure::{Callee, Closure, Knowledge, Value};
 use super::derived::{self, is_derived};
 use super::instance::{Key, Leading};
 use super::{Frame, Lowering, Made, Scope};
-use crate::front::table::{Form, Memo, TypeTable};
+use crate::front::table::{TypeForm, Memo, TypeTable};
 use crate::front::tree::{self, DefinitionId, Head};
 use crate::ir::program::{Clause, FunctionId, Pattern, PatternKind, Variable};
 use crate::support::source::Diagnostic;
@@ -49,7 +49,7 @@ impl Lowering<'_, '_> {
                 let sources = self.resolved.definitions[definition].clauses.iter();
                 sources.map(|it| self.function_clause(id, &key, Some(it))).collect::<Made<_>>()?
             }
-            Head::Apply if matches!(key.shapes[0], Shape::Data(_)) => {
+            Head::Apply if matches!(key.shapes[0], Knowledge::Data(_)) => {
                 self.define_apply(id);
                 vec![]
             }
@@ -74,16 +74,16 @@ impl Lowering<'_, '_> {
         let (key, span) = (self.instances[id].key.clone(), self.place(pragma.span));
         let (mut parameters, mut result) = self.table.spine(key.callee.of_type);
         let mut shapes = key.shapes.clone();
-        let has_input = matches!(shapes.last(), Some(Shape::Data(_)));
+        let has_input = matches!(shapes.last(), Some(Knowledge::Data(_)));
         if let (Some(last), Some(shape)) = (parameters.last_mut(), shapes.last_mut()) {
             std::mem::swap(last, &mut result);
-            *shape = Shape::Data(*last);
+            *shape = Knowledge::Data(*last);
         }
         let wanted = self.table.function(&parameters, result);
         let own = self.solved.of_definition(pragma.inverse);
         let types = self.type_arguments(pragma.inverse, wanted);
         let is_bound = &mut |table: &mut TypeTable, leaf| match table[leaf] {
-            Form::Variable(variable) => types.get(&variable).copied().unwrap_or(leaf),
+            TypeForm::Variable(variable) => types.get(&variable).copied().unwrap_or(leaf),
             _ => leaf,
         };
         if !has_input || self.table.replace(own, &mut Memo::default(), is_bound) != wanted {
@@ -135,7 +135,7 @@ impl Lowering<'_, '_> {
         let (named, unnamed) = own.split_at(written.len());
         for (pattern, shape) in written.iter().zip(named) {
             match shape {
-                Shape::Data(of_type) => patterns.push(self.pattern(pattern, *of_type)?),
+                Knowledge::Data(of_type) => patterns.push(self.pattern(pattern, *of_type)?),
                 _ => self.bind_function(pattern, shape.pack(held, name)),
             }
         }
@@ -147,7 +147,7 @@ impl Lowering<'_, '_> {
             for (shape, text) in unnamed.iter().zip(plain_names().filter(|it| !taken.contains(it)))
             {
                 extra.push(match shape {
-                    Shape::Data(of_type) => {
+                    Knowledge::Data(of_type) => {
                         let (pattern, variable) = self.fresh(&text, *of_type, name);
                         patterns.push(pattern);
                         Value::Data(variable)

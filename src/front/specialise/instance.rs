@@ -4,10 +4,10 @@ use std::rc::Rc;
 
 use cranelift_entity::PrimaryMap;
 
-use super::closure::{Callee, Closure, Data, Shape, Value};
+use super::closure::{Callee, Closure, Data, Knowledge, Value};
 use super::recursion::Renaming;
 use super::{LARGEST_FUNCTION_ARGUMENTS, Lowering, MOST_SPECIALISATIONS, Made, Work};
-use crate::front::table::{Bindings, Form, Memo, TypeId, TypeTable};
+use crate::front::table::{Bindings, TypeForm, Memo, TypeId, TypeTable};
 use crate::front::term::TooLarge;
 use crate::front::tree::{DefinitionId, Head};
 use crate::ir::program::{Expression, ExpressionKind, Function, FunctionId, Number, Role};
@@ -24,7 +24,7 @@ const UNUSED_PARAMETER: u32 = 1 << 24;
 pub(super) struct Key {
     pub callee: Callee,
     /// Of what it captures, then of all its arguments.
-    pub shapes: Vec<Shape>,
+    pub shapes: Vec<Knowledge>,
     /// If it takes or gives functions as data, the [`Instance::owner`] of its caller.
     pub owner: Option<FunctionId>,
 }
@@ -56,13 +56,13 @@ impl Callee {
     }
 }
 
-impl Shape {
+impl Knowledge {
     fn map_types(&self, replace: &mut impl FnMut(TypeId) -> TypeId) -> Self {
         match self {
-            Shape::Data(of_type) => Shape::Data(replace(*of_type)),
-            Shape::Function(callee, held) => {
+            Knowledge::Data(of_type) => Knowledge::Data(replace(*of_type)),
+            Knowledge::Function(callee, held) => {
                 let held = held.iter().map(|shape| shape.map_types(replace)).collect();
-                Shape::Function(Rc::new(callee.map_types(replace)), held)
+                Knowledge::Function(Rc::new(callee.map_types(replace)), held)
             }
         }
     }
@@ -73,7 +73,7 @@ impl Lowering<'_, '_> {
     pub(super) fn entry_point(&mut self, id: DefinitionId) -> Made<()> {
         let of_type = self.solved.as_entry(id, self.table);
         if self.table.is_first_order(of_type) {
-            let shapes = self.table.spine(of_type).0.into_iter().map(Shape::Data).collect();
+            let shapes = self.table.spine(of_type).0.into_iter().map(Knowledge::Data).collect();
             let span = self.resolved.definitions[id].name.span;
             self.instance(
                 &Callee::plain(Head::Definition(id), of_type),
@@ -94,7 +94,7 @@ impl Lowering<'_, '_> {
         let mut shapes: Vec<_> = arguments.iter().map(Value::shape).collect();
         if result.is_some() {
             [of_type, _] = self.table.arrow(of_type).expect("it lacks an argument");
-            shapes.push(Shape::Data(of_type));
+            shapes.push(Knowledge::Data(of_type));
         }
         let captured = self.captured(callee.head).len();
         let (mut leading, mut own) = (Vec::new(), Vec::new());
@@ -115,12 +115,12 @@ impl Lowering<'_, '_> {
     }
 
     /// The types of a copy's parameters, and last that of its result.
-    pub(super) fn signature(&self, callee: &Callee, shapes: &[Shape]) -> Vec<TypeId> {
+    pub(super) fn signature(&self, callee: &Callee, shapes: &[Knowledge]) -> Vec<TypeId> {
         let captured = self.captured(callee.head).len();
         let (mut leading, mut own) = (Vec::new(), Vec::new());
         for (place, shape) in shapes.iter().enumerate() {
             match shape {
-                Shape::Data(of_type) if place >= captured => own.push(*of_type),
+                Knowledge::Data(of_type) if place >= captured => own.push(*of_type),
                 held => held.leaves(&mut leading),
             }
         }
@@ -154,19 +154,19 @@ impl Lowering<'_, '_> {
             general,
             &mut Memo::default(),
             &mut |table, leaf| match table[leaf] {
-                Form::Variable(variable) if solved.is_overloaded(variable) => bindings[&variable],
-                _ => table.intern(Form::Parameter(unused.next().expect("the range is endless"))),
+                TypeForm::Variable(variable) if solved.is_overloaded(variable) => bindings[&variable],
+                _ => table.intern(TypeForm::Parameter(unused.next().expect("the range is endless"))),
             },
         ))
     }
 
     /// The key of the copy, with the caller's type parameters in the order in which it numbers them.
-    fn key(&mut self, callee: &Callee, mut shapes: Vec<Shape>) -> (Key, Vec<u32>) {
+    fn key(&mut self, callee: &Callee, mut shapes: Vec<Knowledge>) -> (Key, Vec<u32>) {
         let general = self.general_type(callee);
         let mut callee = Callee { is_recursive: false, ..callee.clone() };
         if let Some(general) = general {
             callee.of_type = general;
-            shapes = self.table.spine(general).0.into_iter().map(Shape::Data).collect();
+            shapes = self.table.spine(general).0.into_iter().map(Knowledge::Data).collect();
         }
         let signature = self.signature(&callee, &shapes);
         if signature.iter().any(|&it| self.table.holds_function(it)) {
@@ -177,10 +177,10 @@ impl Lowering<'_, '_> {
         let (mut memo, mut renaming) = (Memo::default(), Vec::new());
         for of_type in signature {
             self.table.replace(of_type, &mut memo, &mut |table, leaf| {
-                if let Form::Parameter(index) = table[leaf] {
+                if let TypeForm::Parameter(index) = table[leaf] {
                     renaming.push(index);
                 }
-                table.intern(Form::Parameter(renaming.len() as u32 - 1))
+                table.intern(TypeForm::Parameter(renaming.len() as u32 - 1))
             });
         }
         // No value of a type that the signature does not mention is ever seen.
@@ -199,7 +199,7 @@ impl Lowering<'_, '_> {
     pub(super) fn instance(
         &mut self,
         callee: &Callee,
-        shapes: Vec<Shape>,
+        shapes: Vec<Knowledge>,
         leading: Leading<'_>,
         call: Span,
     ) -> Made<FunctionId> {
@@ -229,7 +229,7 @@ impl Lowering<'_, '_> {
         let (key, id) = (Rc::new(key), self.instances.next_key());
         let Callee { head, site, of_type, .. } = key.callee;
         let name = match (head, key.shapes.first()) {
-            (Head::Section | Head::Apply, Some(Shape::Function(operator, _))) => {
+            (Head::Section | Head::Apply, Some(Knowledge::Function(operator, _))) => {
                 operator.head.text(self.resolved)
             }
             (Head::Apply, _) => "apply",
@@ -286,7 +286,7 @@ impl Lowering<'_, '_> {
     }
 
     fn count_copy(&mut self, name: &str, key: &Key, role: &Role, call: Span) -> Made<()> {
-        let functions: usize = key.shapes.iter().map(Shape::functions).sum();
+        let functions: usize = key.shapes.iter().map(Knowledge::functions).sum();
         let is_for_types =
             matches!(role, Role::Specialised { arguments, .. } if !arguments.is_empty());
         self.specialisations += usize::from(functions > 0 || is_for_types);

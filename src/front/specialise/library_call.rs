@@ -1,6 +1,6 @@
 //! Describes a copy of one of the library's public functions as the call that it stands for.
 
-use super::closure::{Callee, Shape};
+use super::closure::{Callee, Knowledge};
 use super::derived::is_derived;
 use super::instance::Leading;
 use super::{Lowering, Made};
@@ -20,7 +20,7 @@ impl Lowering<'_, '_> {
             (self.instances[id].leading.clone(), self.lowered.program.functions[id].span);
         let (mut names, mut arguments) = (&names[..], Vec::new());
         for shape in &key.shapes {
-            let Shape::Function(callee, given) = shape else {
+            let Knowledge::Function(callee, given) = shape else {
                 arguments.push(Argument::Value);
                 continue;
             };
@@ -30,7 +30,7 @@ impl Lowering<'_, '_> {
             }
             let mut held = Vec::new();
             shape.leaves(&mut held);
-            let own = self.table.spine(of_type).0.into_iter().map(Shape::Data);
+            let own = self.table.spine(of_type).0.into_iter().map(Knowledge::Data);
             let shapes = [shape.clone()].into_iter().chain(own).collect();
             let applied = Callee::plain(Head::Apply, self.table.function(&[of_type], of_type));
             let leading = names.split_off(..held.len()).expect("each held value has a name");

@@ -28,7 +28,7 @@ use self::recursion::{Growing, Renaming};
 use self::runtime::FunctionTypes;
 use self::surroundings::Survey;
 use super::infer::{SolvedTypes, Typing};
-use super::table::{Bindings, Form, Memo, TypeId, TypeTable};
+use super::table::{Bindings, TypeForm, Memo, TypeId, TypeTable};
 use super::tree::{DefinitionId, Resolved};
 use crate::ir::program::{
     Binding, Expression, ExpressionKind, FunctionId, Pattern, PatternKind, Program, Variable,
@@ -182,7 +182,7 @@ impl Lowering<'_, '_> {
     fn solve(&mut self, of_type: TypeId) -> TypeId {
         let (Scope { types, memo, .. }, solved) = (&mut self.scope, self.solved);
         self.table.replace(of_type, memo, &mut |table, leaf| match table[leaf] {
-            Form::Variable(it) => types.get(&it).copied().unwrap_or_else(|| solved.default(it)),
+            TypeForm::Variable(it) => types.get(&it).copied().unwrap_or_else(|| solved.default(it)),
             _ => leaf,
         })
     }

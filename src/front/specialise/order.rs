@@ -10,7 +10,7 @@ use super::closure::{Data, Value};
 use super::derived::clause;
 use super::{Lowering, Made};
 use crate::front::built_in::{OWN_COMPARE, Primitive};
-use crate::front::table::{Form, TypeId};
+use crate::front::table::{TypeForm, TypeId};
 use crate::front::tree::{DefinitionId, Head};
 use crate::ir::program::{Binding, Clause, ExpressionKind, Guarded, Operator, Pattern};
 use crate::support::source::Span;
@@ -28,7 +28,7 @@ impl Lowering<'_, '_> {
 
     fn has_own_order(&self, of_type: TypeId, method: DefinitionId) -> bool {
         let (resolved, class) = (self.resolved, self.resolved.methods[&method].class);
-        matches!(&self.table[of_type], Form::Named(name, parts)
+        matches!(&self.table[of_type], TypeForm::Named(name, parts)
             if resolved.classes.instance(class, *name, parts.len(), &resolved.types).is_some())
     }
 

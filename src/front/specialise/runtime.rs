@@ -12,10 +12,10 @@ use std::rc::Rc;
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::closure::{Data, Shape, Value};
+use super::closure::{Data, Knowledge, Value};
 use super::derived::clause;
 use super::{Lowering, Made, Work};
-use crate::front::table::{Form, TypeId};
+use crate::front::table::{TypeForm, TypeId};
 use crate::front::term::{LARGEST_TYPE, TooLarge, TypeName};
 use crate::ir::program::{
     ConstructorId, DataId, Expression, ExpressionKind, FunctionId, Pattern, PatternKind, Type,
@@ -30,7 +30,7 @@ pub(super) struct FunctionTypes {
     made: FxHashMap<(Option<FunctionId>, TypeId), Type>,
     all: Vec<FunctionType>,
     places: FxHashMap<DataId, usize>,
-    constructors: FxHashMap<(DataId, Shape), ConstructorId>,
+    constructors: FxHashMap<(DataId, Knowledge), ConstructorId>,
     /// The function types in the fields of each data type, which its added parameters stand for.
     held: SecondaryMap<DataId, Rc<[TypeId]>>,
     /// What the names of the new types and constructors start with, and no other does.
@@ -46,7 +46,7 @@ struct FunctionType {
 #[derive(Clone)]
 struct Stored {
     constructor: ConstructorId,
-    shape: Shape,
+    shape: Knowledge,
     /// The first place where it is stored, and the function there.
     span: Span,
     requester: Option<FunctionId>,
@@ -87,7 +87,7 @@ impl Lowering<'_, '_> {
     fn own_type(&mut self, data: DataId) -> TypeId {
         let count = self.resolved.types.data[data].parameters.len() as u32;
         let parameters: Vec<_> =
-            (0..count).map(|it| self.table.intern(Form::Parameter(it))).collect();
+            (0..count).map(|it| self.table.intern(TypeForm::Parameter(it))).collect();
         self.table.data(data, &parameters)
     }
 
@@ -122,7 +122,7 @@ impl Lowering<'_, '_> {
     ) -> Type {
         match self.table[of_type].clone() {
             _ if !self.table.holds_function(of_type) => self.first_order(of_type),
-            Form::Named(TypeName::Data(data), parts) => {
+            TypeForm::Named(TypeName::Data(data), parts) => {
                 let arguments = self.arguments_with_functions(data, &parts);
                 Type::data(data, arguments.into_iter().map(|it| self.without_functions(it, inner)))
             }
@@ -142,14 +142,14 @@ impl Lowering<'_, '_> {
             return made.clone();
         }
         let made = match self.table[of_type].clone() {
-            Form::Parameter(index) => Type::Parameter(index),
-            Form::Named(TypeName::Number(number), _) => number.to_type(),
-            Form::Named(TypeName::Data(data), parts) => {
+            TypeForm::Parameter(index) => Type::Parameter(index),
+            TypeForm::Named(TypeName::Number(number), _) => number.to_type(),
+            TypeForm::Named(TypeName::Data(data), parts) => {
                 let arguments = self.arguments_with_functions(data, &parts);
                 deep(|| Type::data(data, arguments.into_iter().map(|it| self.first_order(it))))
             }
-            Form::Named(TypeName::Function, _) => self.declare_function_type(),
-            Form::Variable(_) | Form::Applied(_) => unreachable!("a copy knows its type variables"),
+            TypeForm::Named(TypeName::Function, _) => self.declare_function_type(),
+            TypeForm::Variable(_) | TypeForm::Applied(_) => unreachable!("a copy knows its type variables"),
         };
         self.function_types.made.entry(key).or_insert(made).clone()
     }

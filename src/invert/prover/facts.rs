@@ -6,7 +6,7 @@ use super::bounds::{as_membership, as_order};
 use super::linear::Linear;
 use super::ranges::Order;
 use super::words::{Ring, Words};
-use super::{Claim, Conflict, Solver};
+use super::{Claim, Conflict, Prover};
 use crate::ir::core::{Term, TermKind};
 use crate::ir::program::{Arithmetic, ConstructorId, Number, Operator};
 use crate::support::stack::deep;
@@ -15,7 +15,7 @@ use crate::support::stack::deep;
 const LARGEST_UNFOLDED_HELPER: usize = 400;
 
 #[derive(Clone, Default)]
-pub(super) struct Facts {
+pub(super) struct Hypotheses {
     /// Terms that equal something simpler.
     solved: FxHashMap<Term, Term>,
     /// The constructors that may still have made a value.
@@ -28,7 +28,7 @@ pub(super) struct Facts {
     mentioned: FxHashSet<Term>,
 }
 
-impl Facts {
+impl Hypotheses {
     pub fn is_solved(&self, term: Term) -> bool {
         self.solved.contains_key(&term)
     }
@@ -38,15 +38,15 @@ impl Facts {
     }
 }
 
-impl Solver<'_> {
+impl Prover<'_> {
     /// `term`, as simple as the facts make it.
-    pub(super) fn resolve(&mut self, facts: &Facts, term: Term) -> Term {
+    pub(super) fn resolve(&mut self, facts: &Hypotheses, term: Term) -> Term {
         self.resolve_shared(facts, term, &mut FxHashMap::default())
     }
 
     fn resolve_shared(
         &mut self,
-        facts: &Facts,
+        facts: &Hypotheses,
         term: Term,
         done: &mut FxHashMap<Term, Term>,
     ) -> Term {
@@ -68,7 +68,7 @@ impl Solver<'_> {
     }
 
     /// One step towards the normal form of a term whose operands are resolved.
-    fn rewrite(&mut self, facts: &Facts, term: Term) -> Option<Term> {
+    fn rewrite(&mut self, facts: &Hypotheses, term: Term) -> Option<Term> {
         if let Some(&solution) = facts.solved.get(&term) {
             return Some(solution);
         }
@@ -182,7 +182,7 @@ impl Solver<'_> {
     /// Assumes a resolved claim with no connective on top. Its consequences go to `claims`.
     pub(super) fn assume(
         &mut self,
-        facts: &mut Facts,
+        facts: &mut Hypotheses,
         (atom, truth): Claim,
         claims: &mut Vec<Claim>,
     ) -> Result<(), Conflict> {
@@ -228,7 +228,7 @@ impl Solver<'_> {
 
     fn assume_maker(
         &mut self,
-        facts: &mut Facts,
+        facts: &mut Hypotheses,
         value: Term,
         constructor: ConstructorId,
         truth: bool,
@@ -250,7 +250,7 @@ impl Solver<'_> {
 
     pub(super) fn solve(
         &mut self,
-        facts: &mut Facts,
+        facts: &mut Hypotheses,
         term: Term,
         solution: Term,
         claims: &mut Vec<Claim>,

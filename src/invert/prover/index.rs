@@ -1,7 +1,7 @@
 //! Finds, among many conditions, those that can hold together with a given one.
 //!
 //! A trie on the constructors and literals that each condition demands, with ranges at its leaves,
-//! keeps the solver away from the pairs that plainly differ. So a function with thousands of clauses
+//! keeps the prover away from the pairs that plainly differ. So a function with thousands of clauses
 //! or guards takes linear time.
 
 use std::cell::Cell;
@@ -22,7 +22,7 @@ use crate::ir::program::{ConstructorId, Operator};
 const LONGEST_REFUSAL: usize = 64;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-enum Form {
+enum Demanded {
     Constructor(ConstructorId),
     Word(i128),
 }
@@ -36,12 +36,12 @@ enum Subject {
 }
 
 /// That a subject has a form.
-type Demand = (Subject, Form);
+type Demand = (Subject, Demanded);
 
 /// What a condition plainly says.
 struct Outline {
     condition: Term,
-    demands: BTreeMap<Subject, Form>,
+    demands: BTreeMap<Subject, Demanded>,
     bounds: BTreeMap<Term, Interval>,
     /// Sets of demands that must not all be met, as after earlier clauses, by their last member.
     refusals: FxHashMap<Demand, Vec<Vec<Demand>>>,
@@ -54,7 +54,7 @@ struct Branch {
     /// The others, by the term that they bound most narrowly.
     bounded: BTreeMap<Term, Intervals>,
     /// By subject, then by what is demanded of it.
-    below: BTreeMap<Subject, BTreeMap<Form, usize>>,
+    below: BTreeMap<Subject, BTreeMap<Demanded, usize>>,
 }
 
 /// Conditions are known by the order in which they were added.
@@ -182,13 +182,13 @@ impl Outline {
     }
 
     /// The forms that it leaves to a subject, if it says anything of that.
-    fn forms(&self, subject: Subject) -> Option<RangeInclusive<Form>> {
+    fn forms(&self, subject: Subject) -> Option<RangeInclusive<Demanded>> {
         if let Some(&form) = self.demands.get(&subject) {
             return Some(form..=form);
         }
         let Subject::Value(term) = subject else { return None };
         let &(low, high) = self.bounds.get(&term)?;
-        Some(Form::Word(low)..=Form::Word(high))
+        Some(Demanded::Word(low)..=Demanded::Word(high))
     }
 
     fn refuses(&self, other: &Outline) -> bool {
@@ -203,7 +203,7 @@ impl Outline {
 
 /// The demand that is met just when `test` has this truth.
 fn demand(terms: &Terms, test: Term, truth: bool) -> Option<Demand> {
-    let of_bool = |truth| Form::Constructor(ConstructorId::of_bool(truth));
+    let of_bool = |truth| Demanded::Constructor(ConstructorId::of_bool(truth));
     match terms[test] {
         TermKind::Operate(Operator::Not, ref inner) => demand(terms, inner[0], !truth),
         TermKind::Operate(operator @ (Operator::Equal | Operator::NotEqual), ref both) => {
@@ -214,14 +214,14 @@ fn demand(terms: &Terms, test: Term, truth: bool) -> Option<Demand> {
                 (_, Some(word)) => (both[0], word),
                 (_, None) => return Some((Subject::Equal(both[0], both[1]), of_bool(is_equal))),
             };
-            is_equal.then_some((Subject::Value(term), Form::Word(word)))
+            is_equal.then_some((Subject::Value(term), Demanded::Word(word)))
         }
         TermKind::Operate(..) => Some(match as_order(terms, test)? {
             (low, high, 0) => (Subject::Less(high, low), of_bool(!truth)),
             (low, high, _) => (Subject::Less(low, high), of_bool(truth)),
         }),
         TermKind::Is(value, constructor) => {
-            truth.then_some((Subject::Value(value), Form::Constructor(constructor)))
+            truth.then_some((Subject::Value(value), Demanded::Constructor(constructor)))
         }
         _ => Some((Subject::Value(test), of_bool(truth))),
     }

@@ -1,6 +1,6 @@
 //! Decides whether conditions on read-only terms can hold together, under wrap-around.
 //!
-//! It splits on connectives and keeps what each case assumes in [`Facts`]. It errs only towards
+//! It splits on connectives and keeps what each case assumes in [`Hypotheses`]. It errs only towards
 //! "possible". A term that fails to evaluate counts as having some unknown value.
 
 mod bounds;
@@ -27,7 +27,7 @@ pub(crate) use known::Known;
 use crate::ir::core::{Term, TermKind, Terms};
 use crate::ir::program::Operator;
 use crate::support::stack::deep;
-use facts::Facts;
+use facts::Hypotheses;
 
 /// How many terms one question may visit before the answer is "possible".
 const FUEL: usize = 200_000;
@@ -46,8 +46,8 @@ fn solve(terms: &mut Terms, conditions: &[Term]) -> (bool, usize) {
         return (false, 1);
     }
     let claims = conditions.iter().rev().map(|&condition| (condition, true)).collect();
-    let mut solver = Solver { terms, fuel: FUEL };
-    (solver.search(Facts::default(), claims), FUEL - solver.fuel)
+    let mut prover = Prover { terms, fuel: FUEL };
+    (prover.search(Hypotheses::default(), claims), FUEL - prover.fuel)
 }
 
 /// True only if `conclusion` is never false while `premise` is true.
@@ -59,7 +59,7 @@ pub(crate) fn implies(terms: &mut Terms, premise: Term, conclusion: Term) -> boo
     !possible(terms, &[premise, denial])
 }
 
-struct Solver<'a> {
+struct Prover<'a> {
     terms: &'a mut Terms,
     fuel: usize,
 }
@@ -67,8 +67,8 @@ struct Solver<'a> {
 /// The assumptions contradict each other.
 struct Conflict;
 
-impl Solver<'_> {
-    fn search(&mut self, mut facts: Facts, mut claims: Vec<Claim>) -> bool {
+impl Prover<'_> {
+    fn search(&mut self, mut facts: Hypotheses, mut claims: Vec<Claim>) -> bool {
         loop {
             let Ok(mut choices) = self.settle(&mut facts, claims) else { return false };
             // Splitting on the choices that come first could use up all the fuel before this shows.
@@ -98,7 +98,7 @@ impl Solver<'_> {
     /// Assumes all that needs no choice, and returns the claims that do, the earliest last.
     fn settle(
         &mut self,
-        facts: &mut Facts,
+        facts: &mut Hypotheses,
         mut claims: Vec<Claim>,
     ) -> Result<Vec<Claim>, Conflict> {
         loop {

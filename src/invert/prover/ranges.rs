@@ -3,11 +3,11 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bounds::as_membership;
-use super::facts::Facts;
+use super::facts::Hypotheses;
 use super::known::Known;
 use super::linear::{Linear, ring_of};
 use super::words::{Ring, Words};
-use super::{Claim, Conflict, Solver};
+use super::{Claim, Conflict, Prover};
 use crate::ir::core::{Term, TermKind};
 use crate::ir::program::{Arithmetic, Number, Operator};
 
@@ -24,9 +24,9 @@ pub(super) struct Order {
     gap: i128,
 }
 
-impl Solver<'_> {
+impl Prover<'_> {
     /// The truth of a comparison that the ranges settle.
-    pub(super) fn decide(&mut self, facts: &Facts, comparison: Term) -> Option<Term> {
+    pub(super) fn decide(&mut self, facts: &Hypotheses, comparison: Term) -> Option<Term> {
         let (sum, wanted) = as_membership(self.terms, comparison)?;
         let range = self.range(facts, &sum, DEEPEST_OPERAND);
         self.fuel = self.fuel.saturating_sub(range.intervals());
@@ -36,7 +36,7 @@ impl Solver<'_> {
     }
 
     /// A set that holds the sum's value.
-    fn range(&self, facts: &Facts, sum: &Linear, depth: usize) -> Words {
+    fn range(&self, facts: &Hypotheses, sum: &Linear, depth: usize) -> Words {
         let (ring, (base, sign)) = (sum.ring, sum.base());
         let mut range = match base.parts[..] {
             [(term, 1)] => match self.known_by_form(facts, term, depth) {
@@ -63,7 +63,7 @@ impl Solver<'_> {
 
     /// What an operation says of its value, given the ranges of its operands. There is nothing to
     /// say of one that may fail, since it then counts as having any value.
-    fn known_by_form(&self, facts: &Facts, term: Term, depth: usize) -> Option<Known> {
+    fn known_by_form(&self, facts: &Hypotheses, term: Term, depth: usize) -> Option<Known> {
         let target = self.terms.target;
         let TermKind::Operate(operator, ref operands) = self.terms[term] else { return None };
         operator.result()?;
@@ -85,7 +85,7 @@ impl Solver<'_> {
     /// Assumes that the sum lies in a set.
     pub(super) fn restrict(
         &mut self,
-        facts: &mut Facts,
+        facts: &mut Hypotheses,
         sum: &Linear,
         words: &Words,
         claims: &mut Vec<Claim>,
@@ -144,7 +144,7 @@ impl Solver<'_> {
     /// If the comparison computes with one value of 8 bits alone, assumes what it says of that.
     pub(super) fn restrict_byte(
         &mut self,
-        facts: &mut Facts,
+        facts: &mut Hypotheses,
         comparison: Term,
         claims: &mut Vec<Claim>,
     ) -> Result<(), Conflict> {
@@ -185,7 +185,7 @@ impl Solver<'_> {
 
     pub(super) fn assume_order(
         &mut self,
-        facts: &mut Facts,
+        facts: &mut Hypotheses,
         (low, high, gap): (Term, Term, i128),
         claims: &mut Vec<Claim>,
     ) -> Result<(), Conflict> {
@@ -213,7 +213,7 @@ impl Solver<'_> {
     /// Narrows each side of each order by the bounds of the other.
     pub(super) fn propagate_orders(
         &mut self,
-        facts: &mut Facts,
+        facts: &mut Hypotheses,
         claims: &mut Vec<Claim>,
     ) -> Result<(), Conflict> {
         let orders = facts.orders.clone();

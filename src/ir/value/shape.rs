@@ -11,7 +11,7 @@ const MOST_TYPES: usize = 1000;
 const LARGEST_MINIMUM: usize = 10_000;
 const NO_VALUE: usize = LARGEST_MINIMUM + 1;
 
-pub(super) struct Shape {
+pub(super) struct Sizing {
     pub form: TypeForm,
     /// The constructors that have a finite value, smallest first.
     pub variants: Vec<Variant>,
@@ -34,7 +34,7 @@ pub(super) struct Field {
     pub recursive: bool,
 }
 
-pub(super) type Shapes = PrimaryMap<TypeId, Shape>;
+pub(super) type Shapes = PrimaryMap<TypeId, Sizing>;
 
 impl Variant {
     pub fn is_recursive(&self) -> bool {
@@ -61,7 +61,7 @@ pub(super) fn explore(types: &DataTypes, roots: &[Type]) -> Option<(Shapes, Vec<
         };
         let variants = constructors.iter().map(variant).collect();
         let smallest = if matches!(form, TypeForm::Data(..)) { NO_VALUE } else { 1 };
-        shapes.push(Shape { form, variants, smallest, grows: false });
+        shapes.push(Sizing { form, variants, smallest, grows: false });
     }
     measure(&mut shapes);
     find_recursion(&mut shapes);

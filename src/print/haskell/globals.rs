@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::Names;
 use super::originals::is_nameless;
-use super::plan::{Form, Plan};
+use super::plan::{Presentation, Plan};
 use super::prelude::RESERVED;
 use crate::front::Elaborated;
 use crate::ir::core::{Core, Function, FunctionId, Origin, StateId, StateRole};
@@ -57,7 +57,7 @@ impl<'a> Namer<'a> {
         let forms = plan
             .views
             .values()
-            .filter_map(|view| if let Form::Library(it) = &view.form { Some(it) } else { None });
+            .filter_map(|view| if let Presentation::Library(it) = &view.form { Some(it) } else { None });
         let imported = plan.helpers.library.values().chain(forms).map(|it| &it.name);
         imported
             .filter(|it| !self.declared.contains(&***it))
@@ -105,9 +105,9 @@ impl<'a> Namer<'a> {
             let Some(view) = plan.views.get_mut(&key) else { continue };
             let original = &core.functions[id];
             let (Origin::Source(of) | Origin::Branches(of)) = original.origin;
-            let is_named = matches!(view.form, Form::Named(_));
+            let is_named = matches!(view.form, Presentation::Named(_));
             let mut own_name = String::new();
-            if is_named || view.namesake.is_some() && matches!(view.form, Form::Starter) {
+            if is_named || view.namesake.is_some() && matches!(view.form, Presentation::Starter) {
                 let base = bases.entry(id).or_insert_with(|| match original.origin {
                     _ if wrapped.contains(&id) => self.new_name(&(self.stem(of) + "_loop")),
                     Origin::Branches(_) => self.new_name(&(self.stem(of) + "_case")),
@@ -139,7 +139,7 @@ impl<'a> Namer<'a> {
                 });
                 *name = if inverted { self.primed(format!("un{base}")) } else { base.clone() };
             }
-            if let Form::Named(name) = &mut view.form {
+            if let Presentation::Named(name) = &mut view.form {
                 *name = own_name;
             }
         }

@@ -50,7 +50,7 @@ use crate::ir::core::{Core, FunctionId, Origin, StateId, TermKind, Terms};
 use crate::ir::program::{self, Type};
 use crate::support::source::Diagnostic;
 use crate::transform::to_loops;
-use plan::{Form, Plan, View};
+use plan::{Presentation, Plan, View};
 use tree::{Clause, Definition};
 use variables::name_variables;
 use written::Context;
@@ -129,13 +129,13 @@ fn from_rules(context: &mut Context, core: &mut Core) -> [Vec<Definition>; 2] {
     for &(id, inverted) in &plan.order {
         let view = &plan.views[&(id, inverted)];
         let entry = match &view.form {
-            Form::Named(name) => Some((StateId::ENTRY, name)),
-            Form::Case | Form::Starter => None,
-            Form::AsWritten { source, .. } => {
+            Presentation::Named(name) => Some((StateId::ENTRY, name)),
+            Presentation::Case | Presentation::Starter => None,
+            Presentation::AsWritten { source, .. } => {
                 context.called.extend(core.roots.contains(&id).then_some(*source));
                 continue;
             }
-            Form::Library(_) => continue,
+            Presentation::Library(_) => continue,
         };
         let (Origin::Source(source) | Origin::Branches(source)) = view.function.origin;
         // A reader could not undo a search, but the source's own function does.

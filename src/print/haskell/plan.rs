@@ -47,7 +47,7 @@ pub(super) struct Plan {
 pub(super) struct View {
     /// Already inverted, if it runs backward.
     pub function: Function,
-    pub form: Form,
+    pub form: Presentation,
     /// The states that are functions, with their names.
     pub states: SecondaryMap<StateId, Option<String>>,
     /// Whether it is linear recursion, which takes the paper's names and order of values.
@@ -59,7 +59,7 @@ pub(super) struct View {
     pub is_last_chance: SecondaryMap<RuleId, bool>,
 }
 
-pub(super) enum Form {
+pub(super) enum Presentation {
     Named(String),
     /// The source's own clauses serve, or the library's function. With each of its parameters,
     /// whether this use only reads it.
@@ -153,10 +153,10 @@ impl Plan {
             }
             let function = core.functions[id].clone();
             let replacement = originals.get(&id).and_then(|(of, is_known)| match inverted {
-                true => library_inverse(&program.functions[*of]).map(Form::Library),
+                true => library_inverse(&program.functions[*of]).map(Presentation::Library),
                 false => as_written
                     .contains(&id)
-                    .then(|| Form::AsWritten { source: *of, is_known: is_known.clone() }),
+                    .then(|| Presentation::AsWritten { source: *of, is_known: is_known.clone() }),
             });
             let namesake = namesake(&function);
             let function = if inverted { function.inverse() } else { function };
@@ -170,7 +170,7 @@ impl Plan {
                     _ => None,
                 }));
                 if !roots.contains(&id) && view.only_starts(wrapped.contains(&id)) {
-                    view.form = Form::Starter;
+                    view.form = Presentation::Starter;
                 }
             }
             views.insert(key, view);
@@ -183,7 +183,7 @@ impl Plan {
         let inverted_as_written = views
             .values()
             .filter_map(|view| match view.form {
-                Form::AsWritten { source, .. } => Some(source),
+                Presentation::AsWritten { source, .. } => Some(source),
                 _ => None,
             })
             .collect();
@@ -264,7 +264,7 @@ impl View {
             matches!(function.origin, Origin::Branches(_)) && states.values().all(Option::is_none);
         let seam = Seam::find(&function, &core.terms);
         View {
-            form: if is_case { Form::Case } else { Form::Named(String::new()) },
+            form: if is_case { Presentation::Case } else { Presentation::Named(String::new()) },
             states,
             namesake,
             is_linear: seam.is_some(),

@@ -100,15 +100,15 @@ impl Seam {
     }
 }
 
-type Shape = FxHashMap<Term, Head>;
+type Heads = FxHashMap<Term, Head>;
 
-fn shape(test: Term, terms: &Terms) -> Shape {
+fn shape(test: Term, terms: &Terms) -> Heads {
     let head = |part| {
         terms
             .demanded_head(part)
             .or_else(|| demanded(part, terms).map(|(value, it)| (value, Head::Constructor(it))))
     };
-    let mut shape: Shape = terms.conjuncts(test).into_iter().filter_map(head).collect();
+    let mut shape: Heads = terms.conjuncts(test).into_iter().filter_map(head).collect();
     for part in terms.subterms(shape.keys().copied()) {
         if let TermKind::Field(whole, constructor, _) = terms[part] {
             shape.insert(whole, Head::Constructor(constructor));
@@ -118,7 +118,7 @@ fn shape(test: Term, terms: &Terms) -> Shape {
 }
 
 /// The condition that each part of `value` is as one of `shapes` has it.
-fn join(value: Term, shapes: &[&Shape], depth: usize, terms: &mut Terms) -> Term {
+fn join(value: Term, shapes: &[&Heads], depth: usize, terms: &mut Terms) -> Term {
     let mut by_head = BTreeMap::<_, Vec<_>>::new();
     for &shape in shapes {
         let Some(&head) = shape.get(&value) else { return Term::TRUE };

@@ -14,7 +14,7 @@ use crate::ir::core::{
 };
 use crate::ir::program::{ConstructorId, DataId, Type};
 use crate::support::stack::deep;
-use crate::transform::facts::Facts;
+use crate::transform::facts::KnownConstructors;
 
 /// The most terms in the body of a helper that is looked into.
 const LARGEST_HELPER: usize = 64;
@@ -37,7 +37,7 @@ pub(in crate::transform) fn expose_arguments(core: &mut Core) {
         let (name, origin) = (functions[id].name.clone(), functions[id].origin);
         for rule in rules.values_mut() {
             // A run may come from either end, and has then tested only that end's guard.
-            let facts = Facts::of(rule.from.guard, terms).common(&Facts::of(rule.to.guard, terms));
+            let facts = KnownConstructors::of(rule.from.guard, terms).common(&KnownConstructors::of(rule.to.guard, terms));
             let mut exposer =
                 Exposer { terms, is_small, facts, done: FxHashMap::default(), fuel: 0 };
             for step in &mut rule.steps {
@@ -72,7 +72,7 @@ fn structured_parameters(core: &Core) -> FxHashSet<(FunctionId, usize)> {
 struct Exposer<'a> {
     terms: &'a mut Terms,
     is_small: &'a PrimaryMap<HelperId, bool>,
-    facts: Facts,
+    facts: KnownConstructors,
     done: FxHashMap<Term, Term>,
     fuel: usize,
 }

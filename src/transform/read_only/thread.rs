@@ -12,7 +12,7 @@ use crate::ir::core::{
 };
 use crate::ir::program::ConstructorId;
 use crate::support::stack::deep;
-use crate::transform::facts::Facts;
+use crate::transform::facts::KnownConstructors;
 
 /// For some functions, whether each read-only parameter is threaded.
 pub(in crate::transform) type Threaded = FxHashMap<FunctionId, Vec<bool>>;
@@ -44,7 +44,7 @@ pub(in crate::transform) fn thread(
         for side in [&mut rule.from, &mut rule.to] {
             side.patterns.splice(..0, passed.iter().copied().map(Pattern::Variable));
         }
-        let (first, last) = (Facts::of(rule.from.guard, terms), Facts::of(rule.to.guard, terms));
+        let (first, last) = (KnownConstructors::of(rule.from.guard, terms), KnownConstructors::of(rule.to.guard, terms));
         let holdings = Holdings::new(terms, &fixed_set, rule.span);
         Threader { holdings, threaded, walked, ever_walked: &ever_walked, first, last }.rule(rule);
     }
@@ -71,8 +71,8 @@ struct Threader<'a> {
     walked: &'a FxHashMap<Term, ConstructorId>,
     ever_walked: &'a FxHashSet<Term>,
     /// What the guards of the two sides say.
-    first: Facts,
-    last: Facts,
+    first: KnownConstructors,
+    last: KnownConstructors,
 }
 
 impl Threader<'_> {

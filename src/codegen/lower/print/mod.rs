@@ -57,7 +57,7 @@ pub(crate) fn add_printer(
 
 /// Where a value stands in the text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Place {
+enum TextPosition {
     /// At this precedence, as `showsPrec` has it.
     At(u8),
     /// After an element of a list, of which it is the rest.
@@ -66,7 +66,7 @@ enum Place {
     InString(Ending),
 }
 
-impl Place {
+impl TextPosition {
     const ALONE: Self = Self::At(0);
 }
 
@@ -89,7 +89,7 @@ const BEYOND_ASCII: i32 = 128;
 enum Job {
     /// The last of these values, which this many heads of free lists follow, and a line break.
     Line(Vec<Type>, usize),
-    Data(DataId, Place),
+    Data(DataId, TextPosition),
     NumberAsArgument,
     /// A sized integer that a signed word cannot hold, and whether a minus needs parentheses.
     Sized(SizedInt, bool),
@@ -102,7 +102,7 @@ enum Job {
 /// A part of a constructor's text.
 enum Part {
     Text(String),
-    Field(usize, Place),
+    Field(usize, TextPosition),
     /// The tail of a string, whose place depends on its head.
     RestOfString,
 }
@@ -134,7 +134,7 @@ impl Printers<'_> {
                     types.iter().map(|of_type| self.code.slots(layout.width(of_type))).collect();
                 let last = types.len() - 1;
                 self.code.name(&values[last], "result");
-                self.value(&sources(&values[last]), &types[last], Place::ALONE);
+                self.value(&sources(&values[last]), &types[last], TextPosition::ALONE);
                 self.code.text("\n");
                 values.push(self.code.slots(heads));
                 ("printResult".into(), values.concat())
@@ -142,7 +142,7 @@ impl Printers<'_> {
             Job::Data(data, place) => {
                 let value = self.code.slots(layout.data_width(data));
                 self.data(data, &value, place);
-                let is_rest = matches!(place, Place::Rest | Place::InString(_));
+                let is_rest = matches!(place, TextPosition::Rest | TextPosition::InString(_));
                 let verb = if is_rest { "printRestOf" } else { "print" };
                 (self.program.core.terms.types.named_for(verb, data), value)
             }
@@ -173,9 +173,9 @@ impl Printers<'_> {
         code.finish(name, span, &lent, &[], &[], bulk)
     }
 
-    fn value(&mut self, words: &[Source], of_type: &Type, place: Place) {
+    fn value(&mut self, words: &[Source], of_type: &Type, place: TextPosition) {
         let target = self.code.layout.target;
-        let needs_parentheses = matches!(place, Place::At(level) if level > Fixity::NEGATION.1);
+        let needs_parentheses = matches!(place, TextPosition::At(level) if level > Fixity::NEGATION.1);
         let outgrows_word = |&sized: &SizedInt| {
             Number::Sized(sized).range(target).end() > Number::Int.range(target).end()
         };
@@ -184,7 +184,7 @@ impl Printers<'_> {
                 Job::Sized(sized, needs_parentheses)
             }
             Type::Data(data, _) if self.is_as_if_alone(data, place) => {
-                Job::Data(data, Place::ALONE)
+                Job::Data(data, TextPosition::ALONE)
             }
             Type::Data(data, _) => Job::Data(data, place),
             Type::Char => return self.character(words[0], place),
@@ -198,8 +198,8 @@ impl Printers<'_> {
         self.code.call_lending(procedure, words);
     }
 
-    fn character(&mut self, word: Source, place: Place) {
-        let Place::InString(ending) = place else {
+    fn character(&mut self, word: Source, place: TextPosition) {
+        let TextPosition::InString(ending) = place else {
             let procedure = self.procedure(Job::Character('\''));
             self.code.text("'");
             self.code.call_lending(procedure, &[word]);
@@ -223,7 +223,7 @@ impl Printers<'_> {
 
     fn rest_of_string(&mut self, string: DataId, head: Source, tail: &[Source]) {
         let [closed, number, shift_out] = [Ending::Closed, Ending::Number, Ending::ShiftOut]
-            .map(|ending| self.procedure(Job::Data(string, Place::InString(ending))));
+            .map(|ending| self.procedure(Job::Data(string, TextPosition::InString(ending))));
         let after = |procedure| move |code: &mut Builder| code.call_lending(procedure, tail);
         let choose = |code: &mut Builder, head| {
             let is_shift_out = compare(head, Relation::Equal, Operand::Constant(SHIFT_OUT));
@@ -236,8 +236,8 @@ impl Printers<'_> {
     }
 
     /// Whether no value of the type needs parentheses at `place`.
-    fn is_as_if_alone(&self, data: DataId, place: Place) -> bool {
-        let (Place::At(level), Type::Data(source, _)) =
+    fn is_as_if_alone(&self, data: DataId, place: TextPosition) -> bool {
+        let (TextPosition::At(level), Type::Data(source, _)) =
             (place, self.program.source_type(&Type::data(data, [])))
         else {
             return false;
@@ -248,7 +248,7 @@ impl Printers<'_> {
             || constructors.all(|&it| level <= types.constructors[it].shown().outer)
     }
 
-    fn data(&mut self, data: DataId, value: &[Slot], place: Place) {
+    fn data(&mut self, data: DataId, value: &[Slot], place: TextPosition) {
         let types = &self.program.core.terms.types;
         let constructors = &types.data[data].constructors;
         if constructors.is_empty() {
@@ -264,7 +264,7 @@ impl Printers<'_> {
         self.code.rejoin(value, constructors, paths);
     }
 
-    fn constructor(&mut self, constructor: ConstructorId, value: &[Slot], place: Place) {
+    fn constructor(&mut self, constructor: ConstructorId, value: &[Slot], place: TextPosition) {
         let layout = self.code.layout;
         let field_types = &self.program.core.terms.types.constructors[constructor].fields;
         // The pass that does this for the rest of the flowchart has run already.
@@ -294,7 +294,7 @@ impl Printers<'_> {
         self.code.undo(&peeking);
     }
 
-    fn parts(&self, constructor: ConstructorId, place: Place) -> Vec<Part> {
+    fn parts(&self, constructor: ConstructorId, place: TextPosition) -> Vec<Part> {
         let types = &self.program.core.terms.types;
         let declared = &types.constructors[constructor];
         let source = self.program.source_constructor(constructor);
@@ -304,11 +304,11 @@ impl Printers<'_> {
             let is_string = types.constructors[cons].fields[0] == Type::Char;
             let [open, between, close] = if is_string { ["\"", "", "\""] } else { ["[", ",", "]"] };
             let (element, rest) = match place {
-                Place::InString(_) => (place, Part::RestOfString),
-                _ if is_string => (Place::InString(Ending::Closed), Part::RestOfString),
-                _ => (Place::ALONE, Part::Field(1, Place::Rest)),
+                TextPosition::InString(_) => (place, Part::RestOfString),
+                _ if is_string => (TextPosition::InString(Ending::Closed), Part::RestOfString),
+                _ => (TextPosition::ALONE, Part::Field(1, TextPosition::Rest)),
             };
-            return match (constructor == cons, matches!(place, Place::Rest | Place::InString(_))) {
+            return match (constructor == cons, matches!(place, TextPosition::Rest | TextPosition::InString(_))) {
                 (true, true) => vec![text(between), Part::Field(0, element), rest],
                 (true, false) => vec![text(open), Part::Field(0, element), rest],
                 (false, true) => vec![text(close)],
@@ -317,12 +317,12 @@ impl Printers<'_> {
         }
         let shown = self.source_types.constructors[source].shown();
         let mut texts = shown.texts;
-        if matches!(place, Place::At(level) if level > shown.outer) {
+        if matches!(place, TextPosition::At(level) if level > shown.outer) {
             texts[0].insert(0, '(');
             texts[declared.fields.len()].push(')');
         }
         let field = |index| {
-            (index < declared.fields.len()).then_some(Part::Field(index, Place::At(shown.inner)))
+            (index < declared.fields.len()).then_some(Part::Field(index, TextPosition::At(shown.inner)))
         };
         (0..)
             .zip(texts)

@@ -5,12 +5,12 @@ use revtail_isa::Register;
 use rustc_hash::FxHashMap;
 
 use super::threads::Thread;
-use crate::codegen::machine::allocation::Place;
+use crate::codegen::machine::allocation::Home;
 use crate::codegen::machine::registers::RegisterSet;
 
 #[derive(Clone)]
 pub(super) struct Frame {
-    places: FxHashMap<Thread, Place>,
+    places: FxHashMap<Thread, Home>,
     registers: [Option<Thread>; 32],
     free: RegisterSet,
     /// The slots that are taken, up to the deepest.
@@ -27,11 +27,11 @@ impl Frame {
         self.places.len()
     }
 
-    pub fn find(&self, thread: Thread) -> Option<Place> {
+    pub fn find(&self, thread: Thread) -> Option<Home> {
         self.places.get(&thread).copied()
     }
 
-    pub fn place(&self, thread: Thread) -> Place {
+    pub fn place(&self, thread: Thread) -> Home {
         self.places[&thread]
     }
 
@@ -43,15 +43,15 @@ impl Frame {
         self.free
     }
 
-    pub fn is_free(&self, place: Place) -> bool {
+    pub fn is_free(&self, place: Home) -> bool {
         match place {
-            Place::Register(register) => self.free.contains(register),
-            Place::Slot(slot) => self.slots.get(slot as usize).is_none_or(|taken| !*taken),
+            Home::Register(register) => self.free.contains(register),
+            Home::Slot(slot) => self.slots.get(slot as usize).is_none_or(|taken| !*taken),
         }
     }
 
-    pub fn free_slot(&self) -> Place {
-        Place::Slot(self.slots.first_zero().unwrap_or(self.slots.len()) as u32)
+    pub fn free_slot(&self) -> Home {
+        Home::Slot(self.slots.first_zero().unwrap_or(self.slots.len()) as u32)
     }
 
     /// The first slot from which all are free.
@@ -59,15 +59,15 @@ impl Frame {
         self.slots.len() as u32
     }
 
-    pub fn put(&mut self, thread: Thread, place: Place) {
+    pub fn put(&mut self, thread: Thread, place: Home) {
         debug_assert!(self.is_free(place));
         self.places.insert(thread, place);
         match place {
-            Place::Register(register) => {
+            Home::Register(register) => {
                 self.registers[register.index()] = Some(thread);
                 self.free.remove(register);
             }
-            Place::Slot(slot) => {
+            Home::Slot(slot) => {
                 if slot >= self.height() {
                     self.slots.resize(slot as usize + 1, false);
                 }
@@ -76,14 +76,14 @@ impl Frame {
         }
     }
 
-    pub fn take(&mut self, thread: Thread) -> Place {
+    pub fn take(&mut self, thread: Thread) -> Home {
         let place = self.places.remove(&thread).expect("the thread is live");
         match place {
-            Place::Register(register) => {
+            Home::Register(register) => {
                 self.registers[register.index()] = None;
                 self.free.insert(register);
             }
-            Place::Slot(slot) => {
+            Home::Slot(slot) => {
                 self.slots.set(slot as usize, false);
                 self.slots.truncate(self.slots.last_one().map_or(0, |last| last + 1));
             }

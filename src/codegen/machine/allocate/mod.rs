@@ -31,7 +31,7 @@ pub(super) use self::shuffle::Trail;
 use self::threads::Threads;
 use self::tour::Tour;
 use self::walk::{Arrival, State, Walk};
-use super::allocation::{AllocatedBlock, Allocation, Allocations, Convention, Place, Step};
+use super::allocation::{AllocatedBlock, Allocation, Allocations, Convention, Home, Step};
 use super::registers::{RegisterSet, Roles};
 use super::routes::{Junction, JunctionId, Network};
 use super::select::Selector;
@@ -91,7 +91,7 @@ pub(super) fn allocate(
 fn provisional(procedure: &Procedure, general: RegisterSet, taken: RegisterSet) -> Convention {
     let mut registers = (general - taken).iter().chain(taken.iter()).take(general.len() - 2);
     let link = registers.next().expect("there are registers");
-    let places = registers.map(Place::Register).chain((0..).map(Place::Slot));
+    let places = registers.map(Home::Register).chain((0..).map(Home::Slot));
     let (inputs, outputs) = (procedure.inputs().len(), procedure.outputs().len());
     let places: Vec<_> = places.take(inputs.max(outputs)).collect();
     let (inputs, outputs) = (places[..inputs].to_vec(), places[..outputs].to_vec());
@@ -125,8 +125,8 @@ impl<'a> Allocator<'a> {
         Allocation { convention, group, .. }: &Allocation,
         fixed: Fixed,
     ) -> Self {
-        let state = |words: &[Place]| State {
-            places: [&[Place::Register(convention.link)], words].concat(),
+        let state = |words: &[Home]| State {
+            places: [&[Home::Register(convention.link)], words].concat(),
             cursor: 0,
         };
         let mut states = SecondaryMap::new();
@@ -185,7 +185,7 @@ impl<'a> Allocator<'a> {
                 }
             }
             // The return offset must be back in the link register at the exit.
-            webs[gates[*entry][0]].wish_for(Place::Register(self.link()), f64::INFINITY);
+            webs[gates[*entry][0]].wish_for(Home::Register(self.link()), f64::INFINITY);
             self.states[leg.to] = Some(end);
         }
         self.record_tests();
@@ -193,7 +193,7 @@ impl<'a> Allocator<'a> {
         Allocation { convention: self.convention(), group: self.group, blocks: self.blocks }
     }
 
-    fn places(&self, junction: JunctionId) -> &[Place] {
+    fn places(&self, junction: JunctionId) -> &[Home] {
         &self.states[junction].as_ref().expect("the tour has been there").places
     }
 
@@ -227,9 +227,9 @@ impl<'a> Allocator<'a> {
     fn convention(&self) -> Convention {
         let (inputs, outputs) = (self.places(self.network.entry), self.places(self.network.exit));
         let (mut uses, mut depth) = (RegisterSet::default(), 0);
-        let mut touch = |place: Place| match place {
-            Place::Register(register) => uses.insert(register),
-            Place::Slot(slot) => depth = depth.max(slot + 1),
+        let mut touch = |place: Home| match place {
+            Home::Register(register) => uses.insert(register),
+            Home::Slot(slot) => depth = depth.max(slot + 1),
         };
         inputs.iter().chain(outputs).copied().for_each(&mut touch);
         for route in self.network.routes.values() {
@@ -237,11 +237,11 @@ impl<'a> Allocator<'a> {
             for step in route.blocks.iter().flat_map(|&block| &self.blocks[block].steps) {
                 match *step {
                     Step::Rotate { ref registers, .. } => {
-                        registers.iter().copied().map(Place::Register).for_each(&mut touch)
+                        registers.iter().copied().map(Home::Register).for_each(&mut touch)
                     }
                     Step::Exchange(register) => {
-                        touch(Place::Register(register));
-                        touch(Place::Slot(cursor));
+                        touch(Home::Register(register));
+                        touch(Home::Slot(cursor));
                     }
                     Step::Adjust(slots) => cursor = cursor.strict_add_signed(slots),
                     Step::Perform { block, index, ref places, .. } => {
@@ -251,9 +251,9 @@ impl<'a> Allocator<'a> {
                             && let Allocation { convention, group, .. } = &self.callees[procedure]
                             && *group != self.group
                         {
-                            convention.uses.iter().map(Place::Register).for_each(&mut touch);
+                            convention.uses.iter().map(Home::Register).for_each(&mut touch);
                             if convention.depth > 0 {
-                                touch(Place::Slot(cursor + convention.depth - 1));
+                                touch(Home::Slot(cursor + convention.depth - 1));
                             }
                         }
                     }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::frame::Frame;
 use super::threads::{Kind, Thread};
 use super::tour::{Leg, Web, WebId};
-use crate::codegen::machine::allocation::Place;
+use crate::codegen::machine::allocation::Home;
 use crate::codegen::machine::registers::RegisterSet;
 
 /// The registers in which threads are needed next: at a call, or at the end of the leg.
@@ -19,7 +19,7 @@ pub(super) struct Goals {
 }
 
 impl Goals {
-    pub fn new(threads: &[Thread], places: &[Place]) -> Goals {
+    pub fn new(threads: &[Thread], places: &[Home]) -> Goals {
         let pairs = threads.iter().zip(places);
         let list: Vec<_> =
             pairs.filter_map(|(&thread, place)| Some((thread, place.register()?))).collect();
@@ -39,7 +39,7 @@ pub(super) struct Preferences<'a> {
     /// wish of their own avoid them.
     wished: RegisterSet,
     /// Where threads must be at the end of the leg, as far as that is decided.
-    destinations: FxHashMap<Thread, Place>,
+    destinations: FxHashMap<Thread, Home>,
     /// The actions that need each thread in a register.
     uses: SecondaryMap<Thread, Vec<usize>>,
 }
@@ -50,7 +50,7 @@ impl<'a> Preferences<'a> {
         webs: &'a PrimaryMap<WebId, Web>,
         general: RegisterSet,
         wished: RegisterSet,
-        destinations: &[Place],
+        destinations: &[Home],
     ) -> Self {
         let mut uses = SecondaryMap::<Thread, Vec<usize>>::new();
         for (position, action) in leg.strand.actions.iter().enumerate() {
@@ -86,11 +86,11 @@ impl<'a> Preferences<'a> {
 
     /// A slot to spill the thread to: the one that it must end the leg in if that is free, and
     /// otherwise the first free one.
-    pub fn slot(&self, thread: Thread, frame: &Frame) -> Place {
+    pub fn slot(&self, thread: Thread, frame: &Frame) -> Home {
         self.free_destination_slot(thread, frame).unwrap_or_else(|| frame.free_slot())
     }
 
-    pub fn free_destination_slot(&self, thread: Thread, frame: &Frame) -> Option<Place> {
+    pub fn free_destination_slot(&self, thread: Thread, frame: &Frame) -> Option<Home> {
         let destination = self.destinations.get(&thread).copied();
         destination.filter(|&place| place.register().is_none() && frame.is_free(place))
     }
@@ -102,9 +102,9 @@ impl<'a> Preferences<'a> {
         frame: &Frame,
         barred: RegisterSet,
         goals: &Goals,
-    ) -> Place {
+    ) -> Home {
         let register = self.register(thread, frame.free_registers() - barred, goals);
-        register.map_or_else(|| self.slot(thread, frame), Place::Register)
+        register.map_or_else(|| self.slot(thread, frame), Home::Register)
     }
 
     pub fn next_use(&self, thread: Thread, position: usize) -> Option<usize> {
@@ -115,7 +115,7 @@ impl<'a> Preferences<'a> {
     /// A key by which the best thread to spill at `position` is the greatest: the one whose next
     /// use is farthest, then one that must end on the stack anyway, then the least used.
     pub fn idleness(&self, thread: Thread, position: usize) -> impl Ord + use<> {
-        let ends_on_stack = matches!(self.destinations.get(&thread), Some(Place::Slot(_)));
+        let ends_on_stack = matches!(self.destinations.get(&thread), Some(Home::Slot(_)));
         let coldness = std::cmp::Reverse(self.web(thread).use_heat.to_bits());
         (self.next_use(thread, position).unwrap_or(usize::MAX), ends_on_stack, coldness)
     }

@@ -7,7 +7,7 @@
 use revtail_isa::Register;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::codegen::machine::allocation::{Place, Step};
+use crate::codegen::machine::allocation::{Home, Step};
 
 /// Steps so far, and the slot that they leave the stack pointer at.
 #[derive(Clone, Default)]
@@ -18,7 +18,7 @@ pub(in crate::codegen::machine) struct Trail {
 
 /// Each place's word goes to the next place, and the last one's to the first.
 struct Cycle {
-    places: Vec<Place>,
+    places: Vec<Home>,
     /// Whether the last place holds zero.
     is_open: bool,
 }
@@ -40,7 +40,7 @@ impl Trail {
     /// Makes all the `(from, to)` moves at once. A place that is only moved to must be zero.
     /// `carrier` is any general register: a cycle of slots alone borrows it and restores it. The
     /// cycles are ordered so that the stack pointer travels toward the slot `heading`.
-    pub fn shuffle(&mut self, moves: &[(Place, Place)], carrier: Register, heading: u32) {
+    pub fn shuffle(&mut self, moves: &[(Home, Home)], carrier: Register, heading: u32) {
         let mut cycles = cycles(moves);
         let first_slot = |cycle: &Cycle| cycle.places.iter().copied().max();
         cycles.sort_by_key(first_slot);
@@ -62,7 +62,7 @@ impl Trail {
     /// that follow it in the cycle. A last exchange with the carrier register fills the slot, and
     /// picks up the word for the next one. The carrier is a register of the cycle, or `spare` if it
     /// has none.
-    fn rotate_through_stack(&mut self, mut places: Vec<Place>, spare: Register) {
+    fn rotate_through_stack(&mut self, mut places: Vec<Home>, spare: Register) {
         let count = places.len();
         let is_before_slot = |&index: &usize| {
             places[index].register().is_some() && places[(index + 1) % count].register().is_none()
@@ -78,7 +78,7 @@ impl Trail {
             }
         };
         for run in places.chunk_by(|_, next| next.register().is_some()) {
-            let Place::Slot(slot) = run[0] else { unreachable!("a run starts at a slot") };
+            let Home::Slot(slot) = run[0] else { unreachable!("a run starts at a slot") };
             for register in run.iter().filter_map(|place| place.register()).chain([carrier]) {
                 self.exchange(register, slot);
             }
@@ -88,10 +88,10 @@ impl Trail {
 
 /// Splits the moves into cycles. A chain that ends in a zero is closed by moving that zero to its
 /// start.
-fn cycles(moves: &[(Place, Place)]) -> Vec<Cycle> {
+fn cycles(moves: &[(Home, Home)]) -> Vec<Cycle> {
     let moves = moves.iter().copied().filter(|(from, to)| from != to);
-    let mut next: FxHashMap<Place, Place> = moves.clone().collect();
-    let filled: FxHashSet<Place> = next.values().copied().collect();
+    let mut next: FxHashMap<Home, Home> = moves.clone().collect();
+    let filled: FxHashSet<Home> = next.values().copied().collect();
     let sources = moves.map(|(from, _)| from);
     let (inner, heads): (Vec<_>, Vec<_>) = sources.partition(|from| filled.contains(from));
     let mut cycles = vec![];
@@ -114,8 +114,8 @@ mod tests {
     #[test]
     fn any_words_reach_any_places() {
         let mut random = fastrand::Rng::with_seed(1);
-        let registers = (2..7).map(|number| Place::Register(Register::new(number)));
-        let mut places: Vec<_> = registers.chain((0..5).map(Place::Slot)).collect();
+        let registers = (2..7).map(|number| Home::Register(Register::new(number)));
+        let mut places: Vec<_> = registers.chain((0..5).map(Home::Slot)).collect();
         for _ in 0..2000 {
             random.shuffle(&mut places);
             let sources = places[..random.usize(..=10)].to_vec();
@@ -133,10 +133,10 @@ mod tests {
                         vec![]
                     }
                     Step::Exchange(register) => {
-                        vec![[Place::Register(register), Place::Slot(cursor)]]
+                        vec![[Home::Register(register), Home::Slot(cursor)]]
                     }
                     Step::Rotate { registers, is_open } => {
-                        let places: Vec<_> = registers.into_iter().map(Place::Register).collect();
+                        let places: Vec<_> = registers.into_iter().map(Home::Register).collect();
                         assert_eq!(is_open, !words.contains_key(&places[places.len() - 1]));
                         places.windows(2).rev().map(|pair| [pair[0], pair[1]]).collect()
                     }

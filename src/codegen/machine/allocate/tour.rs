@@ -13,7 +13,7 @@ use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use revtail_isa::Register;
 
 use super::threads::{Kind, Strand, Thread};
-use crate::codegen::machine::allocation::{Allocations, Place};
+use crate::codegen::machine::allocation::{Allocations, Home};
 use crate::codegen::machine::registers::RegisterSet;
 use crate::codegen::machine::routes::{JunctionId, Network, Route, RouteId};
 
@@ -38,8 +38,8 @@ pub(super) struct Web {
 }
 
 impl Web {
-    pub fn wish_for(&mut self, place: Place, heat: f64) {
-        if let Place::Register(register) = place
+    pub fn wish_for(&mut self, place: Home, heat: f64) {
+        if let Home::Register(register) = place
             && self.wish.is_none_or(|(_, earlier)| earlier < heat)
         {
             self.wish = Some((register, heat));
@@ -153,7 +153,7 @@ impl Tour {
             for &thread in &action.dropped {
                 end(&mut self.webs[leg.webs[thread]], birth[thread], calls, &last_use);
             }
-            let mut want = |thread: Thread, place: Option<Place>| {
+            let mut want = |thread: Thread, place: Option<Home>| {
                 let web = &mut self.webs[leg.webs[thread]];
                 place.into_iter().for_each(|place| web.wish_for(place, heat));
                 web.use_heat += heat;

@@ -13,7 +13,7 @@ use super::frame::Frame;
 use super::preference::{Goals, Preferences};
 use super::shuffle::Trail;
 use super::threads::{Action, Kind, Strand, Thread};
-use crate::codegen::machine::allocation::{Allocations, Convention, Place, Step};
+use crate::codegen::machine::allocation::{Allocations, Convention, Home, Step};
 use crate::codegen::machine::registers::RegisterSet;
 
 /// Up to this length every point of a stretch is tried. In a longer one only three are.
@@ -26,7 +26,7 @@ const HEADROOM: usize = 3;
 /// Where the words of a junction are, the return offset first.
 #[derive(Clone, Default)]
 pub(super) struct State {
-    pub places: Vec<Place>,
+    pub places: Vec<Home>,
     /// The slot that the stack pointer is at.
     pub cursor: u32,
 }
@@ -78,7 +78,7 @@ impl Walk<'_> {
         }
         let goals = match *arrival {
             Arrival::Exactly(state) => Goals::new(last, &state.places),
-            Arrival::Exit { link } => Goals::new(last, &[Place::Register(link)]),
+            Arrival::Exit { link } => Goals::new(last, &[Home::Register(link)]),
             Arrival::Fork { .. } | Arrival::Loop { .. } => Goals::default(),
         };
         self.stretch(&mut now, position..actions.len(), &goals, |now| {
@@ -193,8 +193,8 @@ impl Walk<'_> {
         let (Progress { frame, trail }, preferences) = (now, &self.preferences);
         for &thread in threads {
             let old = match frame.find(thread) {
-                Some(Place::Register(_)) => continue,
-                Some(Place::Slot(_)) => Some(frame.take(thread)),
+                Some(Home::Register(_)) => continue,
+                Some(Home::Slot(_)) => Some(frame.take(thread)),
                 None => None,
             };
             let mut slot = old;
@@ -209,10 +209,10 @@ impl Walk<'_> {
                 frame.put(victim, home);
                 register
             });
-            if let Some(Place::Slot(slot)) = slot {
+            if let Some(Home::Slot(slot)) = slot {
                 trail.exchange(register, slot);
             }
-            frame.put(thread, Place::Register(register));
+            frame.put(thread, Home::Register(register));
         }
     }
 
@@ -222,10 +222,10 @@ impl Walk<'_> {
         let mut wanted = goals.list.clone();
         wanted.retain(|&(thread, _)| frame.find(thread).is_some());
         let mut moves: Vec<_> = (wanted.iter())
-            .map(|&(thread, register)| (frame.take(thread), Place::Register(register)))
+            .map(|&(thread, register)| (frame.take(thread), Home::Register(register)))
             .collect();
         let displaced = lift(frame, wanted.iter().map(|&(_, register)| register).collect());
-        wanted.iter().for_each(|&(thread, register)| frame.put(thread, Place::Register(register)));
+        wanted.iter().for_each(|&(thread, register)| frame.put(thread, Home::Register(register)));
         for (thread, old) in displaced {
             let new = self.preferences.place(thread, frame, RegisterSet::default(), goals);
             frame.put(thread, new);
@@ -316,14 +316,14 @@ impl Walk<'_> {
         self.shuffle(now, &moves, now.trail.cursor);
     }
 
-    fn shuffle(&self, now: &mut Progress, moves: &[(Place, Place)], heading: u32) {
+    fn shuffle(&self, now: &mut Progress, moves: &[(Home, Home)], heading: u32) {
         let carrier = self.preferences.general.first().expect("there are registers");
         now.trail.shuffle(moves, carrier, heading);
     }
 }
 
 /// Takes the threads out of these registers.
-fn lift(frame: &mut Frame, registers: RegisterSet) -> Vec<(Thread, Place)> {
+fn lift(frame: &mut Frame, registers: RegisterSet) -> Vec<(Thread, Home)> {
     let occupants: Vec<_> = registers.iter().filter_map(|it| frame.occupant(it)).collect();
     occupants.into_iter().map(|thread| (thread, frame.take(thread))).collect()
 }

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use revtail_isa::{Register, Target};
 
 use super::build::{Builder, flowchart, random_flowchart};
-use crate::codegen::machine::allocation::{Allocation, Allocations, Place, Step};
+use crate::codegen::machine::allocation::{Allocation, Allocations, Home, Step};
 use crate::codegen::machine::registers::Roles;
 use crate::codegen::machine::{Options, allocate::allocate, call_groups, check::check};
 use crate::ir::flowchart::{Change, Flowchart, Relation};
@@ -81,7 +81,7 @@ fn each_rule_is_enforced() {
         steps(main, 0).splice(0..0, [step.clone(), step]);
     });
     rejects("does not admit", |main, _| {
-        main.convention.inputs[0] = Place::Register(Register::ZERO)
+        main.convention.inputs[0] = Home::Register(Register::ZERO)
     });
 }
 

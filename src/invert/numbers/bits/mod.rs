@@ -14,7 +14,7 @@ use super::Licence;
 use super::solver::{Image, Solver};
 use crate::ir::core::{Change, Term, TermKind};
 use crate::ir::program::{Arithmetic, Operator};
-use vector::{Bit, ONE, Place, Reader, Vector};
+use vector::{Bit, ONE, BitPosition, Reader, Vector};
 
 /// How many values that are used twice are tried as atoms, one after another.
 const MOST_STAGES: usize = 8;
@@ -30,7 +30,7 @@ struct Matrix {
     equations: Vec<(Term, Vector)>,
     atoms: BTreeMap<Term, Vector>,
     /// Each determined place of an atom, from places that are at hand.
-    solved: FxHashMap<Place, Bit>,
+    solved: FxHashMap<BitPosition, Bit>,
     /// How many bits of the equations follow from the others, and how many are constant.
     redundant: usize,
     constant: usize,
@@ -166,7 +166,7 @@ impl Matrix {
         (!atoms.is_empty() && rows.len() <= MOST_EQUATIONS).then_some(())?;
         // The plainest equations lead, so that each bit comes from as few as it can.
         rows.sort_by_key(|(unknown, _)| unknown.0.len());
-        let (count, mut pivots) = (rows.len(), BTreeMap::<Place, (Bit, Bit)>::new());
+        let (count, mut pivots) = (rows.len(), BTreeMap::<BitPosition, (Bit, Bit)>::new());
         for mut row in rows {
             for place in row.0.0.clone() {
                 if let Some(pivot) = pivots.get(&place) {

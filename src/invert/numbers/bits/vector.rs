@@ -8,13 +8,13 @@ use crate::ir::program::{Arithmetic, Number, Operator, Type};
 use crate::support::stack::deep;
 
 /// One bit of a definition, by its position.
-pub(super) type Place = (Term, u32);
+pub(super) type BitPosition = (Term, u32);
 /// The constant 1.
-pub(super) const ONE: Place = (Term::TRUE, 0);
+pub(super) const ONE: BitPosition = (Term::TRUE, 0);
 
 /// The `xor` of these places, which are in order.
 #[derive(Clone, Default, PartialEq, Eq)]
-pub(super) struct Bit(pub Vec<Place>);
+pub(super) struct Bit(pub Vec<BitPosition>);
 
 impl Bit {
     pub fn of_bool(truth: bool) -> Self {

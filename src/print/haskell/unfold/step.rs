@@ -8,7 +8,7 @@ use crate::ir::core::{
 };
 use crate::ir::program::{Arithmetic, Number};
 use crate::print::haskell::branch::{Branch, Callee, Value};
-use crate::print::haskell::plan::{Form, Use, View};
+use crate::print::haskell::plan::{Presentation, Use, View};
 use crate::print::haskell::shapes::Home;
 use crate::support::stack::deep;
 
@@ -131,9 +131,9 @@ impl<'a> Unfolder<'a, '_> {
     ) -> Value {
         let call = Call { view, known, passed: None, returns: StateId::EXIT };
         let callee = match &view.form {
-            Form::Named(name) => Callee::Named(name.clone()),
-            Form::Library(function) => Callee::Library(function.clone()),
-            Form::AsWritten { source, is_known } => {
+            Presentation::Named(name) => Callee::Named(name.clone()),
+            Presentation::Library(function) => Callee::Library(function.clone()),
+            Presentation::AsWritten { source, is_known } => {
                 let (mut known, mut inputs) = (call.known.into_iter(), inputs.into_iter());
                 let each =
                     is_known.iter().filter_map(|&it| if it { known.next() } else { inputs.next() });
@@ -143,8 +143,8 @@ impl<'a> Unfolder<'a, '_> {
                     arguments: each.collect(),
                 };
             }
-            Form::Case => return self.case(&call, StateId::ENTRY, inputs),
-            Form::Starter => {
+            Presentation::Case => return self.case(&call, StateId::ENTRY, inputs),
+            Presentation::Starter => {
                 return self.take(
                     &call,
                     view.function.states[StateId::ENTRY].leaving[0],
