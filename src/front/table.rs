@@ -130,7 +130,8 @@ impl TypeTable {
     }
 
     pub fn function(&mut self, parameters: &[TypeId], result: TypeId) -> TypeId {
-        let arrow = |to, &from| self.intern(TypeForm::Named(TypeName::Function, Rc::new([from, to])));
+        let arrow =
+            |to, &from| self.intern(TypeForm::Named(TypeName::Function, Rc::new([from, to])));
         parameters.iter().rfold(result, arrow)
     }
 

@@ -291,7 +291,8 @@ twoTypes n = (Left (Just 2), Left (Just 2), n)
 
 -- A round of a loop is narrower than its start, so it is the start that gets the check.
 -- case: checkedStart ; ([0,3],1,[]) ==> [Right 3,Left 0,Left 1]
--- fails: checkedStart ; ([],0,[]) ==> run-time check
+-- case: checkedStart ; ([0],1,[]) ==> [Left 0,Left 1]
+-- fails: checkedStart ; ([],0,[Left 1])
 checkedStart :: ([Int], Int, [Either Int Int]) -> [Either Int Int]
 checkedStart (xs, k, old) = go (xs, Left k : old)
   where

@@ -24,7 +24,11 @@ pub(super) struct PathPoint {
 }
 
 impl PathPoint {
-    pub fn after(block: BlockId, index: usize, values: impl IntoIterator<Item = Value>) -> PathPoint {
+    pub fn after(
+        block: BlockId,
+        index: usize,
+        values: impl IntoIterator<Item = Value>,
+    ) -> PathPoint {
         let values = values.into_iter().map(Some).collect();
         PathPoint { block, index: index + 1, values, chance: 1.0, arm: None, has_joined: false }
     }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::unify::Unifier;
 use super::{Checked, Inference};
 use crate::front::class::Classes;
-use crate::front::table::{Bindings, TypeForm, Memo, TypeId, TypeTable, TypeVariable};
+use crate::front::table::{Bindings, Memo, TypeForm, TypeId, TypeTable, TypeVariable};
 use crate::front::term::{LARGEST_TYPE, Scheme, Term, TooLarge, TypeName, Unknown};
 use crate::front::tree::{DefinitionId, Expression, Resolved};
 use crate::ir::program::{DataId, DataTypes, Number};

@@ -17,6 +17,9 @@ use crate::ir::program::{
     Program, Renamer, Type, Variable, Variables,
 };
 
+/// A function, its type arguments, and the thunk that it takes at each delayed position.
+type CopyKey = (FunctionId, Vec<Type>, Vec<(usize, String)>);
+
 /// How often a delayed argument may become part of another. After that it is evaluated, or else a
 /// recursion that builds on its argument would need a copy for each round.
 const MOST_NESTING: usize = 2;
@@ -62,7 +65,7 @@ struct Delayer<'a> {
     changes: Changes,
     /// The nesting of each thunk so far.
     thunks: FxHashMap<String, usize>,
-    copies: FxHashMap<(FunctionId, Vec<Type>, Vec<(usize, String)>), FunctionId>,
+    copies: FxHashMap<CopyKey, FunctionId>,
     tasks: Vec<Task>,
 }
 

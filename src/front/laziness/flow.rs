@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::demand::Demand;
 use super::shape::Distance::{self, Far, Near, Never};
-use super::shape::{DEEPEST_STREAM, Outcome, Endlessness};
+use super::shape::{DEEPEST_STREAM, Endlessness, Outcome};
 use crate::ir::program::{
     Arithmetic, Binding, Clause, ConstructorId, Expression, ExpressionKind, FunctionId, Operator,
     Pattern, PatternKind, Program, Type, Variable,
@@ -410,9 +410,9 @@ fn operation(operator: Operator, operands: &[Endlessness], is_in_library: bool) 
         };
     }
     Outcome::near(match (left, right, operator.arithmetic().map(|it| it.0)) {
-        (Endlessness::Exact(left), Endlessness::Exact(right), _) => {
-            operator.compute(*left, *right, Target::Pisa).map_or(Endlessness::Plain, Endlessness::Exact)
-        }
+        (Endlessness::Exact(left), Endlessness::Exact(right), _) => operator
+            .compute(*left, *right, Target::Pisa)
+            .map_or(Endlessness::Plain, Endlessness::Exact),
         (_, _, Some(Arithmetic::Add | Arithmetic::Subtract)) if right.magnitude() == 0 => {
             Endlessness::of_magnitude(left.magnitude())
         }

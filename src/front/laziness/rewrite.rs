@@ -8,7 +8,7 @@ use super::family::{Family, Instance};
 use super::flow::{ContextId, Flow, Notes};
 use super::generated;
 use super::shape::Distance::{Never, Vast};
-use super::shape::{DEEPEST_STREAM, Outcome, Endlessness};
+use super::shape::{DEEPEST_STREAM, Endlessness, Outcome};
 use super::stream::suspended;
 use crate::ir::program::{
     Binding, Body, Clause, ConstructorId, Expression, ExpressionKind, Function, FunctionId,
@@ -48,7 +48,9 @@ impl Wanted {
 pub(super) fn rewrite_root(flow: &mut Flow, family: &mut Family, root: FunctionId) -> Option<Span> {
     let count = flow.demand.program.functions[root].type_parameter_count() as u32;
     let types = (0..count).map(Type::Parameter).collect();
-    family.waiting.push((Instance { context: flow.root(root), types, result: Endlessness::Plain }, root));
+    family
+        .waiting
+        .push((Instance { context: flow.root(root), types, result: Endlessness::Plain }, root));
     let mut fault = None;
     while let Some((instance, id)) =
         family.waiting.pop().filter(|_| family.output.changes.can_grow(root))
@@ -72,7 +74,8 @@ pub(super) fn rewrite_root(flow: &mut Flow, family: &mut Family, root: FunctionI
                 .collect();
             signature.swap(source.parameters.len() - 1, source.parameters.len());
             let context = flow.request(inverse, arguments.clone(), None);
-            function.inverse = Some(callee(flow, family, context, &signature, Endlessness::Plain).0);
+            function.inverse =
+                Some(callee(flow, family, context, &signature, Endlessness::Plain).0);
         }
         let defined = source.clauses.iter().flat_map(|it| it.definitions().into_keys()).collect();
         let mut rewriter = Rewriter {
@@ -157,7 +160,12 @@ impl Rewriter<'_, '_, '_> {
         &self.notes.expressions[&expression.address()]
     }
 
-    fn clause(&mut self, clause: &Clause, subjects: &[(Type, Endlessness)], wanted: &Wanted) -> Clause {
+    fn clause(
+        &mut self,
+        clause: &Clause,
+        subjects: &[(Type, Endlessness)],
+        wanted: &Wanted,
+    ) -> Clause {
         let patterns = clause
             .patterns
             .iter()

@@ -75,8 +75,9 @@ impl Endlessness {
 
     /// Only where its streams are, down to `depth` levels below it.
     pub fn stored(&self, depth: usize) -> Self {
-        let inner =
-            |shape: &Endlessness| depth.checked_sub(1).map_or(Endlessness::Plain, |it| shape.stored(it));
+        let inner = |shape: &Endlessness| {
+            depth.checked_sub(1).map_or(Endlessness::Plain, |it| shape.stored(it))
+        };
         match self {
             Endlessness::List { end, element } => Endlessness::list(*end, inner(element)),
             Endlessness::Data { fields, .. } => {
@@ -182,7 +183,8 @@ impl Outcome {
 
     /// A Boolean, from how far off each answer is.
     pub fn truth(yes: Distance, no: Distance) -> Self {
-        let answer = |truth, reach| Self { shape: Endlessness::data(Some((truth, Never)), []), reach };
+        let answer =
+            |truth, reach| Self { shape: Endlessness::data(Some((truth, Never)), []), reach };
         answer(ConstructorId::TRUE, yes).or(&answer(ConstructorId::FALSE, no))
     }
 
@@ -227,11 +229,13 @@ impl Outcome {
                 let fields =
                     [(first, second), (second, first)].into_iter().flat_map(|(own, other)| {
                         let Endlessness::Data { fields, .. } = own else { return vec![] };
-                        let joined =
-                            |(field, shape): &(Field, Endlessness)| match other.chances(field.0).0 {
-                                Never => (*field, shape.clone()),
-                                _ => (*field, either(*field).shape),
-                            };
+                        let joined = |(field, shape): &(Field, Endlessness)| match other
+                            .chances(field.0)
+                            .0
+                        {
+                            Never => (*field, shape.clone()),
+                            _ => (*field, either(*field).shape),
+                        };
                         fields.iter().map(joined).collect()
                     });
                 Endlessness::data(usual, fields)

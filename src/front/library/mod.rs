@@ -118,14 +118,12 @@ impl Item {
     }
 }
 
-#[allow(dead_code)]
 pub(super) fn class(name: &str) -> Option<ItemId> {
     let item = Namespace::SHARED.type_or_class(name)?.item;
     (item.kind() == ItemKind::Class).then_some(item)
 }
 
 /// Each instance of a class, with its type's name: `Maybe`, `[]`, `(,)`, `()` or `->`.
-#[allow(dead_code)]
 pub(super) fn instances(class: &str) -> &'static [(String, ItemId)] {
     INDEX.instances.get(class).map_or(&[], Vec::as_slice)
 }

@@ -158,7 +158,11 @@ impl<'s> Resolver<'_, 's> {
                     Diagnostic::error(message).at(span.to(operand.value.span), "").help(help),
                 );
             }
-            waiting.push(Waiting { name: Name { text: "-", span }, fixity, form: Application::Negation });
+            waiting.push(Waiting {
+                name: Name { text: "-", span },
+                fixity,
+                form: Application::Negation,
+            });
         }
         (self.expression(&operand.value), operand.value.span)
     }

@@ -63,7 +63,9 @@ impl Knowledge {
     pub fn functions(&self) -> usize {
         match self {
             Knowledge::Data(_) => 0,
-            Knowledge::Function(_, held) => 1 + held.iter().map(Knowledge::functions).sum::<usize>(),
+            Knowledge::Function(_, held) => {
+                1 + held.iter().map(Knowledge::functions).sum::<usize>()
+            }
         }
     }
 
@@ -113,9 +115,10 @@ impl Value {
     pub fn shape(&self) -> Knowledge {
         match self {
             Value::Data(data) => Knowledge::Data(data.of_type),
-            Value::Function(it) => {
-                Knowledge::Function(it.callee.clone(), it.arguments.iter().map(Value::shape).collect())
-            }
+            Value::Function(it) => Knowledge::Function(
+                it.callee.clone(),
+                it.arguments.iter().map(Value::shape).collect(),
+            ),
         }
     }
 

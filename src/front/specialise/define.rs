@@ -7,7 +7,7 @@ use super::closure::{Callee, Closure, Knowledge, Value};
 use super::derived::{self, is_derived};
 use super::instance::{Key, Leading};
 use super::{Frame, Lowering, Made, Scope};
-use crate::front::table::{TypeForm, Memo, TypeTable};
+use crate::front::table::{Memo, TypeForm, TypeTable};
 use crate::front::tree::{self, DefinitionId, Head};
 use crate::ir::program::{Clause, FunctionId, Pattern, PatternKind, Variable};
 use crate::support::source::Diagnostic;

@@ -7,7 +7,7 @@ use cranelift_entity::PrimaryMap;
 use super::closure::{Callee, Closure, Data, Knowledge, Value};
 use super::recursion::Renaming;
 use super::{LARGEST_FUNCTION_ARGUMENTS, Lowering, MOST_SPECIALISATIONS, Made, Work};
-use crate::front::table::{Bindings, TypeForm, Memo, TypeId, TypeTable};
+use crate::front::table::{Bindings, Memo, TypeForm, TypeId, TypeTable};
 use crate::front::term::TooLarge;
 use crate::front::tree::{DefinitionId, Head};
 use crate::ir::program::{Expression, ExpressionKind, Function, FunctionId, Number, Role};
@@ -154,8 +154,12 @@ impl Lowering<'_, '_> {
             general,
             &mut Memo::default(),
             &mut |table, leaf| match table[leaf] {
-                TypeForm::Variable(variable) if solved.is_overloaded(variable) => bindings[&variable],
-                _ => table.intern(TypeForm::Parameter(unused.next().expect("the range is endless"))),
+                TypeForm::Variable(variable) if solved.is_overloaded(variable) => {
+                    bindings[&variable]
+                }
+                _ => {
+                    table.intern(TypeForm::Parameter(unused.next().expect("the range is endless")))
+                }
             },
         ))
     }

@@ -28,7 +28,7 @@ use self::recursion::{Growing, Renaming};
 use self::runtime::FunctionTypes;
 use self::surroundings::Survey;
 use super::infer::{SolvedTypes, Typing};
-use super::table::{Bindings, TypeForm, Memo, TypeId, TypeTable};
+use super::table::{Bindings, Memo, TypeForm, TypeId, TypeTable};
 use super::tree::{DefinitionId, Resolved};
 use crate::ir::program::{
     Binding, Expression, ExpressionKind, FunctionId, Pattern, PatternKind, Program, Variable,

@@ -149,7 +149,9 @@ impl Lowering<'_, '_> {
                 deep(|| Type::data(data, arguments.into_iter().map(|it| self.first_order(it))))
             }
             TypeForm::Named(TypeName::Function, _) => self.declare_function_type(),
-            TypeForm::Variable(_) | TypeForm::Applied(_) => unreachable!("a copy knows its type variables"),
+            TypeForm::Variable(_) | TypeForm::Applied(_) => {
+                unreachable!("a copy knows its type variables")
+            }
         };
         self.function_types.made.entry(key).or_insert(made).clone()
     }

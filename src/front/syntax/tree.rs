@@ -66,7 +66,6 @@ pub(crate) struct Import<'s> {
 pub(crate) type Constraint<'s> = (Name<'s>, Name<'s>);
 
 #[derive(Debug)]
-#[allow(dead_code)]
 pub(crate) struct Class<'s> {
     /// Its superclasses.
     pub context: Vec<Constraint<'s>>,
@@ -85,7 +84,6 @@ pub(crate) struct Instance<'s> {
 }
 
 #[derive(Debug)]
-#[allow(dead_code)]
 pub(crate) struct TypeDeclaration<'s> {
     pub name: Name<'s>,
     pub parameters: Vec<Name<'s>>,
@@ -144,7 +142,6 @@ pub(crate) enum TypeKind<'s> {
 #[derive(Debug)]
 pub(crate) struct Signature<'s> {
     /// The variables after `forall`, which are in scope in the definition's clauses.
-    #[allow(dead_code)]
     pub bound: Vec<Name<'s>>,
     pub context: Vec<Constraint<'s>>,
     pub body: Type<'s>,

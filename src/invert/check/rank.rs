@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::branches::most_steps;
 use super::describe::Detail;
@@ -10,7 +10,7 @@ use super::library::Library;
 use super::plans::Tier;
 use crate::invert::prover::{Index, implies, possible};
 use crate::ir::core::{Term, TermKind, Terms};
-use crate::ir::program::Operator;
+use crate::ir::program::{Arithmetic, Number, Operator};
 use crate::support::stack::deep;
 
 /// Finding the least tests takes quadratic time. Where it would ask the solver more than this,
@@ -169,6 +169,7 @@ impl ExitTests {
     pub fn rank(&self, terms: &mut Terms, is_lenient: bool) -> Result<Vec<usize>, Claimed> {
         let count = self.patterns.len();
         let whole: Vec<_> = (0..count).map(|branch| self.test(terms, branch)).collect();
+        let whole = without_bit_mixing(terms, whole);
         let meter = Index::new(terms, []);
         let is_within = |terms: &mut Terms, narrow: Term, wide: Term| {
             let given: FxHashSet<_> = terms.conjuncts(narrow).into_iter().collect();
@@ -254,4 +255,20 @@ fn guard_parts(library: &mut Library, condition: Term, tested: &mut FxHashSet<Te
         parts.extend(needs.into_iter().chain([conjunct]).filter(|&part| tested.insert(part)));
     }
     library.terms.all(parts)
+}
+
+/// The tests, with an unknown value for each `xor` and `.|.` on `Int`.
+///
+/// The ranking decides which of two colliding inputs a check stops, and released programs rely on
+/// that. So it must not change with what the prover can tell of such bits.
+fn without_bit_mixing(terms: &mut Terms, tests: Vec<Term>) -> Vec<Term> {
+    let mut unknowns = FxHashMap::default();
+    for term in terms.subterms(tests.iter().copied()) {
+        if let TermKind::Operate(operator, _) = terms[term]
+            && let Some((Arithmetic::Xor | Arithmetic::BitOr, Number::Int)) = operator.arithmetic()
+        {
+            unknowns.insert(term, terms.symbol());
+        }
+    }
+    tests.into_iter().map(|test| terms.substitute(test, &mut unknowns)).collect()
 }

@@ -51,8 +51,8 @@ impl Definedness {
             })
         };
         if parameters.iter().enumerate().any(shrinks) {
-            let mut supposed = Definedness::default();
-            supposed.total = self.total.iter().copied().chain([helper]).collect();
+            let total = self.total.iter().copied().chain([helper]).collect();
+            let mut supposed = Definedness { total, ..Definedness::default() };
             if supposed.of(terms, body).is_some_and(|it| implies(terms, Term::TRUE, it)) {
                 self.add_total(helper);
             }

@@ -32,10 +32,8 @@ pub(crate) struct Function {
     pub parameters: Vec<Type>,
     pub result: Type,
     /// The function that an `INVERSE` pragma says undoes it.
-    #[allow(dead_code)]
     pub inverse: Option<FunctionId>,
     /// For a copy of one of the library's public functions, unless it takes a function as data.
-    #[allow(dead_code)]
     pub library: Option<LibraryCall>,
     pub clauses: Vec<Clause>,
     pub variables: PrimaryMap<Variable, VariableInfo>,
@@ -43,7 +41,6 @@ pub(crate) struct Function {
 
 /// How Haskell calls the library function that a function is a copy of.
 #[derive(Clone, Debug)]
-#[allow(dead_code)]
 pub(crate) struct LibraryCall {
     pub name: String,
     /// Present if the name needs a qualified import, as those of `Data.Map` do.
@@ -52,7 +49,6 @@ pub(crate) struct LibraryCall {
 }
 
 #[derive(Clone, Copy, Debug)]
-#[allow(dead_code)]
 pub(crate) enum Argument {
     /// The next of the parameters that follow the leading ones.
     Value,

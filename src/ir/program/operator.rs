@@ -110,6 +110,7 @@ const ROWS: [Row; 16] = {
 };
 
 impl Arithmetic {
+    #[cfg(test)]
     pub fn all() -> impl Iterator<Item = Self> {
         ROWS.iter().map(|row| row.arithmetic)
     }

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::Names;
 use super::originals::is_nameless;
-use super::plan::{Presentation, Plan};
+use super::plan::{Plan, Presentation};
 use super::prelude::RESERVED;
 use crate::front::Elaborated;
 use crate::ir::core::{Core, Function, FunctionId, Origin, StateId, StateRole};
@@ -54,10 +54,9 @@ impl<'a> Namer<'a> {
         as_written: &FxHashSet<FunctionId>,
         wrapped: &FxHashSet<FunctionId>,
     ) {
-        let forms = plan
-            .views
-            .values()
-            .filter_map(|view| if let Presentation::Library(it) = &view.form { Some(it) } else { None });
+        let forms = plan.views.values().filter_map(|view| {
+            if let Presentation::Library(it) = &view.form { Some(it) } else { None }
+        });
         let imported = plan.helpers.library.values().chain(forms).map(|it| &it.name);
         imported
             .filter(|it| !self.declared.contains(&***it))

@@ -50,7 +50,7 @@ use crate::ir::core::{Core, FunctionId, Origin, StateId, TermKind, Terms};
 use crate::ir::program::{self, Type};
 use crate::support::source::Diagnostic;
 use crate::transform::to_loops;
-use plan::{Presentation, Plan, View};
+use plan::{Plan, Presentation, View};
 use tree::{Clause, Definition};
 use variables::name_variables;
 use written::Context;

@@ -37,7 +37,8 @@ pub(in crate::transform) fn expose_arguments(core: &mut Core) {
         let (name, origin) = (functions[id].name.clone(), functions[id].origin);
         for rule in rules.values_mut() {
             // A run may come from either end, and has then tested only that end's guard.
-            let facts = KnownConstructors::of(rule.from.guard, terms).common(&KnownConstructors::of(rule.to.guard, terms));
+            let facts = KnownConstructors::of(rule.from.guard, terms)
+                .common(&KnownConstructors::of(rule.to.guard, terms));
             let mut exposer =
                 Exposer { terms, is_small, facts, done: FxHashMap::default(), fuel: 0 };
             for step in &mut rule.steps {

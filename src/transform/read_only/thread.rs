@@ -44,7 +44,10 @@ pub(in crate::transform) fn thread(
         for side in [&mut rule.from, &mut rule.to] {
             side.patterns.splice(..0, passed.iter().copied().map(Pattern::Variable));
         }
-        let (first, last) = (KnownConstructors::of(rule.from.guard, terms), KnownConstructors::of(rule.to.guard, terms));
+        let (first, last) = (
+            KnownConstructors::of(rule.from.guard, terms),
+            KnownConstructors::of(rule.to.guard, terms),
+        );
         let holdings = Holdings::new(terms, &fixed_set, rule.span);
         Threader { holdings, threaded, walked, ever_walked: &ever_walked, first, last }.rule(rule);
     }

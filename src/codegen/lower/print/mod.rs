@@ -175,7 +175,8 @@ impl Printers<'_> {
 
     fn value(&mut self, words: &[Source], of_type: &Type, place: TextPosition) {
         let target = self.code.layout.target;
-        let needs_parentheses = matches!(place, TextPosition::At(level) if level > Fixity::NEGATION.1);
+        let needs_parentheses =
+            matches!(place, TextPosition::At(level) if level > Fixity::NEGATION.1);
         let outgrows_word = |&sized: &SizedInt| {
             Number::Sized(sized).range(target).end() > Number::Int.range(target).end()
         };
@@ -308,7 +309,10 @@ impl Printers<'_> {
                 _ if is_string => (TextPosition::InString(Ending::Closed), Part::RestOfString),
                 _ => (TextPosition::ALONE, Part::Field(1, TextPosition::Rest)),
             };
-            return match (constructor == cons, matches!(place, TextPosition::Rest | TextPosition::InString(_))) {
+            return match (
+                constructor == cons,
+                matches!(place, TextPosition::Rest | TextPosition::InString(_)),
+            ) {
                 (true, true) => vec![text(between), Part::Field(0, element), rest],
                 (true, false) => vec![text(open), Part::Field(0, element), rest],
                 (false, true) => vec![text(close)],
@@ -322,7 +326,8 @@ impl Printers<'_> {
             texts[declared.fields.len()].push(')');
         }
         let field = |index| {
-            (index < declared.fields.len()).then_some(Part::Field(index, TextPosition::At(shown.inner)))
+            (index < declared.fields.len())
+                .then_some(Part::Field(index, TextPosition::At(shown.inner)))
         };
         (0..)
             .zip(texts)

@@ -96,13 +96,7 @@ impl<'a> Preferences<'a> {
     }
 
     /// A register outside `barred`, or else a slot.
-    pub fn place(
-        &self,
-        thread: Thread,
-        frame: &Frame,
-        barred: RegisterSet,
-        goals: &Goals,
-    ) -> Home {
+    pub fn place(&self, thread: Thread, frame: &Frame, barred: RegisterSet, goals: &Goals) -> Home {
         let register = self.register(thread, frame.free_registers() - barred, goals);
         register.map_or_else(|| self.slot(thread, frame), Home::Register)
     }

@@ -80,9 +80,7 @@ fn each_rule_is_enforced() {
         let step = Step::Exchange(input(main, 0));
         steps(main, 0).splice(0..0, [step.clone(), step]);
     });
-    rejects("does not admit", |main, _| {
-        main.convention.inputs[0] = Home::Register(Register::ZERO)
-    });
+    rejects("does not admit", |main, _| main.convention.inputs[0] = Home::Register(Register::ZERO));
 }
 
 #[test]

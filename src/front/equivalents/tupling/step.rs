@@ -50,13 +50,12 @@ impl Fuser<'_> {
         retyped: Option<&Type>,
         visit: &mut dyn FnMut(&mut Self, &mut Draft, &mut Expression),
     ) {
-        if let ExpressionKind::Case(subject, clauses) = &mut expression.kind {
-            if draft.decided_positions(std::slice::from_ref(subject), clauses) == [true]
-                && !is_unit(subject)
-            {
-                let (subject, clauses) = (take(subject), std::mem::take(clauses));
-                *expression = draft.matched(vec![subject], clauses, expression);
-            }
+        if let ExpressionKind::Case(subject, clauses) = &mut expression.kind
+            && draft.decided_positions(std::slice::from_ref(subject), clauses) == [true]
+            && !is_unit(subject)
+        {
+            let (subject, clauses) = (take(subject), std::mem::take(clauses));
+            *expression = draft.matched(vec![subject], clauses, expression);
         }
         let is_choice =
             matches!(expression.kind, ExpressionKind::Case(..) | ExpressionKind::Error(_));

@@ -14,7 +14,7 @@ use super::Licence;
 use super::solver::{Image, Solver};
 use crate::ir::core::{Change, Term, TermKind};
 use crate::ir::program::{Arithmetic, Operator};
-use vector::{Bit, ONE, BitPosition, Reader, Vector};
+use vector::{Bit, BitPosition, ONE, Reader, Vector};
 
 /// How many values that are used twice are tried as atoms, one after another.
 const MOST_STAGES: usize = 8;
