@@ -5,7 +5,7 @@ import Data.List
 import Data.Word
 
 -- case: number ; "abc" ==> [(0,'a'),(1,'b'),(2,'c')]
--- case: number ; "" ==> []
+-- case: number ; [] ==> []
 number :: [a] -> [(Int, a)]
 number = zip [0 ..]
 

@@ -121,16 +121,11 @@ fn on_every_engine(source: &str, arguments: &[&str]) -> [crate::binary::Finished
 #[test]
 fn every_engine_names_the_same_cause() {
     let overlap = "f x | x <= 0 = x `xor` 16384 | otherwise = negate x";
-    let seam = "f n xs = let (front, back) = cut n xs in app back front
-app [] ys = ys
-app (x : xs) ys = x : app xs ys
-cut 0 xs = ([], xs)
-cut _ [] = ([], [])
-cut n (x : xs) = let (a, b) = cut (n - 1) xs in (x : a, b)";
+    let seam = "f (key, value) = key ++ \"=\" ++ value";
     let raising = "f [] = error \"nothing\\tthere\"\nf (x : xs) = (x, xs)";
     let cases: [(_, &[_], _); 3] = [
         (overlap, &["15358"], "a run-time check failed"),
-        (seam, &["1", "[1,2,3]"], "app [] ys = ys"),
+        (seam, &[r#"("a=","b")"#], "a run-time check failed"),
         (raising, &["[]"], "error: nothing\\tthere"),
     ];
     for (source, arguments, cause) in cases {

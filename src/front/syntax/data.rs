@@ -29,7 +29,7 @@ impl<'s> Parser<'s> {
         if keyword.text == "type" {
             self.expect("=")?;
             let definition = TypeDefinition::Synonym(self.function_type()?);
-            return Ok(TypeDeclaration { name, parameters, definition, derived: vec![] });
+            return Ok(TypeDeclaration { name, parameters, definition });
         }
         if self.at("where") {
             let help = "list the constructors after `=`, with `|` between them";
@@ -44,11 +44,12 @@ impl<'s> Parser<'s> {
                 .at(self.since(keyword.span), "")
                 .help("declare it with `data`"));
         }
-        let (definition, derived) = (TypeDefinition::Data(constructors), self.derived()?);
-        Ok(TypeDeclaration { name, parameters, definition, derived })
+        self.skip_deriving()?;
+        Ok(TypeDeclaration { name, parameters, definition: TypeDefinition::Data(constructors) })
     }
 
-    fn derived(&mut self) -> Parsed<Vec<Name<'s>>> {
+    /// Every type has the derived instances anyway. Only forms that would change one are refused.
+    fn skip_deriving(&mut self) -> Parsed<()> {
         let mut classes = Vec::new();
         while self.eat("deriving") {
             let (strategy, earlier) = (self.span(), classes.len());
@@ -73,7 +74,7 @@ impl<'s> Parser<'s> {
                 ));
             }
         }
-        Ok(classes)
+        Ok(())
     }
 
     /// Skips the `Eq a =>` of `data Eq a => Set a`.

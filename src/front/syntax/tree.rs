@@ -88,8 +88,6 @@ pub(crate) struct TypeDeclaration<'s> {
     pub name: Name<'s>,
     pub parameters: Vec<Name<'s>>,
     pub definition: TypeDefinition<'s>,
-    /// The classes after `deriving`.
-    pub derived: Vec<Name<'s>>,
 }
 
 #[derive(Debug)]

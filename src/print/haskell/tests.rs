@@ -13,6 +13,7 @@ use crate::invert::check::entry_point;
 use crate::ir::core::Core;
 use crate::ir::program::FunctionId;
 use crate::ir::value::{Generator, Value};
+use crate::run::tests::translate;
 use crate::run::{entries, find_entry};
 
 const STAGES: [Stage; 3] = [Stage::Cps, Stage::Tail, Stage::Inverse];
@@ -89,7 +90,10 @@ fn faults(
             .map_err(|errors| blame(format!("`{form}` is refused: {errors:?}")))?;
         for backward in [false, true] {
             for (values, wanted) in &trials[usize::from(backward != is_inverse)] {
-                let found = run(&core, backward, values, 100 * SOURCE_STEPS);
+                let moved = |value: &Value| translate(value, source, &printed);
+                let values: Vec<_> = values.iter().map(moved).collect();
+                let wanted = &wanted.as_ref().map(moved);
+                let found = run(&core, backward, &values, 100 * SOURCE_STEPS);
                 if found.as_ref() != Ok(wanted) {
                     return Err(blame(format!(
                         "`{form}`, backward {backward}, on {values:?}: {found:?}, not {wanted:?}"
@@ -104,10 +108,16 @@ fn faults(
 fn keeps_its_meaning(text: &str) -> (usize, Vec<String>) {
     let source = elaborate(text).unwrap();
     let (mut count, mut found) = (0, vec![]);
+    // The manual says which kinds of printed form do not keep their meaning when read again.
+    let excepted = text.lines().filter_map(|line| line.strip_prefix("-- not read again: "));
+    let excepted: Vec<_> = excepted.flat_map(str::split_whitespace).collect();
     for id in entries(&source) {
         let Ok(core) = entry_point(&source.program, id, Target::Pisa) else { continue };
         let trials = trials(&source, id, &core);
         count += trials[0].len() + trials[1].len();
+        if excepted.contains(&source.program.functions[id].name.as_str()) {
+            continue;
+        }
         found.extend(
             STAGES.into_iter().filter_map(|stage| faults(&source, id, &core, &trials, stage).err()),
         );

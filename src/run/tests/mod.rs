@@ -11,7 +11,7 @@ use revtail_simulator::Direction;
 use super::*;
 use crate::front::{Elaborated, elaborate};
 use crate::ir::core::Core;
-use crate::ir::value::{Value, ValueReader};
+use crate::ir::value::{Node, Value, ValueReader};
 use crate::support::source::Diagnostic;
 
 /// A checked entry point with the values of a call.
@@ -64,4 +64,19 @@ impl Prepared {
     fn run(&self, engine: &dyn Engine) -> Result<Run, Halt> {
         engine.run(self.call(), Conditions::within(engine.default_limits()))
     }
+}
+
+/// The value in the types of a printed program, which may number its constructors otherwise.
+pub(crate) fn translate(value: &Value, from: &Elaborated, to: &Elaborated) -> Value {
+    let node = |&node: &Node| {
+        let id = match node {
+            Node::Constructor(id) if !id.is_tuple() => id,
+            _ => return node,
+        };
+        let name = &from.program.types.constructors[id].name;
+        // The program's own come after the built-in ones that they hide.
+        let namesake = to.program.types.constructors.iter().rfind(|(_, it)| it.name == *name);
+        Node::Constructor(namesake.expect("a printed program has the source's types").0)
+    };
+    Value::new(value.nodes().iter().map(node).collect())
 }

@@ -51,7 +51,7 @@ pub(in crate::invert::check) fn build(
     let mut graph = builder.graph;
     graph.nodes[call].of_type = function.result.clone();
     graph.binders.values_mut().for_each(|binders| binders.sort_by_key(|binder| binder.span));
-    let meanings = Meanings::new(&graph.nodes, builder.mentions);
+    let meanings = Meanings::new(function, &graph.nodes, builder.mentions);
     Graph { parameters, body, outer_call: call, meanings, ..graph }
 }
 

@@ -3,9 +3,11 @@
 use std::sync::Arc;
 
 use cranelift_entity::PrimaryMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Node, NodeData, NodeKind};
 use crate::ir::core::{Meaning, Mention, SourceValue, SourceValueId, SourceValues};
+use crate::ir::program::{ExpressionKind, Function};
 use crate::support::source::Span;
 
 #[derive(Clone, Default)]
@@ -16,7 +18,17 @@ pub(super) struct Meanings {
 
 impl Meanings {
     /// Each mention comes with its node and its scope.
-    pub fn new(nodes: &PrimaryMap<Node, NodeData>, mentions: Vec<(Node, Span, Mention)>) -> Self {
+    pub fn new(
+        function: &Function,
+        nodes: &PrimaryMap<Node, NodeData>,
+        mut mentions: Vec<(Node, Span, Mention)>,
+    ) -> Self {
+        let shared = shared_spans(function);
+        mentions.retain(|(.., mention)| match mention {
+            Mention::Variable(span, name) => is_own(*span, &shared) && !name.is_empty(),
+            Mention::Expression(span) => is_own(*span, &shared),
+            Mention::Continuation => true,
+        });
         let (mut values, mut of_nodes) =
             (SourceValues::new(), PrimaryMap::<Node, SourceValueId>::new());
         for node in nodes.values() {
@@ -43,4 +55,25 @@ impl Meanings {
     pub fn of(&self, node: Node) -> Meaning {
         Meaning::Source(self.values.clone(), self.of_nodes[node])
     }
+}
+
+/// Whether the user's text at `span` stands for just one value.
+fn is_own(span: Span, shared: &FxHashSet<Span>) -> bool {
+    span.library.is_none() && !shared.contains(&span)
+}
+
+/// The places of several variables or expressions at once. Generated and inlined code has those.
+fn shared_spans(function: &Function) -> FxHashSet<Span> {
+    let (mut owners, mut shared) = (FxHashMap::default(), FxHashSet::default());
+    let mut claim = |span, variable: Option<_>| {
+        if owners.insert(span, variable).is_some_and(|old| old != variable || old.is_none()) {
+            shared.insert(span);
+        }
+    };
+    function.variables.iter().for_each(|(variable, info)| claim(info.span, Some(variable)));
+    function.each_expression(&mut |expression| match expression.kind {
+        ExpressionKind::Variable(variable) => claim(expression.span, Some(variable)),
+        _ => claim(expression.span, None),
+    });
+    shared
 }

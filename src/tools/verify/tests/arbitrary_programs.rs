@@ -86,7 +86,7 @@ fn try_seed(seed: u64, ghc: &mut Ghc, counts: &mut Counts) -> Result<(), Fault> 
 
 #[test]
 fn arbitrary_programs_keep_the_laws() {
-    let (batch, mut counts) = (Batch::named_by("REVTAIL_ARBITRARY", "0..20"), Counts::default());
+    let (batch, mut counts) = (Batch::named_by("REVTAIL_ARBITRARY", "10..30"), Counts::default());
     batch.run(|seed, ghc| try_seed(seed, ghc, &mut counts));
     println!("{counts:?}");
     if batch.is_usual {

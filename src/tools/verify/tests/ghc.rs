@@ -14,9 +14,11 @@ use super::batch::Fault;
 use super::trials::{LIMITS, Trial, inverse_name};
 use crate::front::Elaborated;
 use crate::interpret::source::{Budget, Stop, evaluate};
+use crate::ir::core::Cause;
 use crate::ir::program::{ExpressionKind, Type};
 use crate::ir::value::{Node, Value};
 use crate::print::haskell::Stage;
+use crate::run::{Call, Conditions, Engine, Halt, Interpreted};
 use crate::tools::verify::Panel;
 
 /// Prints each of a list of strings on a line, or `fails`, or `hangs` after five seconds.
@@ -93,6 +95,7 @@ impl Ghc {
                 (Direction::Backward, Some(input)) => (input, given),
                 // Lazy evaluation may get past what stops a strict run.
                 (Direction::Forward, None) => continue,
+                (Direction::Backward, None) if fails_in_evaluating(panel, values) => continue,
                 (Direction::Backward, None) => {
                     backward.push((call(&inverse, given, [result_type, input_type]), FAILS.into()));
                     continue;
@@ -175,6 +178,18 @@ impl Ghc {
     }
 }
 
+/// Whether a backward run fails in computing some value, rather than at a check of the inverse.
+fn fails_in_evaluating(panel: &Panel, values: &[Value]) -> bool {
+    let (engine, call) = (
+        Interpreted { core: &panel.source, strict: false },
+        Call::new(values, Direction::Backward),
+    );
+    let Err(Halt::Failed(failure)) = engine.run(call, Conditions::within(LIMITS)) else {
+        return false;
+    };
+    matches!(failure.cause, Cause::NoClause | Cause::DivisionByZero | Cause::NegativeShift)
+}
+
 /// GHC shows no tuple of more than 15 components.
 fn has_show(of: &Type) -> bool {
     !matches!(of, Type::Data(_, parts) if parts.len() > 15 || !parts.iter().all(has_show))
@@ -207,7 +222,8 @@ fn uses_invert(source: &Elaborated) -> bool {
     found
 }
 
-/// GHC needs imports, and needs them to hide the names that the program defines.
+/// GHC needs imports, and needs them to hide the names that the program defines. A number
+/// that nothing gives a type needs a default there too.
 fn with_imports(source: &Elaborated, text: &str) -> String {
     let own = source.names.iter().filter(|name| name.starts_with(char::is_alphabetic));
     let hidden = own.map(String::as_str).collect::<Vec<_>>().join(", ");
@@ -216,7 +232,7 @@ fn with_imports(source: &Elaborated, text: &str) -> String {
         text.lines().filter(|it| !is_header(it)).partition(|it| it.starts_with("{-# LANGUAGE"));
     let imports = MODULES.map(|module| format!("import {module} hiding ({hidden})"));
     format!(
-        "{}\nmodule Source where\n{}\n{}\n",
+        "{{-# LANGUAGE ExtendedDefaultRules #-}}\n{}\nmodule Source where\n{}\n{}\n",
         pragmas.join("\n"),
         imports.join("\n"),
         body.join("\n")

@@ -15,8 +15,9 @@ use crate::interpret::core::Limits;
 use crate::interpret::source::hints;
 use crate::invert::check;
 use crate::ir::core::Core;
-use crate::ir::value::{Generator, Node, Value};
+use crate::ir::value::{Generator, Value};
 use crate::print::haskell::{self, Stage};
+use crate::run::tests::translate;
 use crate::run::{Call, Conditions, Engine, Halt, Interpreted, find_entry};
 use crate::support::source::Diagnostic;
 use crate::tools::verify::{Report, Tally};
@@ -51,21 +52,6 @@ fn never_returns(errors: &[Diagnostic]) -> bool {
 
 fn interpret(core: &Core, call: Call, limits: Limits) -> Result<Value, Halt> {
     Interpreted { core, strict: true }.run(call, Conditions::within(limits)).map(|run| run.value)
-}
-
-/// The value in the types of a printed program, which may number its constructors otherwise.
-fn translate(value: &Value, from: &Elaborated, to: &Elaborated) -> Value {
-    let node = |&node: &Node| {
-        let id = match node {
-            Node::Constructor(id) if !id.is_tuple() => id,
-            _ => return node,
-        };
-        let name = &from.program.types.constructors[id].name;
-        // The program's own come after the built-in ones that they hide.
-        let namesake = to.program.types.constructors.iter().rfind(|(_, it)| it.name == *name);
-        Node::Constructor(namesake.expect("a printed program has the source's types").0)
-    };
-    Value::new(value.nodes().iter().map(node).collect())
 }
 
 /// A printed program must give what its source gave. If asked, it is compiled too. False if it
