@@ -119,3 +119,6 @@ bumped xs = case xs of { x : rest -> x + 1 : bumped rest; _ -> [] }
 settle :: Bool -> Maybe Bool -> Maybe Bool
 settle False (Just b) | c == False = settle c (Just True) where c = b
 settle _ v | v == Just True = v
+
+-- Its transformed form gets a check that stops valid inputs.
+-- not read again: ranks

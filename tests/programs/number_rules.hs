@@ -73,3 +73,6 @@ date days = (years, months, day)
   where
     (whole, day) = days `quotRem` 30
     (years, months) = whole `quotRem` 12
+
+-- Its printed form is refused.
+-- not read again: push

@@ -61,3 +61,18 @@ fib n = let (a, b) = fib (n - 1) in (a + b, a)
 forced :: Int -> (Int, Int)
 forced n = (n, case pair of (_, b) -> 7)
   where pair = if n == 0 then undefined else (n, n)
+
+-- A guard on a call's result is evaluated, although it leaves only one value for that result.
+-- case: onlyOne ; 0 ==> (1,0)
+-- fails: onlyOne ; 3
+onlyOne :: Int -> (Int, Int)
+onlyOne n = (z, n)
+  where
+    pair = fib n
+    z | fst pair == 1 = fst pair
+
+-- A test that always holds may still fail to evaluate.
+-- case: loneTest ; 1 ==> (7,1)
+-- fails: loneTest ; 0
+loneTest :: Int -> (Int, Int)
+loneTest n = (case 1 `mod` n == 1 `mod` n of True -> 7, n)

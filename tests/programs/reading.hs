@@ -159,3 +159,6 @@ plusDivisor (a, b) x = x + euclid a b
 euclid :: Int -> Int -> Int
 euclid a 0 = a
 euclid a b = euclid b (a `mod` b)
+
+-- Its printed form takes too many steps backward.
+-- not read again: full

@@ -76,3 +76,6 @@ mirror (Node !l x r) = let !l' = mirror l in Node (mirror r) x $! l'
 addAll :: Int -> [Int] -> [Int]
 addAll !_ [] = []
 addAll !k (x : xs) = let !y = x + k in y `seq` y : addAll k xs
+
+-- Its printed form leaves out a field that nothing uses, and so fails less.
+-- not read again: shallow

@@ -247,7 +247,13 @@ impl Values {
         let terms = &mut library.terms;
         let none_applies: Vec<_> = cases.iter().map(|&(applies, _)| terms.not(applies)).collect();
         let mut rest = terms.intern(TermKind::Unmatched(self.graph.span(node)));
+        // A lone test is all that evaluates the subject, so it stays if that can fail.
+        let is_evaluated = match cases[..] {
+            [(only, _)] => library.definedness.of(terms, only) == Some(Term::TRUE),
+            _ => true,
+        };
         if select.arms.last().is_some_and(|arm| arm.guard.is_none())
+            && is_evaluated
             && !possible(terms, &none_applies)
         {
             rest = cases.pop()?.1;

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Node, NodeData, NodeKind};
 use crate::ir::core::{Meaning, Mention, SourceValue, SourceValueId, SourceValues};
-use crate::ir::program::{ExpressionKind, Function};
+use crate::ir::program::{ExpressionKind, Function, PatternKind, Variable};
 use crate::support::source::Span;
 
 #[derive(Clone, Default)]
@@ -64,8 +64,18 @@ fn is_own(span: Span, shared: &FxHashSet<Span>) -> bool {
 
 /// The places of several variables or expressions at once. Generated and inlined code has those.
 fn shared_spans(function: &Function) -> FxHashSet<Span> {
+    // Each clause has a variable of its own for a parameter that the function captures.
+    let mut first_twins = FxHashMap::default();
+    let mut twins = FxHashMap::default();
+    for (position, pattern) in function.clauses.iter().flat_map(|it| it.patterns.iter().enumerate())
+    {
+        if let PatternKind::Variable(variable) = pattern.kind {
+            twins.insert(variable, *first_twins.entry(position).or_insert(variable));
+        }
+    }
     let (mut owners, mut shared) = (FxHashMap::default(), FxHashSet::default());
-    let mut claim = |span, variable: Option<_>| {
+    let mut claim = |span, variable: Option<Variable>| {
+        let variable = variable.map(|it| twins.get(&it).copied().unwrap_or(it));
         if owners.insert(span, variable).is_some_and(|old| old != variable || old.is_none()) {
             shared.insert(span);
         }

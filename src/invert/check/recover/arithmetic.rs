@@ -10,7 +10,7 @@ use crate::invert::check::describe::{Description, Detail, Solved};
 use crate::invert::check::graph::{Fact, Node, NodeKind};
 use crate::invert::check::values::Values;
 use crate::invert::numbers::{Solution, System};
-use crate::ir::core::{Certainty, Check, StepKind, Term, TermKind, Variable};
+use crate::ir::core::{Certainty, Check, StepKind, Term, TermKind, Terms, Variable};
 
 /// The most nodes in one system. Older ones are its unknowns, and are left to the next.
 const MOST_NODES: usize = 512;
@@ -32,7 +32,8 @@ impl Scheduler<'_, '_> {
         self.answer = self.pose().and_then(|posed| {
             let library = &mut self.checker.library;
             let solution = library.numbers.solve(&mut library.terms, &posed.system)?;
-            Some(Answer(posed, solution))
+            keeps_its_unknowns(&posed.system, &solution, &library.terms)
+                .then_some(Answer(posed, solution))
         });
         self.answer.as_ref().is_some_and(|it| it.1.assumptions.is_empty()) && self.assume_numbers()
     }
@@ -180,4 +181,12 @@ impl Scheduler<'_, '_> {
         };
         Some(Posed { system, results, stops: stop_nodes })
     }
+}
+
+/// Whether every unknown of the solved equations is within a value that is recovered. One that a
+/// solution only fixes, as `u == 1` does, would never be compared with what really gives it.
+fn keeps_its_unknowns(system: &System, solution: &Solution, terms: &Terms) -> bool {
+    let solved = terms.subterms(solution.used.iter().map(|&it| system.equations[it].1));
+    let recovered = terms.subterms(solution.found.iter().map(|&(stop, _)| system.stops[stop].0));
+    system.unknowns.iter().all(|unknown| !solved.contains(unknown) || recovered.contains(unknown))
 }

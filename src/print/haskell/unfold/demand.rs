@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Unfolder;
-use crate::invert::prover::{implies, possible};
+use crate::invert::prover::implies;
 use crate::ir::core::{Term, TermKind};
 use crate::ir::program::{DataId, Operator};
 use crate::print::haskell::branch::Branch;
@@ -128,7 +128,6 @@ impl Unfolder<'_, '_> {
         }
         let Some(defined) = self.definedness.of(self.terms, condition) else { return false };
         let (premise, conclusion) = (self.terms.all(facts), self.terms.and(defined, condition));
-        // Facts that contradict each other imply anything, yet some of them are not printed.
-        possible(self.terms, &[premise]) && implies(self.terms, premise, conclusion)
+        implies(self.terms, premise, conclusion)
     }
 }
