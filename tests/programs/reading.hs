@@ -162,3 +162,9 @@ euclid a b = euclid b (a `mod` b)
 
 -- Its printed form takes too many steps backward.
 -- not read again: full
+
+-- One function reads three lists in turn, which are built in the same cells.
+-- case: parities ; (True,False,True,True) ==> [False,True,True,False,False,True,True]
+parities :: (Bool, Bool, Bool, Bool) -> [Bool]
+parities (a, b, c, d) = [parity [a, b, d], parity [a, c, d], a, parity [b, c, d], b, c, d]
+  where parity = odd . length . filter id

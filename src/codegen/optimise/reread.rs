@@ -53,7 +53,13 @@ fn redoes(call: &Operation, since: &[Option<Operation>]) -> bool {
         _ => None,
     };
     let passed = call.consumed();
+    // A cell that is reused keeps its address, so the same arguments may lead to other contents.
+    let writes_memory = |operation: &Operation| {
+        use OperationKind::{Exchange, Load, Store};
+        matches!(operation.kind, Store { .. } | Load { .. } | Exchange { .. })
+    };
     callee(call) == callee(uncall)
+        && !since.iter().flatten().any(writes_memory)
         && call.read() == uncall.read()
         && passed == uncall.made()
         && since.iter().flatten().all(|other| other.read().iter().all(|it| !passed.contains(it)))
