@@ -89,7 +89,7 @@ impl Machine {
         self.control = Control::at(pc, direction);
     }
 
-    /// Makes [`run`](Machine::run) give [`Stop::StepLimit`] early, as soon as the next instruction
+    /// Makes [`run`](Machine::run) give `Stop::StepLimit` early, as soon as the next instruction
     /// is at one of these addresses. Only [`step`](Machine::step) executes it. The set replaces
     /// the last one, and a new set costs the time to prepare the program's fast code again.
     pub fn set_breakpoints(&mut self, addresses: impl IntoIterator<Item = Address>) {
